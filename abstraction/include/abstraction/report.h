@@ -1,0 +1,80 @@
+// Everything that a verification found out.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "interp/findings.h"
+
+namespace druba {
+
+// The values are the exit codes.
+enum class Verdict : uint8_t { Safe, Violation, Unknown, Error };
+
+struct Proof {
+  enum class Method : uint8_t { Exhaustive, Closure };
+  struct Observation {
+    std::string text;    // As -pred takes it.
+    bool given = false;  // By the user.
+    std::vector<Place> places;
+  };
+  // A check that holds only up to some number of threads.
+  struct BoundedCheck {
+    ViolationKind kind = ViolationKind::Deadlock;
+    uint32_t threads = 0;
+  };
+
+  Method method = Method::Exhaustive;
+  bool exact = true;                // Every state of the closed set stands for one that the search reached.
+  std::optional<uint32_t> threads;  // The most at one time, beside `main`; none for any number.
+  std::vector<ViolationKind> checks;
+  std::vector<BoundedCheck> boundedChecks;
+  std::vector<std::string> hidden;  // The cells that α hides.
+  std::vector<Observation> observations;
+  std::vector<std::string> assumptions;
+  uint64_t steps = 0;               // How many distinct steps closure looked at.
+  std::vector<Note> disrespectful;  // Those of them that do not respect α.
+  std::vector<std::string> states;  // The abstract set of a pushdown system, if asked for.
+  std::string certificate;          // SMT-LIB, if asked for and the method is closure.
+};
+
+// Why there is no verdict.
+struct Doubt {
+  std::string reason;
+  Place place;
+  std::vector<Note> notes;
+  std::vector<std::string> advice;        // What to try next.
+  std::optional<uint32_t> provedThreads;  // The program is safe for up to this many.
+};
+
+// The search at the end of one increment of a bound.
+struct GridPoint {
+  uint32_t rounds = 0;
+  uint32_t delays = 0;
+  uint64_t states = 0;
+  uint64_t abstractStates = 0;  // Zero while there is no abstraction.
+};
+
+struct Statistics {
+  uint32_t rounds = 0;
+  uint32_t delays = 0;
+  uint64_t states = 0;
+  uint64_t abstractStates = 0;
+  uint64_t images = 0;
+  uint64_t plateauImages = 0;  // Those of `images` that fell in the final plateau.
+  uint64_t solverQueries = 0;
+  double seconds = 0;
+  std::vector<GridPoint> path;
+};
+
+struct Report {
+  Verdict verdict = Verdict::Unknown;
+  Violation violation;  // For Verdict::Violation.
+  Proof proof;          // For Verdict::Safe.
+  Doubt doubt;          // For Verdict::Unknown and Verdict::Error.
+  Statistics stats;
+};
+
+}  // namespace druba

@@ -1,0 +1,65 @@
+// The verifier's entry points.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "abstraction/report.h"
+#include "frontend/program.h"
+
+namespace druba {
+
+// Ways to search fewer states, or to search them faster. None changes a verdict.
+struct Reductions {
+  bool merge = true;     // Accesses that no other thread can get between are one step.
+  bool symmetry = true;  // Like threads are interchangeable.
+  bool commute = true;   // A step that commutes with all others runs without branching.
+  bool memo = true;      // A step's effect is remembered.
+  bool random = true;    // A share of the time goes to a seeded random search.
+};
+
+enum class ProofMode : uint8_t {
+  Automatic,
+  SearchOnly,   // Never hide anything.
+  ClosureOnly,  // Hide every cell that changes and prove by closure, even if the search could finish.
+};
+
+struct Progress {
+  uint32_t rounds = 0;
+  uint32_t delays = 0;
+  uint64_t states = 0;
+  uint64_t images = 0;
+  uint64_t memoryBytes = 0;
+};
+
+struct VerifyOptions {
+  Checks checks;
+  Reductions reductions;
+  ProofMode proofMode = ProofMode::Automatic;
+  bool mine = true;
+  bool assumeNoOverflow = false;
+  bool competition = false;  // As in SV-COMP, a proof assumes no signed overflow even if that is not checked.
+  bool certificate = false;
+  bool listStates = false;
+  std::optional<uint32_t> rounds;
+  std::optional<uint32_t> delays;
+  std::optional<uint32_t> stackTop;
+  uint64_t seed = 1;
+  unsigned jobs = 1;
+
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
+  uint64_t maxMemoryBytes = uint64_t{4096} << 20U;
+  const std::atomic<bool>* interrupted = nullptr;   // Once set, the report so far is returned.
+  std::function<void(const Progress&)> onProgress;  // Called a few times a second at most.
+};
+
+Report verify(const Program& program, const VerifyOptions& options);
+
+// Runs one schedule. The verdict is a violation, or unknown if the run ends without one, or an error if the
+// schedule does not fit the program.
+Report replay(const Program& program, const Schedule& schedule, const VerifyOptions& options);
+
+}  // namespace druba

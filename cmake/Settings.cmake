@@ -1,0 +1,31 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+option(DRUBA_WERROR "Treat compiler warnings as errors" OFF)
+set(DRUBA_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize= takes them")
+
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${DRUBA_WERROR}>:-Werror>)
+if(DRUBA_SANITIZE)
+  add_compile_options(-fsanitize=${DRUBA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${DRUBA_SANITIZE})
+endif()
+
+find_program(DRUBA_CCACHE ccache)
+if(DRUBA_CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${DRUBA_CCACHE})
+endif()
+find_program(DRUBA_MOLD mold)
+if(DRUBA_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
+# One layer of the architecture: all of src/, with include/ as its public face.
+function(druba_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC include PRIVATE src)
+endfunction()

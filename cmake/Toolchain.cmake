@@ -1,0 +1,10 @@
+# Clang 19 is a dependency anyway, so it is the default compiler. GCC 12 works too.
+if(NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
+  find_program(DRUBA_CLANGXX clang++-19)
+  if(DRUBA_CLANGXX)
+    set(CMAKE_CXX_COMPILER ${DRUBA_CLANGXX})
+  endif()
+endif()
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
+endif()

@@ -1,0 +1,84 @@
+// What the machine offers the runtime library. Everything else is C on top of these.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The kinds of violation that the library can report.
+enum druba_fault { DRUBA_ASSERTION, DRUBA_DEADLOCK, DRUBA_MEMORY, DRUBA_ARITHMETIC, DRUBA_MISUSE };
+
+// A mark ties a thread to a synchronisation object. It is kept with the thread, never in the object, so
+// that like threads stay interchangeable.
+enum druba_mark {
+  DRUBA_HOLDS,          // A mutex, a spinlock, a write lock or a once; the count is the depth.
+  DRUBA_HOLDS_READ,     // A read lock; the count is the depth.
+  DRUBA_AWAITS_SIGNAL,  // On a condition variable or a futex word.
+  DRUBA_AWAITS_BARRIER,
+};
+
+// What a blocked thread waits for. With the marks, this tells who could release it.
+enum druba_wait {
+  DRUBA_FOR_LOCK,       // For every thread with DRUBA_HOLDS or DRUBA_HOLDS_READ on the object, itself too.
+  DRUBA_FOR_READ_LOCK,  // For the thread with DRUBA_HOLDS on the object.
+  DRUBA_FOR_SIGNAL,
+  DRUBA_FOR_SEMAPHORE,
+  DRUBA_FOR_BARRIER,
+  DRUBA_FOR_FUTEX,
+};
+
+// An indivisible operation on the synchronisation object at `object`, which must be live and writable.
+// Accesses inside never race. Sections may nest; the outermost names the operation in a schedule.
+void __druba_sync_begin(const volatile void* object);
+void __druba_sync_end(void);
+
+// A user's atomic block. No other thread runs until it ends. Blocks may nest.
+void __druba_atomic_begin(void);
+void __druba_atomic_end(void);
+
+// Inside a section only. Unless `ready`, the thread is blocked before the section, which has no effect.
+void __druba_wait_until(int ready, enum druba_wait reason, const volatile void* object);
+
+// Marks are read and changed only inside a section on their object. A count of zero is no mark.
+unsigned __druba_mark(enum druba_mark kind, const volatile void* object);
+void __druba_set_mark(enum druba_mark kind, const volatile void* object, unsigned count);
+int __druba_others_marked(enum druba_mark kind, const volatile void* object);
+// Removes the mark from any one other thread, and tells whether there was one.
+int __druba_wake_one(enum druba_mark kind, const volatile void* object);
+void __druba_wake_all(enum druba_mark kind, const volatile void* object);
+
+// Either 0 or 1. A step that got 1 is possible, but does not keep a state from being a deadlock.
+int __druba_spurious(void);
+// Any number below `count`, which is small. The search tries them all.
+unsigned __druba_choose(unsigned count);
+// Any value of `bits` bits, zero-extended. The search tries a few, and a proof covers all.
+uint64_t __druba_input(unsigned bits, int is_signed);
+// Runs in which `condition` fails are of no interest.
+void __druba_assume(int condition);
+// Whether every bit of `value` is initialised.
+int __druba_defined(uint64_t value);
+
+// The message is `text` followed by `detail`, which may be null.
+_Noreturn void __druba_fail(enum druba_fault kind, const char* text, const char* detail);
+_Noreturn void __druba_unsupported(const char* what);
+// Ends the process.
+_Noreturn void __druba_halt(void);
+
+// Never null. The object suits any alignment up to 64 KiB. A size past the machine's limit gives UNKNOWN.
+void* __druba_allocate(size_t size, int zeroed);
+// Both report anything but the start of a live object from __druba_allocate.
+void __druba_free(void* object);
+size_t __druba_object_size(void* object);
+
+// A handle for a thread that is about to run `function(argument)`. It is never zero.
+uintptr_t __druba_new_handle(void* function, void* argument);
+// Starts a thread in `start(function, argument)`, which must end in __druba_finish.
+void __druba_spawn(uintptr_t handle, void (*start)(void*, void*), void* function, void* argument,
+                   int detached);
+// Waits for the thread and returns its result. A wait that is `optional` is never part of a deadlock.
+// Join and detach report a handle that is stale, invalid or detached, and join one that is the caller's.
+void* __druba_join(uintptr_t handle, int optional);
+void __druba_detach(uintptr_t handle);
+// Avoid where possible: threads that know their handles are no longer interchangeable.
+uintptr_t __druba_self(void);
+// Ends the calling thread and the lives of its stack and thread-local objects.
+_Noreturn void __druba_finish(void* result);
