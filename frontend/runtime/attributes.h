@@ -1,0 +1,29 @@
+// The attributes of mutexes, condition variables, read-write locks and barriers: a small value beside a
+// tag, which tells an initialised object from any other memory.
+#pragma once
+
+#include "library.h"
+
+#include <pthread.h>
+
+struct __attribute__((may_alias)) attributes {
+  unsigned short tag;
+  unsigned char value;  // A mutex's type, a condition variable's clock or a read-write lock's preference.
+  unsigned char shared;
+};
+
+enum { kAttributesTag = 0xA77A };
+
+INLINE struct attributes* checked_attributes(const void* object) {
+  struct attributes* attributes = (struct attributes*)object;
+  const unsigned tag = attributes->tag;
+  if (!__druba_defined(tag) || tag != kAttributesTag) misuse("use of attributes that are not initialised");
+  return attributes;
+}
+
+// Null stands for the default attributes, whose value is zero.
+INLINE int attribute_value(const void* object) { return object ? checked_attributes(object)->value : 0; }
+
+INLINE int is_sharing_mode(int mode) {
+  return mode == PTHREAD_PROCESS_PRIVATE || mode == PTHREAD_PROCESS_SHARED;
+}

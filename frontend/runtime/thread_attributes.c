@@ -1,0 +1,108 @@
+// Attributes of threads. Only the detach state has an effect: stacks have no fixed size, and every schedule
+// is checked whatever the priorities and processors.
+#include "thread.h"
+
+#include <sched.h>
+
+struct __attribute__((may_alias)) thread_attributes {
+  unsigned tag;
+  int detach_state;
+  int scope;
+  int inheritance;
+  int policy;
+  int priority;
+  size_t stack_size;
+  size_t guard_size;
+};
+_Static_assert(sizeof(struct thread_attributes) <= sizeof(pthread_attr_t), "the model must fit the type");
+
+enum { kTag = 0x7A77A77A, kSmallestStack = 16384, kDefaultStack = 8 << 20, kDefaultGuard = 4096 };
+
+static struct thread_attributes* checked(const pthread_attr_t* object) {
+  struct thread_attributes* attributes = (struct thread_attributes*)object;
+  const unsigned tag = attributes->tag;
+  if (!__druba_defined(tag) || tag != kTag) misuse("use of thread attributes that are not initialised");
+  return attributes;
+}
+
+int __druba_starts_detached(const pthread_attr_t* object) {
+  return checked(object)->detach_state == PTHREAD_CREATE_DETACHED;
+}
+
+int pthread_attr_init(pthread_attr_t* object) {
+  struct thread_attributes* attributes = (struct thread_attributes*)object;
+  attributes->tag = kTag;
+  attributes->detach_state = PTHREAD_CREATE_JOINABLE;
+  attributes->scope = PTHREAD_SCOPE_SYSTEM;
+  attributes->inheritance = PTHREAD_INHERIT_SCHED;
+  attributes->policy = SCHED_OTHER;
+  attributes->priority = 0;
+  attributes->stack_size = kDefaultStack;
+  attributes->guard_size = kDefaultGuard;
+  return 0;
+}
+
+int pthread_attr_destroy(pthread_attr_t* object) {
+  checked(object)->tag = 0;
+  return 0;
+}
+
+// A getter, and a setter that returns `error`, an expression over `value`, unless that is zero.
+#define ATTRIBUTE(name, type, field, error)                               \
+  int pthread_attr_get##name(const pthread_attr_t* object, type* value) { \
+    *value = checked(object)->field;                                      \
+    return 0;                                                             \
+  }                                                                       \
+  int pthread_attr_set##name(pthread_attr_t* object, type value) {        \
+    struct thread_attributes* attributes = checked(object);               \
+    const int result = (error);                                           \
+    if (result == 0) attributes->field = value;                           \
+    return result;                                                        \
+  }
+
+INLINE int unless_up_to(int value, int greatest) { return value >= 0 && value <= greatest ? 0 : EINVAL; }
+
+ATTRIBUTE(detachstate, int, detach_state, unless_up_to(value, PTHREAD_CREATE_DETACHED))
+ATTRIBUTE(scope, int, scope, value == PTHREAD_SCOPE_PROCESS ? ENOTSUP : unless_up_to(value, 0))
+ATTRIBUTE(inheritsched, int, inheritance, unless_up_to(value, PTHREAD_EXPLICIT_SCHED))
+ATTRIBUTE(schedpolicy, int, policy, unless_up_to(value, SCHED_RR))
+ATTRIBUTE(stacksize, size_t, stack_size, value < kSmallestStack ? EINVAL : 0)
+ATTRIBUTE(guardsize, size_t, guard_size, 0)
+
+int pthread_attr_getschedparam(const pthread_attr_t* object, struct sched_param* parameters) {
+  parameters->sched_priority = checked(object)->priority;
+  return 0;
+}
+
+int pthread_attr_setschedparam(pthread_attr_t* object, const struct sched_param* parameters) {
+  checked(object)->priority = parameters->sched_priority;
+  return 0;
+}
+
+int pthread_attr_setaffinity_np(pthread_attr_t* object, UNUSED size_t size, UNUSED const cpu_set_t* set) {
+  checked(object);
+  return 0;
+}
+
+int pthread_setaffinity_np(UNUSED pthread_t thread, UNUSED size_t size, UNUSED const cpu_set_t* set) {
+  return 0;
+}
+
+int sched_setaffinity(UNUSED pid_t process, UNUSED size_t size, UNUSED const cpu_set_t* set) { return 0; }
+
+int pthread_setschedparam(UNUSED pthread_t thread, int policy, UNUSED const struct sched_param* parameters) {
+  return unless_up_to(policy, SCHED_RR);
+}
+
+int pthread_setconcurrency(int level) { return level < 0 ? EINVAL : 0; }
+
+int sched_get_priority_min(int policy) { return policy == SCHED_FIFO || policy == SCHED_RR ? 1 : 0; }
+
+int sched_get_priority_max(int policy) { return policy == SCHED_FIFO || policy == SCHED_RR ? 99 : 0; }
+
+int pthread_setname_np(UNUSED pthread_t thread, const char* name) {
+  enum { kLongestName = 15 };
+  size_t length = 0;
+  while (name[length]) length++;
+  return length > kLongestName ? ERANGE : 0;
+}
