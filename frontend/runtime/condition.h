@@ -9,6 +9,7 @@
 
 #define UNSIGNALLED DRUBA_AWAITS_SIGNAL
 #define INSIDE_WAIT DRUBA_AWAITS_BARRIER
+#define WAIT_COMPLAINT "wait on a condition variable without holding the mutex"
 
 typedef unsigned __attribute__((may_alias)) condition_state;
 enum { kUsableCondition, kDestroyedCondition };
@@ -74,7 +75,7 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   set_waiting(condition, 1);
   __druba_sync_end();
 
-  if (mutex_unlock(mutex, "wait on a condition variable without holding the mutex") != 0) {
+  if (mutex_unlock(mutex, WAIT_COMPLAINT) != 0) {
     withdraw(condition);
     return EPERM;
   }

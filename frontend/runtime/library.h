@@ -33,11 +33,13 @@ INLINE int status_with_errno(int error) {
 
 INLINE _Noreturn void misuse(const char* text) { __druba_fail(DRUBA_MISUSE, text, NULL); }
 
-enum { kNanosecondsPerSecond = 1000000000 };
+enum { kNanosecondsPerSecond = 1000000000, kSmallestStack = 16384, kLongestThreadName = 15 };
 
 INLINE int is_valid_time(const struct timespec* time) {
   return (unsigned long)time->tv_nsec < kNanosecondsPerSecond;
 }
+
+INLINE int is_valid_duration(const struct timespec* time) { return time->tv_sec >= 0 && is_valid_time(time); }
 
 // What a timed call returns if it would have to wait. Such a call never blocks: to wait and then succeed is
 // the same as to be scheduled later.
@@ -53,5 +55,7 @@ enum { kBlock = 0 };
 void __druba_copy(void* to, const void* from, size_t size, size_t align);
 void __druba_move(void* to, const void* from, size_t size, size_t align);
 void __druba_fill(void* to, int byte, size_t size, size_t align);
+
+size_t __druba_string_length(const char* text, size_t limit);
 // Reads a string as printf's %s does.
 void __druba_read_string(const char* text);

@@ -129,7 +129,3 @@ void* memccpy(void* to, const void* from, int last, size_t size) {
   }
   return NULL;
 }
-
-void __druba_read_string(const char* text) {
-  while (*(const volatile char*)text) text++;
-}

@@ -16,7 +16,7 @@ struct __attribute__((may_alias)) thread_attributes {
 };
 _Static_assert(sizeof(struct thread_attributes) <= sizeof(pthread_attr_t), "the model must fit the type");
 
-enum { kTag = 0x7A77A77A, kSmallestStack = 16384, kDefaultStack = 8 << 20, kDefaultGuard = 4096 };
+enum { kTag = 0x7A77A77A, kDefaultStack = 8 << 20, kDefaultGuard = 4096 };
 
 static struct thread_attributes* checked(const pthread_attr_t* object) {
   struct thread_attributes* attributes = (struct thread_attributes*)object;
@@ -101,8 +101,5 @@ int sched_get_priority_min(int policy) { return policy == SCHED_FIFO || policy =
 int sched_get_priority_max(int policy) { return policy == SCHED_FIFO || policy == SCHED_RR ? 99 : 0; }
 
 int pthread_setname_np(UNUSED pthread_t thread, const char* name) {
-  enum { kLongestName = 15 };
-  size_t length = 0;
-  while (name[length]) length++;
-  return length > kLongestName ? ERANGE : 0;
+  return __druba_string_length(name, SIZE_MAX) > kLongestThreadName ? ERANGE : 0;
 }

@@ -1,0 +1,160 @@
+// sscanf.
+#include "format.h"
+#include "numbers.h"
+
+#include <limits.h>
+
+enum { kEndOfInput = -1 };
+
+struct field {
+  size_t width;
+  int size;     // Of an integer.
+  char before;  // The character before the letter.
+  void* place;
+  _Bool wanted;
+};
+
+// Each of these returns how many characters matched, and zero is a failure.
+
+static size_t scan_integer(const char* input, const struct field* field, int base, int is_signed) {
+  struct integer_text number;
+  __druba_read_integer(input, field->width, base, &number);
+  if (number.length != 0 && field->wanted) {
+    store_integer(field->place, field->size,
+                  is_signed ? (unsigned long long)__druba_as_signed(&number, LLONG_MAX)
+                            : __druba_as_unsigned(&number, ULLONG_MAX));
+  }
+  return number.length;
+}
+
+static size_t scan_real(const char* input, const struct field* field) {
+  double value;
+  const size_t length = __druba_read_real(input, field->width, &value);
+  if (length == 0 || !field->wanted) return length;
+  if (field->before == 'L') __druba_unsupported("a long double in a scanf format");
+  if (field->before == 'l') {
+    *(double*)field->place = value;
+  } else {
+    *(float*)field->place = (float)value;
+  }
+  return length;
+}
+
+static size_t store_text(const char* input, const struct field* field, size_t length, int terminated) {
+  if (field->before == 'l') __druba_unsupported("wide characters in a scanf format");
+  if (length != 0 && field->wanted) {
+    __druba_copy(field->place, input, length, 1);
+    if (terminated) ((char*)field->place)[length] = 0;
+  }
+  return length;
+}
+
+static size_t scan_word(const char* input, const struct field* field) {
+  size_t length = 0;
+  while (length < field->width && input[length] && !IS_SPACE(input[length])) length++;
+  return store_text(input, field, length, 1);
+}
+
+static int is_in_set(unsigned char c, const char* set, const char* end) {
+  for (; set < end; set++) {
+    const unsigned char first = (unsigned char)*set;
+    if (set + 2 < end && set[1] == '-') set += 2;
+    if (c >= first && c <= (unsigned char)*set) return 1;
+  }
+  return 0;
+}
+
+// Moves `*format` from the opening bracket to the closing one.
+static size_t scan_set(const char* input, const struct field* field, const char** format) {
+  const int negated = (*format)[1] == '^';
+  const char* set = *format + 1 + negated;
+  const char* end = set + (*set == ']');
+  for (; *end != ']'; end++) {
+    if (!*end) return 0;
+  }
+  *format = end;
+  size_t length = 0;
+  while (length < field->width && input[length] &&
+         is_in_set((unsigned char)input[length], set, end) != negated) {
+    length++;
+  }
+  return store_text(input, field, length, 1);
+}
+
+static size_t scan_field(const char* input, const struct field* field, const char** format) {
+  switch (**format) {
+    case 'd': return scan_integer(input, field, 10, 1);
+    case 'i': return scan_integer(input, field, 0, 1);
+    case 'u': return scan_integer(input, field, 10, 0);
+    case 'o': return scan_integer(input, field, 8, 0);
+    case 'x':
+    case 'X': return scan_integer(input, field, 16, 0);
+    case 'e':
+    case 'E':
+    case 'f':
+    case 'F':
+    case 'g':
+    case 'G': return scan_real(input, field);
+    case 's': return scan_word(input, field);
+    case 'c': return store_text(input, field, __druba_string_length(input, field->width), 0);
+    case '[': return scan_set(input, field, format);
+    default: __druba_unsupported("this conversion in a scanf format");
+  }
+}
+
+// Starts after the percent sign, and returns where the letter is.
+static const char* read_field(const char* format, struct field* field) {
+  field->wanted = *format != '*';
+  format += !field->wanted;
+  field->width = (size_t)read_count(&format);
+  field->size = read_size(&format);
+  field->before = format[-1];
+  if (field->width == 0) field->width = *format == 'c' ? 1 : SIZE_MAX;
+  return format;
+}
+
+static int scan(const char* start, const char* format, va_list arguments) {
+  const char* input = start;
+  int assigned = 0;
+  for (; *format; format++) {
+    if (IS_SPACE(*format)) {
+      input = skip_space(input);
+    } else if (*format != '%' || format[1] == '%') {
+      if (*format == '%') input = skip_space(input);
+      format += *format == '%';
+      if (*input != *format) return *input || assigned ? assigned : kEndOfInput;
+      input++;
+    } else {
+      struct field field;
+      format = read_field(format + 1, &field);
+      field.place = field.wanted ? va_arg(arguments, void*) : NULL;
+      if (*format == 'n') {
+        if (field.wanted) store_integer(field.place, field.size, (size_t)(input - start));
+        continue;
+      }
+      if (*format != 'c' && *format != '[') input = skip_space(input);
+      if (!*input) return assigned ? assigned : kEndOfInput;
+      const size_t length = scan_field(input, &field, &format);
+      if (length == 0) break;
+      input += length;
+      assigned += field.wanted;
+    }
+  }
+  return assigned;
+}
+
+// <stdio.h> gives these calls the second name in C99 and later.
+#define SCANNER(prefix)                                                           \
+  int prefix##vsscanf(const char* input, const char* format, va_list arguments) { \
+    return scan(input, format, arguments);                                        \
+  }                                                                               \
+  int prefix##sscanf(const char* input, const char* format, ...) {                \
+    va_list arguments;                                                            \
+    va_start(arguments, format);                                                  \
+    const int assigned = scan(input, format, arguments);                          \
+    va_end(arguments);                                                            \
+    return assigned;                                                              \
+  }
+
+SCANNER()
+SCANNER(__isoc99_)

@@ -1,0 +1,110 @@
+// Clocks are inputs, and sleeps do nothing: any thread may be held up for any time anyway.
+#include "library.h"
+
+#include <sched.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+// The calendar runs from 2001 to 2035, which leaves years to add before a 32-bit time_t overflows.
+enum { kEarliestSecond = 1000000000, kReadingBits = 30, kMicrosecondsPerSecond = 1000000 };
+
+INLINE long any_reading(void) { return (long)__druba_input(kReadingBits, 0); }
+
+// Clamped, not assumed, so that every value which the search tries gives a run.
+INLINE long any_below(long limit) {
+  const long value = any_reading();
+  return value < limit ? value : limit - 1;
+}
+
+INLINE time_t any_calendar_second(void) { return kEarliestSecond + any_reading(); }
+
+INLINE void read_calendar(struct timespec* now) {
+  now->tv_sec = any_calendar_second();
+  now->tv_nsec = any_below(kNanosecondsPerSecond);
+}
+
+// `last` is the clock's latest reading in any thread.
+INLINE void read_monotonic(struct timespec* last, struct timespec* now) {
+  __druba_sync_begin(last);
+  time_t seconds = any_reading();
+  long nanoseconds = any_below(kNanosecondsPerSecond);
+  const int earlier = (seconds < last->tv_sec) | ((seconds == last->tv_sec) & (nanoseconds < last->tv_nsec));
+  if (earlier) {
+    seconds = last->tv_sec;
+    nanoseconds = last->tv_nsec;
+  }
+  last->tv_sec = seconds;
+  last->tv_nsec = nanoseconds;
+  __druba_sync_end();
+  now->tv_sec = seconds;
+  now->tv_nsec = nanoseconds;
+}
+
+INLINE int is_clock(clockid_t clock) { return clock >= CLOCK_REALTIME && clock <= CLOCK_BOOTTIME; }
+
+int clock_gettime(clockid_t clock, struct timespec* now) {
+  static struct timespec last_readings[CLOCK_BOOTTIME + 1];
+  static _Thread_local struct timespec last_thread_reading;
+  if (!is_clock(clock)) __druba_unsupported("a clock other than the calendar, monotonic and CPU clocks");
+  if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) {
+    read_calendar(now);
+  } else {
+    read_monotonic(clock == CLOCK_THREAD_CPUTIME_ID ? &last_thread_reading : &last_readings[clock], now);
+  }
+  return 0;
+}
+
+int clock_getres(clockid_t clock, struct timespec* resolution) {
+  if (!is_clock(clock)) return status_with_errno(EINVAL);
+  if (resolution) {
+    resolution->tv_sec = 0;
+    resolution->tv_nsec = 1;
+  }
+  return 0;
+}
+
+int timespec_get(struct timespec* now, int base) {
+  if (base != TIME_UTC) return 0;
+  read_calendar(now);
+  return base;
+}
+
+int gettimeofday(struct timeval* now, void* zone) {
+  now->tv_sec = any_calendar_second();
+  now->tv_usec = any_below(kMicrosecondsPerSecond);
+  if (zone) __druba_fill(zone, 0, sizeof(struct timezone), _Alignof(struct timezone));
+  return 0;
+}
+
+time_t time(time_t* copy) {
+  const time_t now = any_calendar_second();
+  if (copy) *copy = now;
+  return now;
+}
+
+clock_t clock(void) {
+  static clock_t last;
+  __druba_sync_begin(&last);
+  const clock_t reading = any_reading();
+  const clock_t now = reading < last ? last : reading;
+  last = now;
+  __druba_sync_end();
+  return now;
+}
+
+double difftime(time_t end, time_t start) { return (double)((long long)end - start); }
+
+unsigned sleep(UNUSED unsigned seconds) { return 0; }
+
+int usleep(UNUSED useconds_t microseconds) { return 0; }
+
+int nanosleep(const struct timespec* duration, UNUSED struct timespec* remaining) {
+  return status_with_errno(is_valid_duration(duration) ? 0 : EINVAL);
+}
+
+int clock_nanosleep(clockid_t clock, UNUSED int flags, const struct timespec* time,
+                    UNUSED struct timespec* remaining) {
+  return is_clock(clock) && is_valid_duration(time) ? 0 : EINVAL;
+}
+
+int sched_yield(void) { return 0; }
