@@ -1,0 +1,25 @@
+// What every kind of verification does around its search: limits, progress, figures and doubts.
+#pragma once
+
+#include "abstraction/report.h"
+#include "abstraction/verify.h"
+#include "interp/budget.h"
+#include "interp/explorer.h"
+
+namespace druba {
+
+Budget budgetFor(const VerifyOptions& options);
+
+// For ExplorerOptions::onTick.
+void reportProgress(const Search& search, Budget& budget, const VerifyOptions& options);
+
+// All but abstractStates, solverQueries and seconds.
+Statistics statisticsOf(const Search& search);
+
+// For Stop::OutOfBudget.
+Doubt doubtAtLimit(Budget::Limit limit, const Statistics& reached, const VerifyOptions& options);
+
+// For Stop::BoundsReached.
+Doubt doubtAtBounds(const VerifyOptions& options);
+
+}  // namespace druba

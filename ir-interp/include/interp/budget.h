@@ -1,0 +1,40 @@
+// The limits on a verification's time and memory.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+
+namespace druba {
+
+// Says when to give up. Once a limit is passed it stays passed. Any host thread may ask.
+class Budget {
+ public:
+  enum class Limit : uint8_t { None, Time, Memory, Interrupt };
+
+  Budget(std::chrono::steady_clock::time_point deadline, uint64_t maxMemoryBytes,
+         const std::atomic<bool>* interrupted)
+      : deadline_(deadline), maxMemoryBytes_(maxMemoryBytes), interrupted_(interrupted) {}
+
+  // Costs one reading of the clock; memory is sampled every few milliseconds.
+  Limit exceeded();
+  // To be asked before a large allocation. If it would not fit, the memory limit counts as passed.
+  bool affords(uint64_t moreBytes);
+  // For an allocation that the host refused.
+  void outOfMemory() { pass(Limit::Memory); }
+
+  double secondsLeft() const;
+  // The resident size of this process.
+  uint64_t memoryBytes();
+
+ private:
+  void pass(Limit limit);
+
+  std::chrono::steady_clock::time_point deadline_;
+  uint64_t maxMemoryBytes_;
+  const std::atomic<bool>* interrupted_;
+  std::atomic<Limit> passed_ = Limit::None;
+  std::atomic<std::chrono::steady_clock::rep> nextSample_ = 0;
+};
+
+}  // namespace druba

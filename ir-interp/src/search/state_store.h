@@ -1,0 +1,131 @@
+// The set of states that a search reached.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#include "interp/budget.h"
+#include "interp/transition_system.h"
+#include "search/pages.h"
+
+namespace druba {
+
+// Where a state is in the store. Unlike an id, it leads to the state in one memory access.
+enum class StateRef : uint32_t { None };
+
+// A state with a bit per thread for "expanded". The layout is the number of threads in the low bits of the
+// first word, then the bits, then from the next whole word on the state.
+class StateRecord {
+ public:
+  static constexpr uint32_t kCountBits = 20;
+  static constexpr uint32_t kMaxThreads = (1U << kCountBits) - 1;
+  static uint32_t headerSize(uint32_t threads) { return (kCountBits + threads + 31) / 32; }
+
+  explicit StateRecord(const uint32_t* start) : start_(start) {}
+
+  uint32_t threads() const { return *start_ & kMaxThreads; }
+  StateView state() const { return {start_ + headerSize(threads()), threads() + 1}; }
+  std::span<const uint32_t> words() const { return {start_, headerSize(threads()) + threads() + 1}; }
+  bool expanded(uint32_t thread) const {
+    return (start_[(kCountBits + thread) / 32] >> (kCountBits + thread) % 32 & 1U) != 0;
+  }
+  // The first thread from this one on that is not expanded, or threads().
+  uint32_t nextUnexpanded(uint32_t thread) const {
+    while (thread < threads()) {
+      const uint32_t bit = (kCountBits + thread) % 32;
+      const uint32_t open = ~start_[(kCountBits + thread) / 32] >> bit;
+      if (open != 0) return std::min(thread + static_cast<uint32_t>(std::countr_zero(open)), threads());
+      thread += 32 - bit;
+    }
+    return threads();
+  }
+
+ private:
+  const uint32_t* start_;
+};
+
+// Holds each state once, as its parent followed by its record, and finds it by an open-addressed table.
+// For one host thread. A record is valid until the next call of reserve().
+class StateStore {
+ public:
+  struct Insertion {
+    StateRef ref;
+    bool isNew;
+  };
+
+  uint32_t size() const { return size_; }
+  // How many pairs of a state and a thread are not expanded.
+  uint64_t unexpanded() const { return unexpanded_; }
+  StateRef ref(StateId id) const { return refs_.as<StateRef>()[static_cast<uint32_t>(id)]; }
+  StateRecord operator[](StateRef ref) const { return StateRecord(at(ref)); }
+  StateRef parent(StateRef ref) const { return StateRef{at(ref)[-1]}; }
+
+  // Makes room for this many states of this many words in all. If it cannot, the budget is spent.
+  bool reserve(size_t states, size_t words, Budget& budget);
+
+  Insertion insert(StateView state, uint32_t hash, StateRef parent) {
+    Slot* slot = home(hash);
+    for (; slot->ref != StateRef::None; slot = after(slot)) {
+      if (slot->hash == hash && equal((*this)[slot->ref].state(), state)) return {slot->ref, false};
+    }
+    *slot = {hash, append(state, parent)};
+    return {slot->ref, true};
+  }
+
+  // Says whether that changed the bit.
+  bool setExpanded(StateRef ref, uint32_t thread) {
+    if ((*this)[ref].expanded(thread)) return false;
+    const uint32_t bit = StateRecord::kCountBits + thread;
+    at(ref)[bit / 32] |= 1U << bit % 32;
+    --unexpanded_;
+    return true;
+  }
+
+  // An insertion misses the cache twice. Doing each of these for a batch first lets the misses overlap.
+  void prefetchSlot(uint32_t hash) const { __builtin_prefetch(home(hash)); }
+  void prefetchMatch(uint32_t hash) const {
+    for (const Slot* slot = home(hash); slot->ref != StateRef::None; slot = after(slot)) {
+      if (slot->hash == hash) return prefetch(slot->ref);
+    }
+  }
+  void prefetch(StateRef ref) const {
+    __builtin_prefetch(at(ref));
+    __builtin_prefetch(at(ref) + 7);
+  }
+
+ private:
+  struct Slot {
+    uint32_t hash;
+    StateRef ref;
+  };
+  static constexpr size_t kFirstSlots = 512;
+
+  // States are too short for a call of memcmp to pay.
+  static bool equal(StateView left, StateView right) {
+    if (left.size() != right.size()) return false;
+    for (size_t index = 0; index < left.size(); ++index) {
+      if (left[index] != right[index]) return false;
+    }
+    return true;
+  }
+  uint32_t* at(StateRef ref) const { return words_.as<uint32_t>() + static_cast<uint32_t>(ref); }
+  // Slots are in order of hash, so growing is one pass from front to back through both tables.
+  Slot* home(uint32_t hash) const { return slots_.as<Slot>() + (hash * slotCount_ >> 32U); }
+  Slot* after(const Slot* slot) const {
+    const auto next = static_cast<size_t>(slot - slots_.as<Slot>()) + 1;
+    return slots_.as<Slot>() + (next == slotCount_ ? 0 : next);
+  }
+  StateRef append(StateView state, StateRef parent);
+  void rehash(uint64_t slotCount);
+
+  Pages words_{1};
+  Pages refs_{1};
+  Pages slots_{kFirstSlots * sizeof(Slot)};
+  uint64_t slotCount_ = kFirstSlots;
+  uint64_t usedWords_ = 0;
+  uint64_t unexpanded_ = 0;
+  uint32_t size_ = 0;
+};
+
+}  // namespace druba
