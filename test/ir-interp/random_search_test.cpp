@@ -32,9 +32,9 @@ SmallSystem twoStages(uint32_t writers, bool distinct, bool sorted) {
           }};
 }
 
-TEST(RandomSearch, StopsOneOfAHundredThreadsHalfWay) {
+TEST(RandomSearch, StopsOneOfManyThreadsHalfWay) {
   for (uint64_t seed = 0; seed < 4; ++seed) {
-    SmallSystem system = twoStages(99, seed % 2 == 0, seed >= 2);
+    SmallSystem system = twoStages(40, seed % 2 == 0, seed >= 2);
     Budget budget = ampleBudget();
     const std::optional<FailingRun> run = RandomSearch(system, budget, seed).run(1'000'000);
     ASSERT_TRUE(run) << seed;

@@ -25,7 +25,8 @@ class Pipeline {
   Pipeline& operator=(const Pipeline&) = delete;
 
   bool empty() const { return pushed_ == popped_; }
-  bool full() const { return pushed_ - popped_ == slots_.size(); }
+  size_t size() const { return pushed_ - popped_; }
+  bool full() const { return size() == slots_.size(); }
   // The batch to fill before push().
   Batch& back() { return slot(pushed_).batch; }
   void push();

@@ -30,12 +30,12 @@ class Dice {
 struct Policy {
   enum class Order : uint8_t { Random, NewestFirst, OldestFirst };
 
-  static Policy draw(Dice& dice, uint64_t usualLength) {
+  static Policy draw(Dice& dice, uint64_t usualLength, uint64_t threads) {
     Policy policy;
     policy.uniform = dice.oneIn(5);
     policy.order = static_cast<Order>(dice.below(3));
     policy.firstThreadLeads = dice.oneIn(2);
-    policy.preempts = dice.oneIn(4);
+    policy.preempts = dice.oneIn(2 + threads);  // It may ask every thread before each step.
     policy.changeOdds = policy.uniform ? dice.scale(3) : dice.below(2) * (1 + usualLength / dice.scale(3));
     policy.stopOdds = dice.oneIn(3) ? 2 * dice.scale(4) : 0;
     policy.salt = dice.any();
@@ -72,7 +72,8 @@ void matchThreads(StateView before, StateView after, uint32_t mover, std::vector
       left.push_back(thread);
     }
   }
-  for (uint32_t thread = 0; thread < origins.size() && !left.empty(); ++thread) {
+  for (size_t offset = 1; offset <= origins.size() && !left.empty(); ++offset) {
+    const size_t thread = (mover + offset) % origins.size();  // The mover most likely kept its place.
     if (origins[thread] != kNobody) continue;
     const auto same =
         std::ranges::find(left, after[thread + 1], [&](uint32_t old) { return before[old + 1]; });
@@ -124,6 +125,7 @@ class RandomRuns::Walker {
  private:
   static constexpr uint64_t kImagesPerPoll = 128;
   static constexpr uint64_t kMaxRunWords = uint64_t{1} << 22U;
+  static constexpr size_t kFewThreads = 8;
   static constexpr int64_t kTopPriority = int64_t{1} << 40U;
 
   StateView state() const { return run_[run_.size() - 1]; }
@@ -131,7 +133,7 @@ class RandomRuns::Walker {
   void restart() {
     ++images_;  // A system that cannot move must use up the allowance too.
     usualLength_ = (3 * usualLength_ + run_.size()) / 4;
-    policy_ = Policy::draw(dice_, usualLength_);
+    policy_ = Policy::draw(dice_, usualLength_, priorities_.size());
     run_.clear();
     words_ = run_.add(system_.initial()).size();
     births_ = lowest_ = 0;
@@ -177,7 +179,12 @@ class RandomRuns::Walker {
       } else {
         std::ranges::pop_heap(candidates_, lower);
       }
-      if (!canMove(candidates_.back())) continue;
+      if (!canMove(candidates_.back())) {
+        // With many threads, asking the finished ones again and again would be most of the work.
+        if (!policy_.preempts && priorities_.size() > kFewThreads)
+          priorities_[candidates_.back()] = --lowest_;
+        continue;
+      }
       if (current_ != candidates_.back()) streak_ = 0;
       current_ = candidates_.back();
       return true;

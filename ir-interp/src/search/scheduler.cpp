@@ -8,7 +8,11 @@
 namespace druba {
 namespace {
 
-constexpr size_t kBatchTurns = 64;
+// Turns taken together are taken out of order. That must stay a small part of the work done, or late rounds
+// would crowd out a shallow bug: so batches start small and few.
+constexpr uint64_t kBatchTurns = 64;
+constexpr uint64_t kImagesPerBatchTurn = 512;
+constexpr uint64_t kImagesPerBatchUnderWay = 16384;
 constexpr uint64_t kWorkPerPoll = 128;
 constexpr std::chrono::milliseconds kTickPeriod{200};
 
@@ -70,10 +74,10 @@ void Scheduler::start() {
 void Scheduler::pump() {
   while (!ended()) {
     // While batches are under way, more turns will come: wait for them, and fill whole batches.
-    if (pipeline_.empty() || (!pipeline_.full() && wantsMore() && level_->size() >= kBatchTurns)) {
+    if (pipeline_.empty() || canQueueBatch()) {
       Batch& batch = pipeline_.back();
       if (fill(batch)) {
-        if (pipeline_.empty() && level_->size() < kBatchTurns) {
+        if (pipeline_.empty() && !canQueueBatch()) {
           pipeline_.runHere(batch);
           commit(batch);
         } else {
@@ -87,6 +91,11 @@ void Scheduler::pump() {
   }
 }
 
+bool Scheduler::canQueueBatch() const {
+  return level_->size() >= kBatchTurns && !pipeline_.full() &&
+         pipeline_.size() < images_ / kImagesPerBatchUnderWay && wantsMore();
+}
+
 bool Scheduler::wantsMore() const {
   return images_ < assignment_.imageLimit && store_.size() < assignment_.stateLimit;
 }
@@ -96,7 +105,8 @@ bool Scheduler::fill(Batch& batch) {
   batch.clear();
   batch.singleTurns = options_.exactBounds;
   taken_.clear();
-  if (wantsMore()) level_->take(kBatchTurns, assignment_.lastRound, taken_);
+  const uint64_t turns = std::min(kBatchTurns, 1 + images_ / kImagesPerBatchTurn);
+  if (wantsMore()) level_->take(turns, assignment_.lastRound, taken_);
   for (const Turn turn : taken_) store_.prefetch(turn.state);
   for (; checked_ < store_.size(); ++checked_) {
     const StateRef state = store_.ref(StateId{checked_});

@@ -48,6 +48,7 @@ class Scheduler {
  private:
   void start();
   void pump();
+  bool canQueueBatch() const;
   bool wantsMore() const;
   bool fill(Batch& batch);
   bool claim(Turn& turn);
