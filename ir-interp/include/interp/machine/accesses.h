@@ -1,0 +1,368 @@
+// The machine's memory: addresses, loads and stores, and the lives of objects.
+#pragma once
+
+#include <algorithm>
+
+#include "interp/machine/instructions.h"
+
+namespace druba {
+
+// Pointers into objects are always known, so an unknown index forks. Arithmetic never reaches another object.
+template <ValueDomain D>
+inline auto Machine<D>::addOffset(const Instruction& instruction) -> Value {
+  const Value base = get(instruction.a);
+  const Value index = get(instruction.b);
+  if ((base.undefined | index.undefined) != 0) return uninitialised(pointerBits_);
+  const uint64_t start = domain_.pin(base, pointerBits_, 1);
+  const uint64_t scale = get(instruction.c).bits;
+  const uint64_t untagged = start & maskOf(std::min(pointerBits_, 48U));
+  const ObjectId object = addresses_.objectOf(untagged);
+  uint64_t elements = 0;
+  if (!domain_.isKnown(index) && object != ObjectId::None && scale != 0) {
+    elements = memoryOf(object).header(object).size / scale + 1;
+  }
+  const int64_t count = asSigned(domain_.pin(index, instruction.width, elements), instruction.width);
+  const uint64_t distance = static_cast<uint64_t>(count) * scale;
+  if (object != ObjectId::None &&
+      addresses_.objectOf((untagged + distance) & maskOf(pointerBits_)) != object) {
+    return known(addresses_.address(object, addresses_.maxObjectSize()));
+  }
+  return known((start + distance) & maskOf(pointerBits_));
+}
+
+template <ValueDomain D>
+inline bool Machine<D>::isPrivate(ObjectId object) const {
+  return program_.isStatic(object) ? program_[object].storage == Storage::ThreadPrivate
+                                   : static_cast<uint32_t>(object) >= addresses_.firstPrivate();
+}
+
+template <ValueDomain D>
+inline Target Machine<D>::resolve(uint64_t address, unsigned bytes, bool write) {
+  const ObjectId object = addresses_.objectOf(address);
+  const int64_t offset = addresses_.offsetOf(address);
+  Target target{object, static_cast<uint32_t>(offset), static_cast<Site>(object), isPrivate(object)};
+  uint64_t size = 0;
+  if (program_.isStatic(object)) {
+    const Storage storage = program_[object].storage;
+    target.constant = storage == Storage::Constant;
+    if (storage == Storage::Shared || target.isPrivate || (target.constant && !write))
+      size = program_[object].size;
+  } else if (const ObjectHeader header = memoryOf(object).header(object);
+             header.kind != ObjectHeader::Kind::Handle) {
+    size = header.size;
+    target.site = header.site;
+  }
+  if (offset < 0 || static_cast<uint64_t>(offset) + bytes > size) badAccess(address, bytes, write);
+  return target;
+}
+
+template <ValueDomain D>
+void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
+  const ObjectId object = addresses_.objectOf(address);
+  const std::string action = write ? "write" : "read";
+  if (object == ObjectId::None) {
+    fault(ViolationKind::Memory,
+          action + (address < 65536 ? " through a null pointer" : " through an invalid pointer"));
+  }
+  if (program_.isStatic(object)) {
+    const StaticObject& target = program_[object];
+    if (target.storage == Storage::External) {
+      unsupported("the variable '" + target.name +
+                  "' is not defined; add the file that defines it to the command");
+    }
+    if (target.storage == Storage::Function)
+      fault(ViolationKind::Memory, action + " of the function {}", address);
+    if (target.storage == Storage::Constant && write)
+      fault(ViolationKind::Memory, "write to read-only {}", address);
+  }
+  const ObjectHeader header = memoryOf(object).header(object);
+  if (header.kind == ObjectHeader::Kind::Dead) {
+    fault(ViolationKind::Memory, action + " of {} after the end of its life", address);
+  }
+  if (header.kind == ObjectHeader::Kind::Handle) unsupported("a thread handle is used as a pointer");
+  const int64_t offset = addresses_.offsetOf(address);
+  const std::string place = static_cast<uint64_t>(offset) == addresses_.maxObjectSize()
+                                ? "far outside"
+                                : "at offset " + std::to_string(offset) + " of";
+  fault(ViolationKind::Memory,
+        "out-of-bounds " + action + " of " + std::to_string(bytes) + (bytes == 1 ? " byte " : " bytes ") +
+            place + " {}, which has " + std::to_string(header.size),
+        address);
+}
+
+// Whether the step goes on with an access to these bytes.
+template <ValueDomain D>
+inline bool Machine<D>::claim(const Target& target, uint32_t size) {
+  return target.isPrivate || target.constant ||
+         !rules_.contended.overlaps(target.site, target.offset, size) || mayTouchShared();
+}
+
+template <ValueDomain D>
+inline void Machine<D>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
+  if (target.isPrivate || target.constant) return;
+  atomic = atomic || sectionDepth_ != 0 || thread_.header.atomicDepth != 0;
+  uint32_t mode = (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U);
+  if (!rules_.contended.overlaps(target.site, target.offset, size)) {
+    mode |= Access::kMerged | Access::kLingers;
+  } else if (rules_.checks.has(ViolationKind::Race) && !atomic) {
+    mode |= Access::kLingers;
+  } else if (!rules_.checks.has(ViolationKind::Race) &&
+             rules_.contended.covers(target.site, target.offset, size)) {
+    return;  // No merged access can have touched these bytes.
+  }
+  accesses_.add({target.object, mode, target.offset, size, target.site});
+}
+
+template <ValueDomain D>
+inline auto Machine<D>::read(const Target& target, unsigned bytes) -> Value {
+  const Word word = (target.isPrivate ? private_ : shared_).read(target.object, target.offset, bytes);
+  if (events_ != nullptr && !target.constant) {
+    note({.kind = Event::Kind::Read,
+          .shared = !target.isPrivate,
+          .address = addresses_.address(target.object, target.offset),
+          .size = bytes,
+          .site = target.site,
+          .value = word});
+  }
+  return domain_.loaded(target, bytes, word);
+}
+
+template <ValueDomain D>
+inline void Machine<D>::write(const Target& target, unsigned bytes, const Value& value) {
+  if (events_ != nullptr) {
+    note({.kind = Event::Kind::Write,
+          .shared = !target.isPrivate,
+          .address = addresses_.address(target.object, target.offset),
+          .size = bytes,
+          .site = target.site,
+          .value = value});
+  }
+  (target.isPrivate ? private_ : shared_).write(target.object, target.offset, bytes, value);
+  domain_.stored(target, bytes, value);
+}
+
+template <ValueDomain D>
+auto Machine<D>::load(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const Target target = resolve(addressIn(instruction.a), bytes, false);
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, false, (instruction.flags & kAtomic) != 0);
+  registers_[instruction.dst] = read(target, bytes);
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::store(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const Target target = resolve(addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, true, (instruction.flags & kAtomic) != 0);
+  write(target, bytes, get(instruction.b));
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::readModifyWrite(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const Target target = resolve(addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, true, true);
+  const Value old = read(target, bytes);
+  write(target, bytes, modified(instruction, old, get(instruction.b)));
+  registers_[instruction.dst] = old;
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::modified(const Instruction& instruction, const Value& old, const Value& operand) -> Value {
+  const unsigned width = instruction.width;
+  const auto counted = [&](Op op) {
+    if ((instruction.flags & (kSigned | kUnsigned)) != 0 && (old.undefined | operand.undefined) == 0) {
+      domain_.mayWrap(pc_, op, width, (instruction.flags & kSigned) != 0, old, operand);
+    }
+    return compute(op, width, old, operand);
+  };
+  const auto ifLess = [&](Op less, const Value& then, const Value& otherwise) {
+    return select(width, compute(less, width, old, operand), then, otherwise);
+  };
+  switch (static_cast<RmwOp>(instruction.detail)) {
+    case RmwOp::Exchange: break;
+    case RmwOp::Add: return counted(Op::Add);
+    case RmwOp::Sub: return counted(Op::Sub);
+    case RmwOp::And: return compute(Op::And, width, old, operand);
+    case RmwOp::Nand:
+      return compute(Op::Xor, width, compute(Op::And, width, old, operand), known(maskOf(width)));
+    case RmwOp::Or: return compute(Op::Or, width, old, operand);
+    case RmwOp::Xor: return compute(Op::Xor, width, old, operand);
+    case RmwOp::SMax: return ifLess(Op::Slt, operand, old);
+    case RmwOp::SMin: return ifLess(Op::Slt, old, operand);
+    case RmwOp::UMax: return ifLess(Op::Ult, operand, old);
+    case RmwOp::UMin: return ifLess(Op::Ult, old, operand);
+  }
+  return operand;
+}
+
+template <ValueDomain D>
+auto Machine<D>::compareExchange(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const bool weak = (instruction.flags & kWeak) != 0;
+  const Target target = resolve(addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes) || (weak && !mayFork())) return Flow::Pause;
+  const Value old = read(target, bytes);
+  bool swaps = decide(compute(Op::Eq, instruction.width, old, get(instruction.b)));
+  if (swaps && weak && domain_.choose(2, true) == 1) {
+    note({.kind = Event::Kind::Spurious});
+    swaps = false;
+  }
+  touch(target, bytes, swaps, true);
+  if (swaps) write(target, bytes, get(instruction.c));
+  registers_[instruction.dst] = old;
+  registers_[instruction.dst + 1] = known(swaps ? 1 : 0);
+  return Flow::Next;
+}
+
+// For messages only, so it neither faults nor counts as an access.
+template <ValueDomain D>
+std::string Machine<D>::readString(uint64_t address) {
+  constexpr size_t kLongest = 1000;
+  std::string text;
+  const ObjectId object = addresses_.objectOf(address);
+  if (object == ObjectId::None || addresses_.offsetOf(address) < 0) return text;
+  Memory& memory = memoryOf(object);
+  const uint32_t size = memory.header(object).size;
+  for (auto at = static_cast<uint32_t>(addresses_.offsetOf(address)); at < size && text.size() < kLongest;
+       ++at) {
+    const uint64_t byte = memory.read(object, at, 1).bits;
+    if (byte == 0) break;
+    text.push_back(static_cast<char>(byte));
+  }
+  return text;
+}
+
+template <ValueDomain D>
+ObjectId Machine<D>::freshObject(bool forHandle) {
+  outcome_.readOthers = true;
+  ++allocations_;
+  const ObjectId object = names_.take(source_, thread_.header.kind, forHandle);
+  if (object == ObjectId::None) unsupported("too many objects are live at one time");
+  return object;
+}
+
+template <ValueDomain D>
+ObjectId Machine<D>::createShared(const ObjectHeader& header) {
+  // Which names are free depends on the threads that an open state does not show. That cannot matter while
+  // no shared object dies, and destroy() sees to that. But they could then grow without bound.
+  if (rules_.naming == Naming::Open && slot_ != 0) {
+    unsupported(
+        "each thread makes memory that other threads can point to, which thread views cannot express");
+  }
+  const ObjectId object = freshObject(false);
+  shared_.create(object, header);
+  note({.kind = Event::Kind::Allocate,
+        .shared = true,
+        .address = addresses_.address(object),
+        .size = header.size,
+        .site = header.site});
+  return object;
+}
+
+template <ValueDomain D>
+uint32_t Machine<D>::checkedSize(const Value& size) {
+  const uint64_t bytes = pin(size, pointerBits_, "the size of an object");
+  if (bytes > addresses_.maxObjectSize()) {
+    unsupported("an object of " + std::to_string(bytes) + " bytes is past the limit of " +
+                std::to_string(addresses_.maxObjectSize()));
+  }
+  return static_cast<uint32_t>(bytes);
+}
+
+template <ValueDomain D>
+auto Machine<D>::allocateOnStack(const Instruction& instruction) -> Flow {
+  const ObjectHeader header{ObjectHeader::Kind::Stack, false, siteOfPc(program_, pc_),
+                            checkedSize(get(instruction.a))};
+  std::vector<ObjectId>& objects = thread_.stackObjects;
+  if ((instruction.flags & kPrivate) == 0) {
+    objects.push_back(createShared(header));
+  } else {
+    const auto last =
+        std::find_if(objects.rbegin(), objects.rend(), [&](ObjectId id) { return isPrivate(id); });
+    const uint32_t id = last == objects.rend() ? addresses_.firstPrivate() : static_cast<uint32_t>(*last) + 1;
+    if (id >= addresses_.objectLimit()) unsupported("too many objects are on one stack");
+    objects.push_back(static_cast<ObjectId>(id));
+    private_.create(objects.back(), header);
+    note({.kind = Event::Kind::Allocate,
+          .address = addresses_.address(objects.back()),
+          .size = header.size,
+          .site = header.site});
+  }
+  registers_[instruction.dst] = known(addresses_.address(objects.back()));
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::threadLocal(const Instruction& instruction) -> Flow {
+  const ObjectId pattern = addresses_.objectOf(addressIn(instruction.a));
+  const auto site = static_cast<Site>(pattern);
+  std::vector<ObjectId>& copies = thread_.threadLocals;
+  auto copy = std::find_if(copies.begin(), copies.end(),
+                           [&](ObjectId id) { return shared_.header(id).site == site; });
+  if (copy == copies.end()) {
+    const auto size = static_cast<uint32_t>(program_[pattern].size);
+    copy = copies.insert(copy, createShared({ObjectHeader::Kind::ThreadLocal, true, site, size}));
+  }
+  registers_[instruction.dst] = known(addresses_.address(*copy));
+  return Flow::Next;
+}
+
+// The end of an object's life conflicts with every access to it.
+template <ValueDomain D>
+bool Machine<D>::claimWhole(std::span<const ObjectId> objects) {
+  return std::all_of(objects.begin(), objects.end(), [&](ObjectId object) {
+    if (isPrivate(object)) return true;
+    const ObjectHeader header = shared_.header(object);
+    return claim({object, 0, header.site}, std::max(header.size, 1U));
+  });
+}
+
+template <ValueDomain D>
+void Machine<D>::destroy(ObjectId object) {
+  const bool shared = !isPrivate(object);
+  const ObjectHeader header = memoryOf(object).header(object);
+  if (shared) {
+    if (rules_.naming == Naming::Open) {
+      unsupported("memory that other threads can point to is freed, which thread views cannot express");
+    }
+    outcome_.readOthers = true;
+    accesses_.forget(object);
+    accesses_.add({object, Access::kWrite, 0, header.size, header.site});
+  }
+  note({.kind = Event::Kind::Free,
+        .shared = shared,
+        .address = addresses_.address(object),
+        .site = header.site});
+  memoryOf(object).destroy(object);
+  domain_.destroyed(object);
+}
+
+template <ValueDomain D>
+inline bool Machine<D>::popObjects(size_t keep) {
+  std::vector<ObjectId>& objects = thread_.stackObjects;
+  if (objects.size() <= keep) return true;
+  if (!claimWhole(std::span(objects).subspan(keep))) return false;
+  for (; objects.size() > keep; objects.pop_back()) destroy(objects.back());
+  return true;
+}
+
+template <ValueDomain D>
+auto Machine<D>::release(const Instruction& instruction) -> Flow {
+  std::vector<ObjectId>& objects = thread_.stackObjects;
+  const auto object = std::find(objects.begin() + thread_.frames.back().firstObject, objects.end(),
+                                addresses_.objectOf(get(instruction.a).bits));
+  if (object == objects.end()) return Flow::Next;
+  if (!claimWhole({object, 1})) return Flow::Pause;
+  destroy(*object);
+  objects.erase(object);
+  return Flow::Next;
+}
+
+}  // namespace druba

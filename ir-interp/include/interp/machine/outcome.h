@@ -1,0 +1,65 @@
+// How a step ends, and what it can tell an onlooker.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "interp/findings.h"
+#include "interp/machine/footprint.h"
+#include "interp/machine/rules.h"
+#include "interp/machine/thread.h"
+
+namespace druba {
+
+struct Wait {
+  WaitReason reason = WaitReason::Harmless;
+  uint64_t object = 0;  // An address, or for a join the identity.
+};
+
+struct Outcome {
+  enum class Kind : uint8_t {
+    Moved,
+    Blocked,
+    Faulted,
+    Unsupported,  // It met something with no model, or a limit of the machine.
+    Relearn,
+  };
+  static constexpr uint32_t kNoSlot = ~0U;
+
+  Kind kind = Kind::Moved;
+  bool spurious = false;    // It cannot end a deadlock.
+  bool readOthers = false;  // It depends on more than the mover and the chunks that it used.
+  bool unseen = false;      // It depends on a thread that an open state does not show.
+  bool atThreadLimit = false;
+  bool left = false;          // The mover is gone from the state.
+  uint32_t joined = kNoSlot;  // The slot, before the step, of a thread that a join removed.
+  uint32_t born = 0;          // How many threads it appended.
+  FootprintId touched = FootprintId::Empty;
+  uint64_t instructions = 0;
+  Wait wait;
+};
+
+// Why a step faulted, was unsupported or must be learnt from.
+struct Trouble {
+  ViolationKind kind = ViolationKind::Assertion;
+  std::string message;  // If there is an address, "{}" stands for the name of its object.
+  uint64_t address = 0;
+  Pc pc = 0;  // In the user's code.
+  Lesson lesson;
+};
+
+// Something that a step did. Recorded only on request, to explain a run or to survey the cells.
+struct Event {
+  enum class Kind : uint8_t { Read, Write, Sync, Input, Spurious, Allocate, Free, Spawn, Join, Finish, Halt };
+  Kind kind = Kind::Read;
+  bool shared = false;
+  bool inSection = false;
+  Pc pc = 0;                           // In the user's code.
+  const Function* function = nullptr;  // The library function that the user's code called, if any.
+  uint64_t address = 0;
+  uint32_t size = 0;  // In bytes; for an input, in bits.
+  Site site{};
+  Word value;
+};
+
+}  // namespace druba

@@ -1,0 +1,168 @@
+// The primitives of the runtime library, but for those that involve other threads.
+#pragma once
+
+#include "interp/machine/accesses.h"
+
+namespace druba {
+
+template <ValueDomain D>
+auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
+  const auto markKind = [&] { return static_cast<MarkKind>(number(instruction, 0)); };
+  const auto flag = [&](bool set) { return give(instruction, known(set ? 1 : 0)); };
+  switch (static_cast<Primitive>(instruction.detail)) {
+    case Primitive::SyncBegin: return beginSection(instruction);
+    case Primitive::SyncEnd: --sectionDepth_; return Flow::Next;
+    case Primitive::AtomicBegin: return beginAtomic();
+    case Primitive::AtomicEnd:
+      if (thread_.header.atomicDepth == 0)
+        fault(ViolationKind::Misuse, "end of an atomic block that has not begun");
+      --thread_.header.atomicDepth;
+      return Flow::Next;
+    case Primitive::WaitUntil:
+      if (truth(instruction, 0)) return Flow::Next;
+      return block({static_cast<WaitReason>(number(instruction, 1)), number(instruction, 2)});
+    case Primitive::Mark:
+      return give(instruction, known(thread_.markCount(markKind(), number(instruction, 1))));
+    case Primitive::SetMark:
+      thread_.setMark(markKind(), number(instruction, 1), static_cast<uint32_t>(number(instruction, 2)));
+      return Flow::Next;
+    case Primitive::OthersMarked: return flag(anyOtherMarked(instruction));
+    case Primitive::WakeOne: return flag(wake(instruction, false));
+    case Primitive::WakeAll: wake(instruction, true); return Flow::Next;
+    case Primitive::Spurious:
+      if (domain_.choose(2, true) == 0) return flag(false);
+      outcome_.spurious = true;
+      note({.kind = Event::Kind::Spurious});
+      return flag(true);
+    case Primitive::Choose:
+      if (!mayFork()) return Flow::Pause;
+      return give(instruction, known(domain_.choose(std::max<unsigned>(number(instruction, 0), 1), true)));
+    case Primitive::Input: return input(instruction);
+    case Primitive::Assume:
+      if (truth(instruction, 0)) return Flow::Next;
+      // Nothing of a section or an atomic block may be seen unless all of it happens.
+      return sectionDepth_ != 0 || thread_.header.atomicDepth != 0 ? block({}) : halt();
+    case Primitive::Defined: return flag(argument(instruction, 0).undefined == 0);
+    case Primitive::Fail: fail(instruction);
+    case Primitive::Unsupported: unsupported(readString(number(instruction, 0)));
+    case Primitive::Halt: return halt();
+    case Primitive::Allocate: {
+      const uint32_t size = checkedSize(argument(instruction, 0));
+      const ObjectHeader header{ObjectHeader::Kind::Heap, truth(instruction, 1), siteOfPc(program_, userPc()),
+                                size};
+      return give(instruction, known(addresses_.address(createShared(header))));
+    }
+    case Primitive::Free: return free(instruction);
+    case Primitive::ObjectSize:
+      return give(instruction, known(shared_.header(heapObject(number(instruction, 0), "realloc")).size));
+    case Primitive::NewHandle: return give(instruction, newHandle(instruction));
+    case Primitive::Spawn: return spawn(instruction);
+    case Primitive::Join: return join(instruction);
+    case Primitive::Detach: return detach(instruction);
+    case Primitive::Self: return give(instruction, self());
+    case Primitive::Finish: return finish(instruction);
+  }
+  unsupported("an unknown primitive");
+}
+
+template <ValueDomain D>
+uint64_t Machine<D>::number(const Instruction& instruction, unsigned index, const char* role) {
+  return pin(argument(instruction, index), pointerBits_, role);
+}
+
+template <ValueDomain D>
+bool Machine<D>::truth(const Instruction& instruction, unsigned index) {
+  return decide(compute(Op::Ne, 32, argument(instruction, index), known(0)));
+}
+
+template <ValueDomain D>
+auto Machine<D>::give(const Instruction& instruction, const Value& result) -> Flow {
+  registers_[instruction.dst] = result;
+  return Flow::Next;
+}
+
+// A section counts as a write to the first byte of its object, which stands for the marks on it too.
+template <ValueDomain D>
+auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
+  const uint64_t address = number(instruction, 0, "an address");
+  const Target target = resolve(address, 1, true);
+  if (!claim(target, 1)) return Flow::Pause;
+  touch(target, 1, true, true);
+  if (sectionDepth_ == 0) {
+    note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
+    section_ = target;
+    sectionMerged_ = outcome_.instructions != 0 && thread_.header.atomicDepth == 0;
+  }
+  ++sectionDepth_;
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::beginAtomic() -> Flow {
+  if (!mayTouchShared()) return Flow::Pause;
+  if (thread_.header.atomicDepth == UINT8_MAX) unsupported("atomic blocks nest too deeply");
+  ++thread_.header.atomicDepth;
+  return Flow::Next;
+}
+
+// The whole step is dropped, so nothing that others can see may have come before the section.
+template <ValueDomain D>
+auto Machine<D>::block(const Wait& wait) -> Flow {
+  if (sectionDepth_ != 0) mayTouchShared();
+  outcome_.kind = Outcome::Kind::Blocked;
+  outcome_.wait = wait;
+  trouble_.pc = userPc();
+  return Flow::End;
+}
+
+template <ValueDomain D>
+auto Machine<D>::halt() -> Flow {
+  note({.kind = Event::Kind::Halt});
+  thread_.header.status = ThreadStatus::Halted;
+  thread_.frames.clear();
+  thread_.stackObjects.clear();
+  return Flow::End;
+}
+
+template <ValueDomain D>
+auto Machine<D>::input(const Instruction& instruction) -> Flow {
+  if (!mayFork()) return Flow::Pause;
+  const auto bits = static_cast<unsigned>(std::clamp<uint64_t>(number(instruction, 0), 1, 64));
+  const bool isSigned = truth(instruction, 1);
+  const Value value = domain_.input(userPc(), bits, isSigned);
+  note({.kind = Event::Kind::Input,
+        .size = bits,
+        .value = {isSigned ? foldCast(Op::SExt, bits, 64, value.bits) : value.bits}});
+  return give(instruction, bits == 64 ? value : domain_.cast(Op::ZExt, bits, 64, value));
+}
+
+template <ValueDomain D>
+void Machine<D>::fail(const Instruction& instruction) {
+  fault(static_cast<ViolationKind>(number(instruction, 0)),
+        readString(argument(instruction, 1).bits) + readString(argument(instruction, 2).bits));
+}
+
+template <ValueDomain D>
+ObjectId Machine<D>::heapObject(uint64_t address, const char* action) {
+  const ObjectId object = addresses_.objectOf(address);
+  const std::string verb = action;
+  if (object == ObjectId::None) fault(ViolationKind::Memory, verb + " of an invalid pointer");
+  const ObjectHeader::Kind kind = memoryOf(object).header(object).kind;
+  if (kind == ObjectHeader::Kind::Dead)
+    fault(ViolationKind::Memory, verb + " of {} after the end of its life", address);
+  if (kind != ObjectHeader::Kind::Heap)
+    fault(ViolationKind::Memory, verb + " of {}, which is not on the heap", address);
+  if (addresses_.offsetOf(address) != 0)
+    fault(ViolationKind::Memory, verb + " of a pointer into the middle of {}", address);
+  return object;
+}
+
+template <ValueDomain D>
+auto Machine<D>::free(const Instruction& instruction) -> Flow {
+  const ObjectId object = heapObject(number(instruction, 0, "an address"), "free");
+  if (!claimWhole({&object, 1})) return Flow::Pause;
+  destroy(object);
+  return Flow::Next;
+}
+
+}  // namespace druba

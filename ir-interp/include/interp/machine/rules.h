@@ -1,0 +1,85 @@
+// What, beside the program, decides the steps of the machine.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "frontend/program.h"
+#include "interp/findings.h"
+#include "interp/machine/memory.h"
+
+namespace druba {
+
+// A reduction that a step has shown to be wrong. The search withdraws it and starts again.
+struct Lesson {
+  enum class Kind : uint8_t {
+    Contended,  // Threads meet at these bytes of a site.
+    CutLoop,    // The loop at this pc may not end.
+    NeedsNames  // Threads are told apart by their handles.
+  };
+  Kind kind = Kind::NeedsNames;
+  Site site{};
+  uint32_t offset = 0;
+  uint32_t size = 0;
+  Pc pc = 0;
+};
+
+// The bytes at which a step must start, by site.
+class ContendedCells {
+ public:
+  ContendedCells(const Program& program, bool all)
+      : extents_(program.objects.size() + program.code.size(), all ? Extent::All : Extent::None) {}
+
+  bool overlaps(Site site, uint32_t offset, uint32_t size) const {
+    const Extent extent = extents_[static_cast<uint32_t>(site)];
+    return extent == Extent::All || (extent == Extent::Some && overlapsRange(site, offset, size));
+  }
+  bool covers(Site site, uint32_t offset, uint32_t size) const {
+    return extents_[static_cast<uint32_t>(site)] == Extent::All || coveredByRange(site, offset, size);
+  }
+  void add(Site site, uint32_t offset, uint32_t size);
+
+ private:
+  enum class Extent : uint8_t { None, Some, All };
+  struct Range {
+    uint32_t begin;
+    uint32_t end;
+  };
+  bool overlapsRange(Site site, uint32_t offset, uint32_t size) const;
+
+  bool coveredByRange(Site site, uint32_t offset, uint32_t size) const;
+
+  std::vector<Extent> extents_;
+  absl::flat_hash_map<Site, std::vector<Range>> ranges_;
+};
+
+enum class Naming : uint8_t {
+  Exact,
+  // A handle knows only its thread's kind, and a join takes any finished thread of that kind. That allows
+  // every exact run and more, and makes like threads interchangeable.
+  Anonymous,
+  // A state shows only some of the threads. Handles are opaque, and a join may always return.
+  Open,
+};
+
+struct Rules {
+  Rules(const Program& program, bool merge) : contended(program, !merge), cutLoops(program.code.size()) {}
+
+  void learn(const Lesson& lesson);
+
+  Checks checks;
+  Naming naming = Naming::Exact;
+  // A new thread's first private work follows its creation at once, and an exit joins the step before it.
+  // Both commute with every step of the other threads.
+  bool commute = false;
+  bool cutLongLoops = false;            // End a long step where it is, and draw no lesson from it.
+  bool isolated = false;                // A step never ends early: for predicates, which only read.
+  std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.
+  ContendedCells contended;
+  std::vector<bool> cutLoops;  // By pc.
+};
+
+}  // namespace druba

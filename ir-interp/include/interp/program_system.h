@@ -1,0 +1,113 @@
+// A C program as a transition system.
+#pragma once
+
+#include <llvm/ADT/STLFunctionalExtras.h>
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "interp/deadlock.h"
+#include "interp/machine/concrete.h"
+
+namespace druba {
+
+class ProgramSystem;
+
+// A step's conflict with another thread's footprint.
+struct Conflict {
+  uint32_t slot = 0;  // In the state after the step.
+  Access access;
+  bool isRace() const { return (access.mode & Access::kMerged) == 0; }
+  Lesson lesson() const { return {Lesson::Kind::Contended, access.site, access.offset, access.size}; }
+};
+
+// `next` is the state after a step of the thread that was in `slot`.
+std::optional<Conflict> findConflict(const StateParts& parts, const ThreadCodec& codec,
+                                     const Outcome& outcome, uint32_t slot, StateView next);
+
+// Runs steps on the machine, every way that they can go.
+class StepRunner {
+ public:
+  explicit StepRunner(ProgramSystem& system);
+  StepRunner(const StepRunner&) = delete;
+  StepRunner& operator=(const StepRunner&) = delete;
+
+  // The second argument is the successor, if the thread moved. Stops once `visit` returns false.
+  void forEachWay(StateView state, uint32_t slot, llvm::function_ref<bool(const Outcome&, StateView)> visit);
+  std::optional<Wait> waitOf(StateView state, uint32_t slot);
+  std::vector<StuckThread> deadlock(StateView state);
+
+  Machine<Concrete>& machine() { return machine_; }
+  Concrete& domain() { return domain_; }
+  const ThreadCodec& codec() const { return codec_; }
+
+ private:
+  ThreadCodec codec_;
+  Concrete domain_;
+  Machine<Concrete> machine_;
+  StateWords next_;
+};
+
+// The explorer's stepper: a runner with the reductions on top.
+class ProgramStepper {
+ public:
+  explicit ProgramStepper(ProgramSystem& system);
+  ProgramStepper(ProgramStepper&&) noexcept;
+  ~ProgramStepper();
+
+  void image(StateView state, ThreadId thread, Image& image);
+  bool fails(StateView state);
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+class ProgramSystem {
+ public:
+  ProgramSystem(const Program& program, Rules rules, InputSamples samples, bool memo)
+      : program_(program),
+        rules_(std::move(rules)),
+        samples_(std::move(samples)),
+        sightings_(program),
+        memo_(memo) {}
+
+  StateWords initial() { return StepRunner(*this).machine().initial(); }
+  ProgramStepper stepper() { return ProgramStepper(*this); }
+
+  // Puts like threads in a fixed order, if they are interchangeable.
+  void canonicalise(const ThreadCodec& codec, std::span<uint32_t> state) const;
+
+  const Program& program() const { return program_; }
+  const Rules& rules() const { return rules_; }
+  StateParts& parts() { return parts_; }
+
+  // Of the steps so far that had no model, the one earliest in the program.
+  std::optional<Trouble> unsupported() const;
+  const Sightings& sightings() const { return sightings_; }
+  bool metThreadLimit() const { return metThreadLimit_; }
+  uint32_t mostThreads() const { return mostThreads_; }
+
+ private:
+  friend class StepRunner;
+  friend class ProgramStepper;
+  void noteUnsupported(const Trouble& trouble);
+  void noteBirth(const ThreadCodec& codec, StateView state);
+
+  const Program& program_;
+  const Rules rules_;
+  const InputSamples samples_;
+  Sightings sightings_;
+  const bool memo_;
+  StateParts parts_;
+
+  std::atomic<bool> hasTwins_ = false;
+  std::atomic<bool> metThreadLimit_ = false;
+  std::atomic<uint32_t> mostThreads_ = 1;
+  mutable std::mutex mutex_;
+  std::optional<Trouble> unsupported_;
+};
+
+}  // namespace druba

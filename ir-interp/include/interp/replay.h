@@ -1,0 +1,30 @@
+// Runs a schedule from the start, with no reduction, and says what happened in source terms.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "frontend/program.h"
+#include "interp/findings.h"
+
+namespace druba {
+
+struct Replayed {
+  std::optional<Violation> violation;
+  std::string misfit;  // If the schedule cannot be followed, why not.
+};
+
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks);
+
+// One step of a search, whatever its reductions.
+struct Stride {
+  uint32_t thread = 0;  // In order of creation.
+  uint64_t instructions = 0;
+  std::vector<uint64_t> choices;
+};
+
+// The same run in unreduced steps, as far as the unreduced machine can follow it.
+Schedule scheduleOf(const Program& program, const std::vector<Stride>& strides, Checks checks);
+
+}  // namespace druba

@@ -1,0 +1,45 @@
+#include "interp/machine/names_in_use.h"
+
+#include "interp/machine/words.h"
+
+namespace druba {
+
+ObjectId NamesInUse::take(StateView state, uint32_t threadKind, bool forHandle) {
+  if (!scanned_) scan(state);
+  constexpr uint32_t kPools = 61;
+  const auto first = static_cast<uint32_t>(program_.objects.size());
+  const uint32_t end = program_.addresses.firstPrivate() - 1;
+  if (first >= end) return ObjectId::None;
+  const uint32_t count = end - first;
+  const uint32_t start = (forHandle ? kPools : threadKind % kPools) * (count / (kPools + 1));
+  for (uint32_t& tried = tried_[forHandle ? 1 : 0]; tried < count;) {
+    const auto candidate = static_cast<ObjectId>(first + (start + tried++) % count);
+    if (used_.insert(candidate).second) return candidate;
+  }
+  return ObjectId::None;
+}
+
+void NamesInUse::scan(StateView state) {
+  scanned_ = true;
+  tried_ = {};
+  used_.clear();
+  const auto useWord = [&](uint64_t word) {
+    // The top sixteen bits of a pointer may carry a tag.
+    const ObjectId object = program_.addresses.objectOf(word & maskOf(48));
+    if (!program_.isStatic(object)) used_.insert(object);
+  };
+  memory_.forEachObject(state[0], [&](ObjectId object, const ObjectHeader&) { used_.insert(object); });
+  memory_.forEachWord(state[0], useWord);
+  for (const uint32_t word : state.subspan(1)) {
+    codec_.unpack(word, thread_);
+    used_.insert(static_cast<ObjectId>(thread_.header.identity));
+    useWord(thread_.result.bits);
+    for (const Mark& mark : thread_.marks) useWord(mark.address);
+    memory_.forEachWord(thread_.header.memory, useWord);
+    forEachLiveRegister(program_, thread_, [&](uint32_t depth, Register live) {
+      useWord(thread_.registers[thread_.frames[depth].firstRegister + live].bits);
+    });
+  }
+}
+
+}  // namespace druba

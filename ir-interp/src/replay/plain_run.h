@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "interp/program_system.h"
+
+namespace druba {
+
+// Follows which thread, in order of creation, is in each slot.
+class SlotLabels {
+ public:
+  uint32_t operator[](uint32_t slot) const { return labels_[slot]; }
+  std::optional<uint32_t> slotOf(uint32_t label) const;
+  uint32_t created() const { return created_; }
+  void update(uint32_t slot, const Outcome& outcome);
+
+ private:
+  std::vector<uint32_t> labels_{0};
+  uint32_t created_ = 1;
+};
+
+// One run of the machine with no reductions, driven step by step.
+class PlainRun {
+ public:
+  PlainRun(const Program& program, Checks checks);
+
+  // None if the thread does not exist or may not move. The state changes only if the thread moved.
+  std::optional<Outcome> step(uint32_t thread, std::deque<uint64_t>& script, std::vector<Event>* events);
+  // Of the last step.
+  const std::optional<Conflict>& race() const { return race_; }
+
+  StateView state() const { return state_; }
+  const SlotLabels& labels() const { return labels_; }
+  StepRunner& runner() { return runner_; }
+  StateParts& parts() { return system_.parts(); }
+
+ private:
+  ProgramSystem system_;
+  StepRunner runner_;
+  StateWords state_;
+  StateWords next_;
+  SlotLabels labels_;
+  std::optional<Conflict> race_;
+};
+
+}  // namespace druba
