@@ -1,2 +1,24 @@
+include(runtime/Bitcode.cmake)
+
 druba_library(druba_frontend)
 target_link_libraries(druba_frontend PUBLIC external::llvm PRIVATE external::clang)
+
+# The driver library finds Clang's own headers from the path of its program.
+target_compile_definitions(druba_frontend PRIVATE DRUBA_CLANG="${DRUBA_CLANG}")
+
+druba_runtime_bitcode(64 runtime64)
+set(embedded ${runtime64} ${CMAKE_CURRENT_SOURCE_DIR}/runtime/include/druba.h)
+set(definitions DRUBA_RUNTIME_64="${runtime64}" DRUBA_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/runtime/include/druba.h")
+if(DRUBA_HAS_32_BIT_HEADERS)
+  druba_runtime_bitcode(32 runtime32)
+  list(APPEND embedded ${runtime32})
+  list(APPEND definitions DRUBA_RUNTIME_32="${runtime32}")
+endif()
+set_source_files_properties(src/embedded.cpp PROPERTIES OBJECT_DEPENDS "${embedded}" COMPILE_DEFINITIONS "${definitions}")
+
+# Parsing LLVM's and Clang's headers takes far longer than our own code, so each folder does it once.
+set_target_properties(druba_frontend PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(folder compile link lower passes)
+  file(GLOB sources CONFIGURE_DEPENDS src/${folder}/*.cpp)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+endforeach()

@@ -50,6 +50,7 @@ struct Binding {
   VariableId variable{};
   Operand operand = 0;    // A constant, or a register that is live at that pc.
   bool inMemory = false;  // The operand is the variable's address, not its value.
+  bool operator==(const Binding&) const = default;
 };
 
 struct Function {

@@ -1,0 +1,125 @@
+#include "compile/compile.h"
+
+#include <clang/AST/Attr.h>
+#include <clang/CodeGen/ModuleBuilder.h>
+#include <clang/Frontend/CompilerInstance.h>
+#include <clang/Frontend/FrontendAction.h>
+#include <clang/Frontend/TextDiagnosticPrinter.h>
+
+#include "compile/atomic_signs.h"
+#include "compile/invocation.h"
+#include "compile/predicate_compiler.h"
+#include "passes/passes.h"
+
+namespace druba {
+namespace {
+
+// Parses a file and then its predicates, and generates IR for both, with no optimiser behind it.
+class GenerateIr : public clang::ASTFrontendAction {
+ public:
+  GenerateIr(const LoadOptions& options, llvm::LLVMContext& context, std::string& diagnostics)
+      : options_(options), context_(context), diagnostics_(diagnostics) {}
+
+  // The module is null after an error.
+  CompiledFile takeResult() { return std::move(result_); }
+
+ private:
+  std::unique_ptr<clang::ASTConsumer> CreateASTConsumer(clang::CompilerInstance& compiler, llvm::StringRef path) override {
+    generator_ = clang::CreateLLVMCodeGen(compiler.getDiagnostics(), path, &compiler.getVirtualFileSystem(),
+                                          compiler.getHeaderSearchOpts(), compiler.getPreprocessorOpts(),
+                                          compiler.getCodeGenOpts(), context_);
+    return std::unique_ptr<clang::ASTConsumer>(generator_);
+  }
+
+  // As clang::ParseAST, but with a stop at the end of the file.
+  void ExecuteAction() override {
+    clang::CompilerInstance& compiler = getCompilerInstance();
+    compiler.createSema(clang::TU_Complete, nullptr);
+    clang::Sema& sema = compiler.getSema();
+    clang::Parser parser(compiler.getPreprocessor(), sema, /*SkipFunctionBodies=*/false);
+    compiler.getPreprocessor().enableIncrementalProcessing();
+    compiler.getPreprocessor().EnterMainSourceFile();
+    parser.Initialize();
+    while (!parser.getCurToken().is(clang::tok::eof)) {
+      clang::Parser::DeclGroupPtrTy group;
+      parser.ParseTopLevelDecl(group);
+      if (group) generate(group.get());
+    }
+    PredicateCompiler predicates(parser, diagnostics_);
+    if (compiler.getDiagnostics().hasErrorOccurred() || !compilePredicates(predicates)) return;
+
+    sema.ActOnEndOfTranslationUnit();
+    for (clang::Decl* weak : sema.WeakTopLevelDecls()) generate(clang::DeclGroupRef(weak));
+    generator_->HandleTranslationUnit(compiler.getASTContext());
+    if (compiler.getDiagnostics().hasErrorOccurred()) return;
+    result_.module.reset(generator_->ReleaseModule());
+    predicates.finish(*result_.module);
+    markAtomicSigns(compiler.getASTContext(), *result_.module);
+  }
+
+  // Clang leaves out a static function that nothing uses, but the entry point may be one.
+  void generate(clang::DeclGroupRef group) {
+    for (clang::Decl* declaration : group) {
+      auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
+      if (function != nullptr && options_.entry && function->getName() == options_.entry->function) {
+        function->addAttr(clang::UsedAttr::CreateImplicit(function->getASTContext()));
+      }
+    }
+    generator_->HandleTopLevelDecl(group);
+  }
+
+  // A predicate of the command line may fit another file, but one in the source must fit this one.
+  bool compilePredicates(PredicateCompiler& predicates) {
+    for (const std::string& text : options_.predicates) {
+      result_.predicateErrors.push_back(predicates.compile({text, "<predicate>"}));
+    }
+    return llvm::all_of(predicates.findInSource(), [&](const PredicateCompiler::Source& source) {
+      diagnostics_ = predicates.compile(source);
+      return diagnostics_.empty();
+    });
+  }
+
+  const LoadOptions& options_;
+  llvm::LLVMContext& context_;
+  std::string& diagnostics_;
+  clang::CodeGenerator* generator_ = nullptr;
+  CompiledFile result_;
+};
+
+}  // namespace
+
+llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRef text, const LoadOptions& options,
+                                           llvm::LLVMContext& context) {
+  std::string messages;
+  llvm::raw_string_ostream stream(messages);
+  stream.enable_colors(options.colour);
+  const auto style = llvm::makeIntrusiveRefCnt<clang::DiagnosticOptions>();
+  style->ShowColors = options.colour ? 1 : 0;
+  style->ShowPresumedLoc = 1;
+  style->IgnoreWarnings = 1;
+  clang::TextDiagnosticPrinter printer(stream, style.get());
+  const auto failure = [&] {
+    return llvm::createStringError(messages.empty() ? "Clang cannot compile '" + file.path + "' with these flags"
+                                                    : llvm::StringRef(messages).rtrim().str());
+  };
+
+  const auto files = makeFileSystem(file.directory);
+  if (files == nullptr) return llvm::createStringError("cannot enter the directory '" + file.directory + "'");
+  auto invocation = makeInvocation(file, text, files,
+                                   clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false));
+  if (invocation == nullptr) return failure();
+
+  clang::CompilerInstance compiler;
+  compiler.setInvocation(std::move(invocation));
+  compiler.createDiagnostics(&printer, /*ShouldOwnClient=*/false);
+  compiler.createFileManager(files);
+  compiler.setVerboseOutputStream(llvm::nulls());
+  GenerateIr action(options, context, messages);
+  compiler.ExecuteAction(action);
+  CompiledFile result = action.takeResult();
+  if (result.module == nullptr) return failure();
+  for (llvm::Function& function : *result.module) ir::reportFoldedFaults(function);
+  return result;
+}
+
+}  // namespace druba

@@ -1,0 +1,82 @@
+#include "compile/invocation.h"
+
+#include <clang/Frontend/Utils.h>
+#include <clang/Lex/PreprocessorOptions.h>
+
+#include "embedded.h"
+
+namespace druba {
+namespace {
+
+constexpr llvm::StringLiteral kHeaderFolder = "/<druba>";
+
+// Flags that would add instrumentation or write files.
+bool isDroppedFlag(llvm::StringRef flag) {
+  for (const llvm::StringRef prefix :
+       {"-fsanitize", "-fno-sanitize", "-fprofile", "-fcoverage", "--coverage", "-ftest-coverage", "-save-temps",
+        "-finstrument-", "-ftrivial-auto-var-init", "-ftrapv", "-ftime-", "-flto", "-fno-fat-lto", "-ffat-lto",
+        "-fxray", "-fexceptions", "-pedantic", "-Werror", "-###"}) {
+    if (flag.starts_with(prefix)) return true;
+  }
+  return flag == "-v";
+}
+
+// A file that GCC has preprocessed uses types and attributes that glibc's headers hide from Clang.
+void acceptGccOutput(llvm::StringRef text, clang::PreprocessorOptions& options) {
+  for (const char* name : {"linux", "unix", "i386"}) options.addMacroUndef(name);
+  options.addMacroDef("__malloc__(...)=__malloc__");
+  for (const auto& [name, type] : {std::pair<std::string, std::string>{"_Float32", "float"},
+                                   {"_Float64", "double"},
+                                   {"_Float32x", "double"},
+                                   {"_Float64x", "long double"},
+                                   {"_Float128", "__float128"}}) {
+    if (!text.contains(" " + name + ";")) options.addMacroDef(name + "=" + type);
+  }
+}
+
+void setCodeGeneration(clang::CodeGenOptions& options) {
+  // No optimiser ever runs. The level only makes Clang emit lifetime markers and the bodies of C99 inline
+  // functions; the language options, and so __OPTIMIZE__, stay as for -O0.
+  options.OptimizationLevel = 1;
+  options.RelaxedAliasing = 1;
+  options.DisableLifetimeMarkers = 0;
+  options.setDebugInfo(llvm::codegenoptions::FullDebugInfo);
+  options.DebugColumnInfo = 1;
+  options.DebugPrefixMap.clear();
+}
+
+}  // namespace
+
+llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeFileSystem(const std::string& directory) {
+  auto header = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
+  header->addFile(kHeaderFolder + "/druba.h", 0, llvm::MemoryBuffer::getMemBuffer(userHeader()));
+  auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::vfs::createPhysicalFileSystem());
+  files->pushOverlay(header);
+  if (!directory.empty() && files->setCurrentWorkingDirectory(directory)) return nullptr;
+  return files;
+}
+
+std::unique_ptr<clang::CompilerInvocation> makeInvocation(
+    const InputFile& file, llvm::StringRef text, llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> files,
+    llvm::IntrusiveRefCntPtr<clang::DiagnosticsEngine> diagnostics) {
+  std::vector<const char*> arguments{DRUBA_CLANG};
+  for (const std::string& flag : file.flags) {
+    if (!isDroppedFlag(flag)) arguments.push_back(flag.c_str());
+  }
+  const std::string path = file.path.starts_with('-') ? "./" + file.path : file.path;
+  // -Wno-everything also lifts the errors that GCC 12 gives as warnings, such as an implicit declaration.
+  arguments.insert(arguments.end(), {"-O0", "-g", "-w", "-Wno-everything", "-Qunused-arguments", "-D__DRUBA__=1",
+                                     "-idirafter", kHeaderFolder.data(), "-x", "c", path.c_str()});
+  auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = std::move(files)});
+  if (invocation == nullptr || diagnostics->hasErrorOccurred()) return nullptr;
+
+  setCodeGeneration(invocation->getCodeGenOpts());
+  invocation->getDependencyOutputOpts() = clang::DependencyOutputOptions();
+  invocation->getFrontendOpts().DisableFree = 0;
+  clang::PreprocessorOptions& preprocessor = invocation->getPreprocessorOpts();
+  preprocessor.addRemappedFile(path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
+  if (path.ends_with(".i")) acceptGccOutput(text, preprocessor);
+  return invocation;
+}
+
+}  // namespace druba

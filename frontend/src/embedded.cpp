@@ -1,0 +1,28 @@
+#include "embedded.h"
+
+// Defines `name` and `name##End` around the bytes of a file. A zero byte follows, which Clang relies on.
+#define DRUBA_EMBED(name, path)                                                                      \
+  asm(".pushsection .rodata\n.balign 16\n" #name ":\n.incbin \"" path "\"\n" #name "End:\n.byte 0\n" \
+      ".popsection");                                                                                \
+  extern "C" __attribute__((visibility("hidden"))) const char name[], name##End[]
+
+// NOLINTBEGIN
+DRUBA_EMBED(drubaHeader, DRUBA_HEADER);
+DRUBA_EMBED(drubaRuntime64, DRUBA_RUNTIME_64);
+#ifdef DRUBA_RUNTIME_32
+DRUBA_EMBED(drubaRuntime32, DRUBA_RUNTIME_32);
+#endif
+// NOLINTEND
+
+namespace druba {
+
+std::string_view runtimeBitcode(unsigned pointerBits) {
+#ifdef DRUBA_RUNTIME_32
+  if (pointerBits == 32) return {drubaRuntime32, drubaRuntime32End};
+#endif
+  return pointerBits == 64 ? std::string_view(drubaRuntime64, drubaRuntime64End) : std::string_view();
+}
+
+std::string_view userHeader() { return {drubaHeader, drubaHeaderEnd}; }
+
+}  // namespace druba

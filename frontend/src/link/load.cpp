@@ -1,0 +1,136 @@
+#include "frontend/load.h"
+
+#include <llvm/Bitcode/BitcodeWriter.h>
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
+
+#include "link/fingerprint.h"
+#include "link/linker.h"
+#include "link/read_input.h"
+#include "lower/lower.h"
+#include "passes/passes.h"
+#include "predicate_mark.h"
+
+namespace druba {
+namespace {
+
+// A predicate must fit at least one file.
+llvm::Error checkPredicates(const std::vector<CompiledFile>& files, const LoadOptions& options) {
+  for (size_t index = 0; index < options.predicates.size(); ++index) {
+    std::vector<llvm::StringRef> errors;
+    for (const CompiledFile& file : files) {
+      if (!file.predicateErrors.empty()) errors.emplace_back(file.predicateErrors[index]);
+    }
+    if (errors.empty()) {
+      return llvm::createStringError("the predicate '" + options.predicates[index] +
+                                     "' needs a C file to take its names from; for code that is already "
+                                     "compiled, put it in the source with DRUBA_PRED from druba.h");
+    }
+    // The file with the least to complain of is most likely the one that was meant.
+    const llvm::StringRef least = *llvm::min_element(errors, [](auto a, auto b) { return a.size() < b.size(); });
+    if (!least.empty()) return llvm::createStringError(least.rtrim());
+  }
+  return llvm::Error::success();
+}
+
+llvm::Expected<std::vector<std::unique_ptr<llvm::Module>>> readInputs(const LoadOptions& options, llvm::LLVMContext& context) {
+  if (options.files.empty()) return llvm::createStringError("no input files");
+  std::vector<CompiledFile> files;
+  for (const InputFile& file : options.files) {
+    auto compiled = readInput(file, options, context);
+    if (!compiled) return compiled.takeError();
+    files.push_back(std::move(*compiled));
+  }
+  if (llvm::Error error = checkPredicates(files, options)) return error;
+  std::vector<std::unique_ptr<llvm::Module>> modules;
+  modules.reserve(files.size());
+  for (CompiledFile& file : files) modules.push_back(std::move(file.module));
+  return modules;
+}
+
+std::vector<llvm::Function*> definitions(llvm::Module& module) {
+  std::vector<llvm::Function*> functions;
+  for (llvm::Function& function : module) {
+    if (!function.isDeclaration()) functions.push_back(&function);
+  }
+  return functions;
+}
+
+void keepReachable(llvm::Function& start, std::vector<llvm::GlobalValue*> roots = {}) {
+  roots.push_back(&start);
+  for (llvm::Function* function : definitions(*start.getParent())) {
+    if (ir::predicateMarkOf(*function)) roots.push_back(function);
+  }
+  ir::removeUnreachable(*start.getParent(), roots);
+}
+
+// Returns the function that the first thread runs.
+llvm::Expected<llvm::Function*> prepareUserCode(llvm::Module& module, const LoadOptions& options) {
+  for (llvm::Function* function : definitions(module)) {
+    ir::threadCleanups(*function);
+    ir::dropFinalLifetimeEnds(*function);
+    ir::dropPrinting(*function);
+    ir::wrapAtomicFunction(*function);
+    if (options.competition) ir::haltOnAbort(*function);
+  }
+  ir::StartOptions start{.arguments = options.arguments};
+  if (options.entry) {
+    if (options.entry->threads == 0U) return llvm::createStringError("the number of threads must be at least 1");
+    start.threadFunction = options.entry->function;
+    start.threads = options.entry->threads.value_or(0);
+  }
+  return ir::addStart(module, start);
+}
+
+// Each pass may add what a later one removes.
+void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
+  ir::packVarargs(module);
+  for (llvm::Function* function : definitions(module)) {
+    llvm::EliminateUnreachableBlocks(*function, nullptr, /*KeepOneInputPHIs=*/true);
+    ir::copyByValueParameters(*function);
+    ir::dropBarriers(*function);
+    ir::expandMemoryIntrinsics(*function);
+    ir::expandAtomics(*function);
+    ir::expandIntrinsics(*function);
+    ir::matchSignatures(*function);
+    ir::inlineAccessors(*function);
+    ir::scopeLocals(*function);
+    ir::promoteLocals(*function, options.competition && !ir::isLibrary(*function));
+    ir::expandWideArithmetic(*function);
+    ir::simplifyValues(*function);
+  }
+}
+
+}  // namespace
+
+llvm::Expected<Program> loadProgram(const LoadOptions& options) {
+  llvm::LLVMContext context;
+  auto files = readInputs(options, context);
+  if (!files) return files.takeError();
+  auto runtime = ir::openRuntime(*files->front());
+  if (!runtime) return runtime.takeError();
+  auto module = ir::linkFiles(std::move(*files), **runtime);
+  if (!module) return module.takeError();
+  auto start = prepareUserCode(**module, options);
+  if (!start) return start.takeError();
+  const std::string fingerprint = ir::fingerprintOf(**start);
+
+  if (llvm::Error error = ir::linkRuntime(**module, std::move(*runtime))) return error;
+  keepReachable(**start, ir::lateHelpers(**module));
+  prepareForLowering(**module, options);
+  keepReachable(**start);
+  auto program = lowerProgram(**start);
+  if (program) program->fingerprint = fingerprint;
+  return program;
+}
+
+llvm::Expected<std::string> compileToBitcode(const InputFile& file) {
+  llvm::LLVMContext context;
+  auto compiled = readInput(file, {}, context);
+  if (!compiled) return compiled.takeError();
+  std::string bitcode;
+  llvm::raw_string_ostream stream(bitcode);
+  llvm::WriteBitcodeToFile(*compiled->module, stream);
+  return bitcode;
+}
+
+}  // namespace druba

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "ir.h"
+
+namespace druba::ir {
+
+// The headers of the loops that step a counter by a constant and, in each turn, compare it with a limit that
+// does not change.
+llvm::DenseSet<const BasicBlock*> findCountedLoops(Function& function);
+
+}  // namespace druba::ir

@@ -1,0 +1,55 @@
+// The functions of runtime/primitives.h, by name.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "frontend/bytecode.h"
+
+namespace druba {
+
+struct PrimitiveInfo {
+  std::string_view name;
+  Primitive primitive;
+  unsigned arguments = 0;
+  bool captures = false;  // An address given to it may reach another thread, or be kept.
+};
+
+inline constexpr std::array kPrimitives = std::to_array<PrimitiveInfo>({
+    {"__druba_sync_begin", Primitive::SyncBegin, 1},
+    {"__druba_sync_end", Primitive::SyncEnd, 0},
+    {"__druba_atomic_begin", Primitive::AtomicBegin, 0},
+    {"__druba_atomic_end", Primitive::AtomicEnd, 0},
+    {"__druba_wait_until", Primitive::WaitUntil, 3},
+    {"__druba_mark", Primitive::Mark, 2},
+    {"__druba_set_mark", Primitive::SetMark, 3},
+    {"__druba_others_marked", Primitive::OthersMarked, 2},
+    {"__druba_wake_one", Primitive::WakeOne, 2},
+    {"__druba_wake_all", Primitive::WakeAll, 2},
+    {"__druba_spurious", Primitive::Spurious, 0},
+    {"__druba_choose", Primitive::Choose, 1},
+    {"__druba_input", Primitive::Input, 2},
+    {"__druba_assume", Primitive::Assume, 1},
+    {"__druba_defined", Primitive::Defined, 1},
+    {"__druba_fail", Primitive::Fail, 3},
+    {"__druba_unsupported", Primitive::Unsupported, 1},
+    {"__druba_halt", Primitive::Halt, 0},
+    {"__druba_allocate", Primitive::Allocate, 2},
+    {"__druba_free", Primitive::Free, 1, true},
+    {"__druba_object_size", Primitive::ObjectSize, 1, true},
+    {"__druba_new_handle", Primitive::NewHandle, 2, true},
+    {"__druba_spawn", Primitive::Spawn, 5, true},
+    {"__druba_join", Primitive::Join, 2},
+    {"__druba_detach", Primitive::Detach, 1},
+    {"__druba_self", Primitive::Self, 0},
+    {"__druba_finish", Primitive::Finish, 1, true},
+});
+
+inline const PrimitiveInfo* findPrimitive(std::string_view name) {
+  const auto* found = std::find_if(kPrimitives.begin(), kPrimitives.end(),
+                                   [&](const PrimitiveInfo& info) { return info.name == name; });
+  return found == kPrimitives.end() ? nullptr : found;
+}
+
+}  // namespace druba

@@ -1,0 +1,86 @@
+#include "ir.h"
+
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
+
+namespace druba::ir {
+
+bool isLibrary(const GlobalValue& value) {
+  if (const auto* function = dyn_cast<Function>(&value)) return function->hasFnAttribute(kLibraryMark);
+  const auto* variable = dyn_cast<GlobalVariable>(&value);
+  return variable != nullptr && variable->hasAttribute(kLibraryMark);
+}
+
+void markLibrary(GlobalValue& value) {
+  if (auto* function = dyn_cast<Function>(&value)) function->addFnAttr(kLibraryMark);
+  if (auto* variable = dyn_cast<GlobalVariable>(&value)) variable->addAttribute(kLibraryMark);
+}
+
+void mark(Instruction& instruction, StringRef name) {
+  instruction.setMetadata(name, llvm::MDNode::get(instruction.getContext(), {}));
+}
+
+Function* calleeOf(const llvm::CallBase& call) {
+  return dyn_cast<Function>(call.getCalledOperand()->stripPointerCastsAndAliases());
+}
+
+bool isIntrinsic(const Value& value, llvm::Intrinsic::ID id) {
+  const auto* intrinsic = dyn_cast<IntrinsicInst>(&value);
+  return intrinsic != nullptr && intrinsic->getIntrinsicID() == id;
+}
+
+CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments) {
+  Module& module = *builder.GetInsertBlock()->getModule();
+  GlobalValue* namesake = module.getNamedValue(name);
+  if (namesake != nullptr && namesake->hasLocalLinkage()) namesake->setName(name + ".static");
+  SmallVector<Type*> parameters;
+  for (const Value* argument : arguments) parameters.push_back(argument->getType());
+  return builder.CreateCall(module.getOrInsertFunction(name, FunctionType::get(result, parameters, false)),
+                            arguments);
+}
+
+void failArithmeticIf(Value* condition, Instruction& place, StringRef message) {
+  constexpr unsigned kArithmeticFault = 3;  // DRUBA_ARITHMETIC
+  Builder builder(llvm::SplitBlockAndInsertIfThen(condition, &place, /*Unreachable=*/true));
+  builder.SetCurrentDebugLocation(place.getDebugLoc());
+  callRuntime(builder, "__druba_fail", builder.getVoidTy(),
+              {builder.getInt32(kArithmeticFault), builder.CreateGlobalString(message),
+               Constant::getNullValue(builder.getPtrTy())});
+}
+
+Value* reinterpret(Builder& builder, Value* value, Type* type, bool isSigned) {
+  if (value->getType() == type) return value;
+  const llvm::DataLayout& layout = builder.GetInsertBlock()->getModule()->getDataLayout();
+  const auto integerLike = [&](Type* scalar) { return builder.getIntNTy(layout.getTypeSizeInBits(scalar)); };
+  Value* bits = builder.CreateBitOrPointerCast(value, integerLike(value->getType()));
+  return builder.CreateBitOrPointerCast(builder.CreateIntCast(bits, integerLike(type), isSigned), type);
+}
+
+AllocaInst* temporaryAround(Instruction& first, Instruction& last, Type* type) {
+  BasicBlock& entry = first.getFunction()->getEntryBlock();
+  AllocaInst* temporary = Builder(&entry, entry.begin()).CreateAlloca(type);
+  Builder(&first).CreateLifetimeStart(temporary);
+  Builder(last.getNextNode()).CreateLifetimeEnd(temporary);
+  return temporary;
+}
+
+void replace(Instruction& instruction, Value* value) {
+  if (value != nullptr && !instruction.getType()->isVoidTy()) instruction.replaceAllUsesWith(value);
+  instruction.eraseFromParent();
+}
+
+Function* changeType(Function& function, FunctionType* type) {
+  Function* changed = Function::Create(type, function.getLinkage());
+  function.getParent()->getFunctionList().insert(function.getIterator(), changed);
+  changed->copyAttributesFrom(&function);
+  changed->copyMetadata(&function, 0);
+  changed->takeName(&function);
+  changed->splice(changed->begin(), &function);
+  for (llvm::Argument& argument : function.args()) {
+    argument.replaceAllUsesWith(changed->getArg(argument.getArgNo()));
+  }
+  function.replaceAllUsesWith(changed);
+  function.eraseFromParent();
+  return changed;
+}
+
+}  // namespace druba::ir

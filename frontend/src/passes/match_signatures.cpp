@@ -1,0 +1,41 @@
+#include "passes/passes.h"
+
+namespace druba::ir {
+namespace {
+
+// What is missing, or does not fit a register, is uninitialised.
+Value* coerce(Builder& builder, Value* value, Type* type, bool isSigned) {
+  if (value != nullptr && value->getType() == type) return value;
+  const auto isScalar = [](const Type* each) { return each->isIntOrPtrTy() || each->isFloatingPointTy(); };
+  if (value == nullptr || !isScalar(value->getType()) || !isScalar(type)) {
+    return builder.CreateFreeze(llvm::UndefValue::get(type));
+  }
+  return reinterpret(builder, value, type, isSigned);
+}
+
+void matchSignature(CallInst& call, Function& callee) {
+  Builder builder(&call);
+  SmallVector<Value*> arguments;
+  for (const llvm::Argument& parameter : callee.args()) {
+    const unsigned index = parameter.getArgNo();
+    const bool given = index < call.arg_size();
+    arguments.push_back(coerce(builder, given ? call.getArgOperand(index) : nullptr, parameter.getType(),
+                               given && call.getAttributes().hasParamAttr(index, llvm::Attribute::SExt)));
+  }
+  Value* result = builder.CreateCall(&callee, arguments);
+  const bool isSigned = callee.hasRetAttribute(llvm::Attribute::SExt);
+  replace(call, call.use_empty() ? nullptr : coerce(builder, result, call.getType(), isSigned));
+}
+
+}  // namespace
+
+void matchSignatures(Function& function) {
+  for (CallInst* call : instructionsOf<CallInst>(function)) {
+    Function* callee = calleeOf(*call);
+    if (callee == nullptr || callee->isDeclaration()) continue;
+    call->setCalledOperand(callee);
+    if (call->getFunctionType() != callee->getFunctionType()) matchSignature(*call, *callee);
+  }
+}
+
+}  // namespace druba::ir
