@@ -42,7 +42,8 @@ class GenerateIr : public clang::ASTFrontendAction {
     parser.Initialize();
     while (!parser.getCurToken().is(clang::tok::eof)) {
       clang::Parser::DeclGroupPtrTy group;
-      parser.ParseTopLevelDecl(group);
+      auto imports = clang::Sema::ModuleImportState::NotACXX20Module;
+      parser.ParseTopLevelDecl(group, imports);
       if (group) generate(group.get());
     }
     PredicateCompiler predicates(parser, diagnostics_);

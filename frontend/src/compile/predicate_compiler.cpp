@@ -258,7 +258,8 @@ clang::FunctionDecl* PredicateCompiler::parse(llvm::ArrayRef<clang::Token> token
   sema_.getPreprocessor().EnterTokenStream(tokens, /*DisableMacroExpansion=*/true, /*IsReinject=*/false);
   parser_.ConsumeToken();
   clang::Parser::DeclGroupPtrTy group;
-  parser_.ParseTopLevelDecl(group);
+  auto imports = clang::Sema::ModuleImportState::NotACXX20Module;
+  parser_.ParseTopLevelDecl(group, imports);
   parser_.SkipUntil(tok::eof, clang::Parser::StopBeforeMatch);
   if (sema_.getDiagnostics().hasErrorOccurred()) return nullptr;
   return llvm::cast<clang::FunctionDecl>(group.get().getSingleDecl());

@@ -1,6 +1,7 @@
 #include "link/read_input.h"
 
 #include <llvm/AsmParser/LLParser.h>
+#include <llvm/BinaryFormat/Dwarf.h>
 #include <llvm/BinaryFormat/Magic.h>
 #include <llvm/Bitcode/BitcodeReader.h>
 #include <llvm/IR/DebugInfo.h>

@@ -193,7 +193,7 @@ void FunctionLowering::lowerEdge(const llvm::BasicBlock& from, const llvm::Basic
 
 void FunctionLowering::noteVariable(const llvm::DbgVariableRecord& record) {
   if (record.getVariable()->isArtificial()) return;
-  Binding binding{.variable = context_.names.variable(record.getVariable(), id_), .inMemory = record.isDbgDeclare()};
+  Binding binding{.variable = context_.names.variable(record.getVariable(), id_), .inMemory = record.getType() == llvm::DbgVariableRecord::LocationType::Declare};
   const bool plain = !record.isKillLocation() && !record.hasArgList() && record.getExpression()->getNumElements() == 0;
   const llvm::Value* value = plain ? record.getVariableLocationOp(0) : nullptr;
   const bool known = value != nullptr && (isa<llvm::Constant>(value) || values_.contains(value));

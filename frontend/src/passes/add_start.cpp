@@ -1,3 +1,5 @@
+#include <map>
+
 #include "passes/passes.h"
 
 namespace druba::ir {
@@ -7,13 +9,12 @@ namespace {
 std::vector<Value*> byPriority(Module& module, StringRef name) {
   const GlobalVariable* table = module.getNamedGlobal(name);
   if (table == nullptr || !table->hasInitializer()) return {};
-  std::vector<std::pair<uint64_t, Value*>> entries;
+  std::multimap<uint64_t, Value*> entries;
   for (const Value* row : table->getInitializer()->operand_values()) {
     const auto* entry = dyn_cast<llvm::ConstantStruct>(row);
     if (entry == nullptr) continue;
-    entries.emplace_back(cast<ConstantInt>(entry->getOperand(0))->getZExtValue(), entry->getOperand(1));
+    entries.emplace(cast<ConstantInt>(entry->getOperand(0))->getZExtValue(), entry->getOperand(1));
   }
-  llvm::stable_sort(entries, llvm::less_first());
   const auto functions = llvm::make_second_range(entries);
   return {functions.begin(), functions.end()};
 }
