@@ -1,0 +1,38 @@
+// From words to Options.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "options.h"
+
+namespace druba {
+
+// The options are filled in as far as possible even after an error, which may have to be reported as JSON.
+struct CommandLine {
+  Options options;
+  std::string error;  // The first one; empty if there is none.
+};
+
+// `environment` holds more words, quoted as for a shell. They come first, so that `words` overrule them.
+CommandLine parseCommandLine(const std::vector<std::string>& words, llvm::StringRef environment = "");
+
+struct Input {
+  enum class Kind : uint8_t {
+    C,
+    Ir,
+    Pushdown,
+    Task,
+    Foreign
+  };  // Foreign: objects, archives, other languages.
+  Kind kind = Kind::C;
+  std::string path;
+  std::vector<std::string> flags;  // Those that bear on its meaning.
+};
+
+std::vector<Input> inputsOf(const Options& options);
+
+// The flags that bear on the meaning of every source file.
+std::vector<std::string> sourceFlagsOf(const Options& options);
+
+}  // namespace druba

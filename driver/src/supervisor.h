@@ -1,0 +1,25 @@
+// Keeps a verification to its limits, whatever the verifier does.
+#pragma once
+
+#include <chrono>
+#include <functional>
+
+#include "abstraction/verify.h"
+#include "outcome.h"
+
+namespace druba {
+
+struct Supervision {
+  std::chrono::steady_clock::time_point start;
+  // How long past the deadline, or past Ctrl-C, the job may take to answer by itself.
+  std::chrono::milliseconds grace{2000};
+  bool showProgress = false;  // On standard error.
+};
+
+// Runs `job` on a thread of its own, with `options` plus the hooks for progress and Ctrl-C. If the job
+// overruns the deadline or the memory limit, it is left running and the verdict is unknown; so the job must
+// own all that it uses.
+Outcome supervise(const Supervision& supervision, VerifyOptions options,
+                  std::function<Outcome(const VerifyOptions&)> job);
+
+}  // namespace druba

@@ -1,0 +1,180 @@
+#include "verification.h"
+
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/FileSystem.h>
+#include <unistd.h>
+
+#include "abstraction/verify_pushdown.h"
+#include "command_line.h"
+#include "files.h"
+#include "frontend/disassemble.h"
+#include "publisher.h"
+#include "supervisor.h"
+#include "trace_file.h"
+#include "wording.h"
+
+namespace druba {
+namespace {
+
+using llvm::Error;
+using llvm::Expected;
+using llvm::StringRef;
+using Clock = std::chrono::steady_clock;
+
+constexpr unsigned kDefaultEntryThreads = 2;
+constexpr unsigned kMostTraceMegabytes = 64;
+constexpr unsigned kMostQuotedModelMegabytes = 16;
+
+std::string absolute(StringRef path) {
+  llvm::SmallString<128> result(path);
+  std::ignore = llvm::sys::fs::make_absolute(result);
+  return result.str().str();
+}
+
+// Under -p a file is compiled in its recorded folder, but the user's own paths start from the current one.
+std::vector<std::string> anchoredFlags(const Options& options) {
+  std::vector<std::string> flags;
+  for (const CompilerArgument& argument : options.compilerArguments) {
+    if (argument.kind != CompilerArgument::Kind::Meaning) continue;
+    StringRef flag = argument.words.front();
+    if (argument.words.size() == 1) flag.consume_back(argument.value);
+    if (llvm::is_contained({"-I", "-iquote", "-isystem", "-idirafter"}, flag) ||
+        (flag == "-include" && llvm::sys::fs::exists(argument.value))) {
+      flags.insert(flags.end(), {flag.str(), absolute(argument.value)});
+    } else {
+      llvm::append_range(flags, argument.words);
+    }
+  }
+  return flags;
+}
+
+// A flag that Clang does not know is for another compiler, and is left out.
+std::vector<std::string> meaningOf(std::span<const std::string> words) {
+  std::vector<std::string> flags;
+  while (!words.empty()) {
+    const CompilerArgument argument = readCompilerArgument(words);
+    if (argument.kind == CompilerArgument::Kind::Meaning) llvm::append_range(flags, argument.words);
+    words = words.subspan(std::max<size_t>(argument.words.size(), 1));
+  }
+  return flags;
+}
+
+Error applyRecordedCommands(const Options& options, std::vector<InputFile>& files) {
+  std::vector<std::string> paths;
+  llvm::transform(files, std::back_inserter(paths), [](const InputFile& file) { return file.path; });
+  Expected<std::vector<RecordedCommand>> commands = recordedCommands(options.buildDirectory, paths);
+  if (!commands) return commands.takeError();
+  for (size_t index = 0; index < files.size(); ++index) {
+    const RecordedCommand& command = (*commands)[index];
+    files[index] = {absolute(paths[index]), meaningOf(command.words), command.directory};
+    llvm::append_range(files[index].flags, anchoredFlags(options));
+  }
+  return Error::success();
+}
+
+LoadOptions loadOptionsOf(const Options& options, std::vector<InputFile> files) {
+  LoadOptions load{.files = std::move(files),
+                   .predicates = options.predicates,
+                   .arguments = options.arguments,
+                   .competition = options.verify.competition,
+                   .colour = options.outputs.json.empty() && options.outputs.sarif.empty() &&
+                             options.outputs.html.empty() && wantsColour(options, STDERR_FILENO)};
+  if (!options.entry.empty()) {
+    load.entry = {options.entry, options.threads.value_or(kDefaultEntryThreads)};
+    if (options.anyThreads) load.entry->threads.reset();
+  }
+  return load;
+}
+
+std::string setupOf(const LoadOptions& load) {
+  std::vector<std::string> words;
+  if (load.entry) {
+    words.push_back("-entry=" + load.entry->function);
+    words.push_back("-threads=" + (load.entry->threads ? std::to_string(*load.entry->threads) : "any"));
+  }
+  for (const std::string& argument : load.arguments) words.push_back("-arg=" + shellQuoted(argument));
+  if (load.competition) words.emplace_back("-property");
+  return llvm::join(words, " ");
+}
+
+Expected<SavedTrace> readTraceFor(const std::string& path, const Subject& subject) {
+  Expected<std::string> text = readText(path, kMostTraceMegabytes);
+  if (!text) return text.takeError();
+  Expected<SavedTrace> trace = parseTrace(*text);
+  if (Error error = trace ? checkTraceFits(*trace, subject) : trace.takeError()) {
+    return llvm::createStringError("cannot replay '" + path + "': " + llvm::toString(std::move(error)));
+  }
+  return trace;
+}
+
+// Fills in the outcome's report, by a search or from the trace at `tracePath`.
+template <class System>
+Outcome decide(const System& system, Outcome outcome, const std::string& tracePath, VerifyOptions options) {
+  if (tracePath.empty()) {
+    outcome.report = verify(system, options);
+    return outcome;
+  }
+  Expected<SavedTrace> trace = readTraceFor(tracePath, outcome.subject);
+  if (!trace) return Outcome::of(trace.takeError());
+  options.checks = outcome.subject.checks = trace->subject.checks;
+  outcome.report = replay(system, trace->schedule, options);
+  return outcome;
+}
+
+Outcome withinLimits(const Options& options, Clock::time_point start,
+                     std::function<Outcome(const VerifyOptions&)> job) {
+  VerifyOptions verify = options.verify;
+  verify.certificate = !options.outputs.certificate.empty();
+  verify.deadline = start + std::chrono::duration_cast<Clock::duration>(
+                                std::chrono::duration<double>(options.timeoutSeconds));
+  return supervise({.start = start, .showProgress = isTerminal(STDERR_FILENO)}, verify, std::move(job));
+}
+
+// Only to quote from, so a file that is too large is left out.
+void addSource(Outcome& outcome, const std::string& path) {
+  outcome.sources.push_back(
+      {path, llvm::expectedToStdOptional(readText(path, kMostQuotedModelMegabytes)).value_or("")});
+}
+
+}  // namespace
+
+Expected<std::vector<InputFile>> sourceFilesOf(const Options& options) {
+  std::vector<InputFile> files;
+  for (const Input& input : inputsOf(options)) files.push_back({input.path, input.flags});
+  if (options.buildDirectory.empty()) return files;
+  if (Error error = applyRecordedCommands(options, files)) return error;
+  return files;
+}
+
+Outcome verifyProgram(const Options& options, std::vector<InputFile> files, Clock::time_point start) {
+  auto job = [load = loadOptionsOf(options, std::move(files)),
+              trace = options.replay](const VerifyOptions& verify) {
+    Expected<Program> program = loadProgram(load);
+    if (!program) return Outcome::of(program.takeError());
+    const Subject subject{program->fingerprint, setupOf(load), verify.checks};
+    return decide(*program, {.sources = program->files, .subject = subject}, trace, verify);
+  };
+  return withinLimits(options, start, std::move(job));
+}
+
+Outcome verifyModel(const Options& options, const std::string& path, Clock::time_point start) {
+  const std::optional<std::string> target =
+      options.target.empty() ? std::nullopt : std::optional(options.target);
+  return withinLimits(options, start, [path, target, trace = options.replay](const VerifyOptions& verify) {
+    Expected<PushdownModel> model = loadPushdown(path, target);
+    if (!model) return Outcome::of(model.takeError());
+    Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
+    addSource(outcome, path);
+    if (target) addSource(outcome, *target);
+    outcome.report.doubt.reason = "pushdown models cannot be verified yet";
+    return outcome;
+  });
+}
+
+Expected<std::string> bytecodeListing(const Options& options, std::vector<InputFile> files) {
+  Expected<Program> program = loadProgram(loadOptionsOf(options, std::move(files)));
+  if (!program) return program.takeError();
+  return disassemble(*program);
+}
+
+}  // namespace druba

@@ -1,0 +1,24 @@
+// From inputs to an outcome.
+#pragma once
+
+#include <chrono>
+#include <vector>
+
+#include "frontend/load.h"
+#include "options.h"
+#include "outcome.h"
+
+namespace druba {
+
+// A file that the front end is to compile, with the flags from the command line and from -p.
+llvm::Expected<std::vector<InputFile>> sourceFilesOf(const Options& options);
+
+// These run under the options' limits, with the time counted from `start`.
+Outcome verifyProgram(const Options& options, std::vector<InputFile> files,
+                      std::chrono::steady_clock::time_point start);
+Outcome verifyModel(const Options& options, const std::string& path,
+                    std::chrono::steady_clock::time_point start);
+
+llvm::Expected<std::string> bytecodeListing(const Options& options, std::vector<InputFile> files);
+
+}  // namespace druba
