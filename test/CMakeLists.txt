@@ -18,3 +18,5 @@ endfunction()
 druba_unit_tests(frontend druba_frontend)
 druba_unit_tests(ir-interp druba_interp)
 druba_unit_tests(abstraction druba_abstraction)
+
+add_subdirectory(bench)
