@@ -166,8 +166,7 @@ Outcome verifyModel(const Options& options, const std::string& path, Clock::time
     Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
     addSource(outcome, path);
     if (target) addSource(outcome, *target);
-    outcome.report.doubt.reason = "pushdown models cannot be verified yet";
-    return outcome;
+    return decide(*model, std::move(outcome), trace, verify);
   });
 }
 
