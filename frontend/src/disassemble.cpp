@@ -11,15 +11,20 @@ namespace druba {
 namespace {
 
 constexpr std::array kOpNames{
-    "move", "add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "shl", "lshr", "ashr", "and", "or", "xor",
-    "eq", "ne", "ult", "ule", "slt", "sle", "trunc", "zext", "sext", "select", "ptradd", "float", "load", "store",
-    "rmw", "cmpxchg", "alloca", "release", "stacksave", "stackrestore", "threadlocal", "jump", "branch", "loop",
-    "call", "return", "primitive", "unsupported", "unreachable"};
-constexpr std::array kRmwNames{"exchange", "add", "sub", "and", "nand", "or", "xor", "smax", "smin", "umax", "umin"};
-constexpr std::array kFloatNames{"add", "sub", "mul", "div", "rem", "compare", "convert", "fromsigned",
+    "move",   "add",  "sub",     "mul",    "udiv",      "sdiv",        "urem",         "srem",        "shl",
+    "lshr",   "ashr", "and",     "or",     "xor",       "eq",          "ne",           "ult",         "ule",
+    "slt",    "sle",  "trunc",   "zext",   "sext",      "select",      "ptradd",       "float",       "load",
+    "store",  "rmw",  "cmpxchg", "alloca", "release",   "stacksave",   "stackrestore", "threadlocal", "jump",
+    "branch", "loop", "call",    "return", "primitive", "unsupported", "unreachable"};
+constexpr std::array kRmwNames{"exchange", "add",  "sub",  "and",  "nand", "or",
+                               "xor",      "smax", "smin", "umax", "umin"};
+constexpr std::array kFloatNames{
+    "add",          "sub",      "mul",        "div",   "rem",  "compare",     "convert",     "fromsigned",
     "fromunsigned", "tosigned", "tounsigned", "floor", "ceil", "roundtozero", "roundtoeven", "roundaway"};
-constexpr std::array kFlagNames{"nsw", "atomic", "weak", "signed", "unsigned", "private", "counted", "relaxed"};
-constexpr std::array kStorageNames{"shared", "constant", "thread-private", "thread-shared", "function", "external"};
+constexpr std::array kFlagNames{"nsw",      "atomic",  "weak",    "signed",
+                                "unsigned", "private", "counted", "relaxed"};
+constexpr std::array kStorageNames{"shared",        "constant", "thread-private",
+                                   "thread-shared", "function", "external"};
 static_assert(kOpNames.size() == static_cast<size_t>(Op::Unreachable) + 1);
 
 std::string registerText(Register reg) { return "r" + std::to_string(reg); }
@@ -39,7 +44,8 @@ std::string mnemonic(const Instruction& instruction) {
   if (instruction.op == Op::Primitive) return std::string(kPrimitives.at(instruction.detail).name);
   if (instruction.op == Op::Rmw) text += std::string(".") + kRmwNames.at(instruction.detail);
   if (instruction.op == Op::Float) text += std::string(".") + kFloatNames.at(instruction.detail);
-  if (instruction.op >= Op::Trunc && instruction.op <= Op::SExt) text += "." + std::to_string(instruction.detail);
+  if (instruction.op >= Op::Trunc && instruction.op <= Op::SExt)
+    text += "." + std::to_string(instruction.detail);
   if (instruction.op <= Op::CmpXchg) text += "." + std::to_string(instruction.width);
   for (size_t bit = 0; bit < kFlagNames.size(); ++bit) {
     if (((instruction.flags >> bit) & 1) != 0) text += std::string(".") + kFlagNames.at(bit);
@@ -78,7 +84,8 @@ std::string remarks(const Program& program, Pc pc) {
   for (const Register reg : program.live[pc]) text += " " + registerText(reg);
   if (!program.bindings[pc].empty()) text += ";";
   for (const Binding& binding : program.bindings[pc]) {
-    text += " " + program[binding.variable].name + (binding.inMemory ? "@" : "=") + operandText(program, binding.operand);
+    text += " " + program[binding.variable].name + (binding.inMemory ? "@" : "=") +
+            operandText(program, binding.operand);
   }
   return text;
 }
@@ -111,7 +118,8 @@ std::string disassemble(const Program& program) {
   }
   constexpr size_t kRemarkColumn = 56;
   for (Pc pc = 0; pc < program.code.size(); ++pc) {
-    if (const Function& function = program[program.functionAt[pc]]; function.entry == pc) text += heading(function);
+    if (const Function& function = program[program.functionAt[pc]]; function.entry == pc)
+      text += heading(function);
     std::string line = "  @" + std::to_string(pc) + "  " + disassemble(program, pc) + " ";
     line.resize(std::max(line.size(), kRemarkColumn), ' ');
     text += line + remarks(program, pc) + "\n";

@@ -1,9 +1,10 @@
 #include "embedded.h"
 
 // Defines `name` and `name##End` around the bytes of a file. A zero byte follows, which Clang relies on.
-#define DRUBA_EMBED(name, path)                                                                      \
-  asm(".pushsection .rodata\n.balign 16\n" #name ":\n.incbin \"" path "\"\n" #name "End:\n.byte 0\n" \
-      ".popsection");                                                                                \
+#define DRUBA_EMBED(name, path)                                                    \
+  asm(".pushsection .rodata\n.balign 16\n" #name ":\n.incbin \"" path "\"\n" #name \
+      "End:\n.byte 0\n"                                                            \
+      ".popsection");                                                              \
   extern "C" __attribute__((visibility("hidden"))) const char name[], name##End[]
 
 // NOLINTBEGIN

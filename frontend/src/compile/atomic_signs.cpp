@@ -21,7 +21,8 @@ clang::QualType updatedType(const clang::Stmt& statement) {
   }
   if (const auto* call = llvm::dyn_cast<clang::CallExpr>(&statement)) {
     const clang::FunctionDecl* callee = call->getDirectCallee();
-    const bool updates = callee != nullptr && callee->getName().starts_with("__sync_") && call->getNumArgs() > 1;
+    const bool updates =
+        callee != nullptr && callee->getName().starts_with("__sync_") && call->getNumArgs() > 1;
     return updates ? call->getArg(0)->getType()->getPointeeType() : clang::QualType();
   }
   clang::QualType target;

@@ -24,7 +24,8 @@ class GenerateIr : public clang::ASTFrontendAction {
   CompiledFile takeResult() { return std::move(result_); }
 
  private:
-  std::unique_ptr<clang::ASTConsumer> CreateASTConsumer(clang::CompilerInstance& compiler, llvm::StringRef path) override {
+  std::unique_ptr<clang::ASTConsumer> CreateASTConsumer(clang::CompilerInstance& compiler,
+                                                        llvm::StringRef path) override {
     generator_ = clang::CreateLLVMCodeGen(compiler.getDiagnostics(), path, &compiler.getVirtualFileSystem(),
                                           compiler.getHeaderSearchOpts(), compiler.getPreprocessorOpts(),
                                           compiler.getCodeGenOpts(), context_);
@@ -89,8 +90,8 @@ class GenerateIr : public clang::ASTFrontendAction {
 
 }  // namespace
 
-llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRef text, const LoadOptions& options,
-                                           llvm::LLVMContext& context) {
+llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRef text,
+                                           const LoadOptions& options, llvm::LLVMContext& context) {
   std::string messages;
   llvm::raw_string_ostream stream(messages);
   stream.enable_colors(options.colour);
@@ -100,14 +101,16 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
   style->IgnoreWarnings = 1;
   clang::TextDiagnosticPrinter printer(stream, style.get());
   const auto failure = [&] {
-    return llvm::createStringError(messages.empty() ? "Clang cannot compile '" + file.path + "' with these flags"
-                                                    : llvm::StringRef(messages).rtrim().str());
+    return llvm::createStringError(messages.empty()
+                                       ? "Clang cannot compile '" + file.path + "' with these flags"
+                                       : llvm::StringRef(messages).rtrim().str());
   };
 
   const auto files = makeFileSystem(file.directory);
   if (files == nullptr) return llvm::createStringError("cannot enter the directory '" + file.directory + "'");
-  auto invocation = makeInvocation(file, text, files,
-                                   clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false));
+  auto invocation = makeInvocation(
+      file, text, files,
+      clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false));
   if (invocation == nullptr) return failure();
 
   clang::CompilerInstance compiler;

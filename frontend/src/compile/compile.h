@@ -16,7 +16,7 @@ struct CompiledFile {
 };
 
 // `text` is the file's content. Of the options, this takes the predicates, the entry point and the colour.
-llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRef text, const LoadOptions& options,
-                                           llvm::LLVMContext& context);
+llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRef text,
+                                           const LoadOptions& options, llvm::LLVMContext& context);
 
 }  // namespace druba

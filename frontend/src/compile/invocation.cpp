@@ -13,9 +13,9 @@ constexpr llvm::StringLiteral kHeaderFolder = "/<druba>";
 // Flags that would add instrumentation or write files.
 bool isDroppedFlag(llvm::StringRef flag) {
   for (const llvm::StringRef prefix :
-       {"-fsanitize", "-fno-sanitize", "-fprofile", "-fcoverage", "--coverage", "-ftest-coverage", "-save-temps",
-        "-finstrument-", "-ftrivial-auto-var-init", "-ftrapv", "-ftime-", "-flto", "-fno-fat-lto", "-ffat-lto",
-        "-fxray", "-fexceptions", "-pedantic", "-Werror", "-###"}) {
+       {"-fsanitize", "-fno-sanitize", "-fprofile", "-fcoverage", "--coverage", "-ftest-coverage",
+        "-save-temps", "-finstrument-", "-ftrivial-auto-var-init", "-ftrapv", "-ftime-", "-flto",
+        "-fno-fat-lto", "-ffat-lto", "-fxray", "-fexceptions", "-pedantic", "-Werror", "-###"}) {
     if (flag.starts_with(prefix)) return true;
   }
   return flag == "-v";
@@ -65,8 +65,9 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   }
   const std::string path = file.path.starts_with('-') ? "./" + file.path : file.path;
   // -Wno-everything also lifts the errors that GCC 12 gives as warnings, such as an implicit declaration.
-  arguments.insert(arguments.end(), {"-O0", "-g", "-w", "-Wno-everything", "-Qunused-arguments", "-D__DRUBA__=1",
-                                     "-idirafter", kHeaderFolder.data(), "-x", "c", path.c_str()});
+  arguments.insert(arguments.end(),
+                   {"-O0", "-g", "-w", "-Wno-everything", "-Qunused-arguments", "-D__DRUBA__=1", "-idirafter",
+                    kHeaderFolder.data(), "-x", "c", path.c_str()});
   auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = std::move(files)});
   if (invocation == nullptr || diagnostics->hasErrorOccurred()) return nullptr;
 

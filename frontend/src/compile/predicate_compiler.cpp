@@ -38,24 +38,29 @@ bool isTruthValue(const clang::Expr& expression) {
   }
   const auto* op = llvm::dyn_cast<clang::UnaryOperator>(&expression);
   const clang::QualType type = expression.getType().getAtomicUnqualifiedType();
-  return (op != nullptr && op->getOpcode() == clang::UO_LNot) || type->isBooleanType() || type->isPointerType();
+  return (op != nullptr && op->getOpcode() == clang::UO_LNot) || type->isBooleanType() ||
+         type->isPointerType();
 }
 
 // The width of what the function returns, or zero after an error.
 unsigned checkPredicate(const clang::FunctionDecl& function, clang::Sema& sema) {
-  const auto* exit = llvm::cast<clang::ReturnStmt>(llvm::cast<clang::CompoundStmt>(function.getBody())->body_front());
+  const auto* exit =
+      llvm::cast<clang::ReturnStmt>(llvm::cast<clang::CompoundStmt>(function.getBody())->body_front());
   const clang::Expr* expression = exit->getRetValue()->IgnoreParenImpCasts();
   if (const clang::Expr* effect = findEffect(expression)) {
     reportError(sema, effect->getExprLoc(),
-                llvm::isa<clang::CallExpr>(effect) ? "a predicate must not call a function, which may have a side effect"
-                                                   : "a predicate must not have a side effect");
+                llvm::isa<clang::CallExpr>(effect)
+                    ? "a predicate must not call a function, which may have a side effect"
+                    : "a predicate must not have a side effect");
     return 0;
   }
   if (isTruthValue(*expression)) return 1;
   const clang::QualType type = expression->getType().getAtomicUnqualifiedType();
-  if (type->isIntegerType() && sema.getASTContext().getIntWidth(type) <= 64) return sema.getASTContext().getIntWidth(type);
-  reportError(sema, expression->getExprLoc(),
-              "a predicate must be a condition or an integer of up to 64 bits, not '" + type.getAsString() + "'");
+  if (type->isIntegerType() && sema.getASTContext().getIntWidth(type) <= 64)
+    return sema.getASTContext().getIntWidth(type);
+  reportError(
+      sema, expression->getExprLoc(),
+      "a predicate must be a condition or an integer of up to 64 bits, not '" + type.getAsString() + "'");
   return 0;
 }
 
@@ -75,7 +80,8 @@ llvm::GlobalVariable* findStaticLocal(llvm::Module& module, const ir::PredicateM
     llvm::SmallVector<llvm::DIGlobalVariableExpression*, 1> described;
     variable.getDebugInfo(described);
     const llvm::DIGlobalVariable* source = described.empty() ? nullptr : described.front()->getVariable();
-    if (source != nullptr && source->getName() == local.name && source->getLine() == local.line) return &variable;
+    if (source != nullptr && source->getName() == local.name && source->getLine() == local.line)
+      return &variable;
   }
   return nullptr;
 }
@@ -89,7 +95,8 @@ llvm::Function* narrowResult(llvm::Function& function, unsigned width) {
     llvm::Value* value = exit->getReturnValue();
     exit->setOperand(0, width == 1 ? builder.CreateIsNotNull(value) : builder.CreateTrunc(value, result));
   }
-  return ir::changeType(function, llvm::FunctionType::get(result, function.getFunctionType()->params(), false));
+  return ir::changeType(function,
+                        llvm::FunctionType::get(result, function.getFunctionType()->params(), false));
 }
 
 }  // namespace
@@ -113,7 +120,8 @@ std::vector<PredicateCompiler::Source> PredicateCompiler::findInSource() const {
   const clang::ASTContext& ast = sema_.getASTContext();
   std::vector<const clang::Decl*> declarations;
   llvm::append_range(declarations, ast.getTranslationUnitDecl()->decls());
-  for (const clang::FunctionDecl* function : userFunctions(ast)) llvm::append_range(declarations, function->decls());
+  for (const clang::FunctionDecl* function : userFunctions(ast))
+    llvm::append_range(declarations, function->decls());
 
   std::vector<Source> sources;
   for (const clang::Decl* declaration : declarations) {
@@ -149,7 +157,8 @@ std::string PredicateCompiler::compile(const Source& source) {
 // Macros come first, since they may name local variables.
 std::vector<clang::Token> PredicateCompiler::expand(const Source& source, clang::SourceRange& range) {
   clang::SourceManager& sources = sema_.getSourceManager();
-  const clang::FileID file = sources.createFileID(llvm::MemoryBuffer::getMemBufferCopy(source.text, source.origin));
+  const clang::FileID file =
+      sources.createFileID(llvm::MemoryBuffer::getMemBufferCopy(source.text, source.origin));
   range = {sources.getLocForStartOfFile(file), sources.getLocForEndOfFile(file)};
   clang::Preprocessor& preprocessor = sema_.getPreprocessor();
   preprocessor.EnterSourceFile(file, nullptr, {});
@@ -159,8 +168,8 @@ std::vector<clang::Token> PredicateCompiler::expand(const Source& source, clang:
 }
 
 // Parses `long long name(parameters) { return (expression); }`.
-void PredicateCompiler::compileReading(Compiled compiled, llvm::ArrayRef<clang::Token> tokens, clang::SourceRange range,
-                                       const Reading& reading) {
+void PredicateCompiler::compileReading(Compiled compiled, llvm::ArrayRef<clang::Token> tokens,
+                                       clang::SourceRange range, const Reading& reading) {
   clang::IdentifierTable& words = sema_.getPreprocessor().getIdentifierTable();
   compiled.name = "__druba_predicate_" + std::to_string(names_++);
   Tokens all;
@@ -283,7 +292,8 @@ void PredicateCompiler::finish(llvm::Module& module) const {
       complete = complete && variable != nullptr;
       name += " " + standIn.local.function + ":" + std::to_string(standIn.local.line);
     }
-    for (const auto& local : compiled.mark.parameters) name += " " + local.function + ":" + std::to_string(local.line);
+    for (const auto& local : compiled.mark.parameters)
+      name += " " + local.function + ":" + std::to_string(local.line);
     if (!complete || module.getFunction(name) != nullptr) {
       function->eraseFromParent();
       continue;

@@ -43,7 +43,9 @@ class ReadingFinder {
     const clang::FunctionDecl* closest = nullptr;
     if (countMissing(nullptr) == 0) readings = readingsIn(nullptr);
     for (const clang::FunctionDecl* function : functions_) {
-      const auto isOwn = [&](const NameUse& use) { return !isQualified(use) && !candidates(use, function).empty(); };
+      const auto isOwn = [&](const NameUse& use) {
+        return !isQualified(use) && !candidates(use, function).empty();
+      };
       if (llvm::none_of(uses_, isOwn)) continue;
       if (countMissing(function) == 0) llvm::append_range(readings, readingsIn(function));
       if (countMissing(function) < countMissing(closest)) closest = function;
@@ -55,7 +57,8 @@ class ReadingFinder {
 
  private:
   bool isFollowedBy(size_t index, tok::TokenKind separator) const {
-    return index + 2 < tokens_.size() && tokens_[index + 1].is(separator) && tokens_[index + 2].is(tok::identifier);
+    return index + 2 < tokens_.size() && tokens_[index + 1].is(separator) &&
+           tokens_[index + 2].is(tok::identifier);
   }
 
   NameUse parseUse(size_t first) const {
@@ -71,16 +74,22 @@ class ReadingFinder {
 
   // The program's own struct called `other` takes precedence.
   bool namesRecord(const clang::IdentifierInfo* name) const {
-    const auto isRecord = [](const clang::VarDecl* variable) { return variable != nullptr && variable->getType()->isRecordType(); };
+    const auto isRecord = [](const clang::VarDecl* variable) {
+      return variable != nullptr && variable->getType()->isRecordType();
+    };
     return isRecord(llvm::dyn_cast_or_null<clang::VarDecl>(atFileScope(name))) ||
-           llvm::any_of(functions_, [&](const auto* function) { return llvm::any_of(localsNamed(*function, name), isRecord); });
+           llvm::any_of(functions_, [&](const auto* function) {
+             return llvm::any_of(localsNamed(*function, name), isRecord);
+           });
   }
 
   const clang::NamedDecl* atFileScope(const clang::IdentifierInfo* name) const {
     return sema_.LookupSingleName(sema_.TUScope, name, {}, clang::Sema::LookupOrdinaryName);
   }
 
-  const clang::IdentifierInfo* nameOf(const NameUse& use) const { return tokens_[use.last].getIdentifierInfo(); }
+  const clang::IdentifierInfo* nameOf(const NameUse& use) const {
+    return tokens_[use.last].getIdentifierInfo();
+  }
   static bool isQualified(const NameUse& use) { return use.last - use.first > (use.other ? 2 : 0); }
 
   const clang::FunctionDecl* qualifierOf(const NameUse& use) const {
@@ -122,11 +131,14 @@ class ReadingFinder {
     const clang::SourceLocation place = tokens_[use.last].getLocation();
     for (const clang::FunctionDecl* function : functions_) {
       if (candidates(use, function).empty()) continue;
-      reportError(sema_, place, "no one function has all these variables; write '" + function->getName() + "::" + name +
-                                    "' for the one in '" + function->getName() + "'");
+      reportError(sema_, place,
+                  "no one function has all these variables; write '" + function->getName() + "::" + name +
+                      "' for the one in '" + function->getName() + "'");
       return true;
     }
-    if (use.other) reportError(sema_, place, "'other.' needs a local variable, and no function has one named '" + name + "'");
+    if (use.other)
+      reportError(sema_, place,
+                  "'other.' needs a local variable, and no function has one named '" + name + "'");
     return use.other;
   }
 
@@ -138,7 +150,8 @@ class ReadingFinder {
       if (locals.empty()) continue;
       std::vector<Reading> extended;
       for (const Reading& reading : readings) {
-        const auto earlier = llvm::find_if(reading, [&](const NameUse& use) { return llvm::is_contained(locals, use.local); });
+        const auto earlier =
+            llvm::find_if(reading, [&](const NameUse& use) { return llvm::is_contained(locals, use.local); });
         for (const clang::VarDecl* local : earlier != reading.end() ? Locals{earlier->local} : locals) {
           if (extended.size() < kMaxReadingsPerFunction) extended.emplace_back(reading)[index].local = local;
         }
@@ -161,7 +174,8 @@ std::vector<const clang::FunctionDecl*> userFunctions(const clang::ASTContext& a
   for (const clang::Decl* declaration : ast.getTranslationUnitDecl()->decls()) {
     const auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
     if (function != nullptr && function->doesThisDeclarationHaveABody() && !function->isImplicit() &&
-        !function->getName().starts_with("__druba_") && !ast.getSourceManager().isInSystemHeader(function->getLocation())) {
+        !function->getName().starts_with("__druba_") &&
+        !ast.getSourceManager().isInSystemHeader(function->getLocation())) {
       functions.push_back(function);
     }
   }
@@ -174,7 +188,8 @@ std::vector<Reading> findReadings(llvm::ArrayRef<clang::Token> tokens, clang::Se
 
 void reportError(clang::Sema& sema, clang::SourceLocation place, const llvm::Twine& message) {
   clang::DiagnosticsEngine& diagnostics = sema.getDiagnostics();
-  diagnostics.Report(place, diagnostics.getCustomDiagID(clang::DiagnosticsEngine::Error, "%0")) << message.str();
+  diagnostics.Report(place, diagnostics.getCustomDiagID(clang::DiagnosticsEngine::Error, "%0"))
+      << message.str();
 }
 
 }  // namespace druba

@@ -36,25 +36,31 @@ class Fingerprinter {
   }
 
   void describeInstruction(const Instruction& instruction) {
-    out_ << '\n' << instruction.getOpcode() << ' ' << instruction.getRawSubclassOptionalData() << instruction.isAtomic();
+    out_ << '\n'
+         << instruction.getOpcode() << ' ' << instruction.getRawSubclassOptionalData()
+         << instruction.isAtomic();
     mention(instruction);
     if (const auto* comparison = dyn_cast<llvm::CmpInst>(&instruction)) out_ << comparison->getPredicate();
     if (const auto* update = dyn_cast<llvm::AtomicRMWInst>(&instruction)) out_ << update->getOperation();
     if (const auto* exchange = dyn_cast<llvm::AtomicCmpXchgInst>(&instruction)) out_ << exchange->isWeak();
-    if (const auto* variable = dyn_cast<AllocaInst>(&instruction)) describeType(*variable->getAllocatedType());
-    if (const auto* address = dyn_cast<llvm::GetElementPtrInst>(&instruction)) describeType(*address->getSourceElementType());
+    if (const auto* variable = dyn_cast<AllocaInst>(&instruction))
+      describeType(*variable->getAllocatedType());
+    if (const auto* address = dyn_cast<llvm::GetElementPtrInst>(&instruction))
+      describeType(*address->getSourceElementType());
     for (const Value* operand : instruction.operand_values()) mention(*operand);
   }
 
   void describeType(const Type& type) {
-    out_ << '<' << type.getTypeID() << ' ' << (type.isArrayTy() ? type.getArrayNumElements() : type.getScalarSizeInBits());
+    out_ << '<' << type.getTypeID() << ' '
+         << (type.isArrayTy() ? type.getArrayNumElements() : type.getScalarSizeInBits());
     for (const Type* part : type.subtypes()) describeType(*part);
     out_ << '>';
   }
 
   void mention(const Value& value) {
     const auto* data = dyn_cast<llvm::ConstantDataSequential>(&value);
-    if (data != nullptr && data->isCString() && fileNames_.contains(llvm::sys::path::filename(data->getAsCString()))) {
+    if (data != nullptr && data->isCString() &&
+        fileNames_.contains(llvm::sys::path::filename(data->getAsCString()))) {
       return;  // __FILE__
     }
     describeType(*value.getType());
@@ -62,8 +68,10 @@ class Fingerprinter {
       out_ << data->getRawDataValues();
     } else if (isa<llvm::ConstantData, llvm::InlineAsm>(value)) {
       if (!value.getType()->isAggregateType()) value.print(out_);
-    } else if (const auto* constant = dyn_cast<Constant>(&value); constant != nullptr && !isa<GlobalValue>(value)) {
-      if (const auto* address = dyn_cast<llvm::GEPOperator>(constant)) describeType(*address->getSourceElementType());
+    } else if (const auto* constant = dyn_cast<Constant>(&value);
+               constant != nullptr && !isa<GlobalValue>(value)) {
+      if (const auto* address = dyn_cast<llvm::GEPOperator>(constant))
+        describeType(*address->getSourceElementType());
       for (const Value* operand : constant->operand_values()) mention(*operand);
     } else {
       const auto [entry, isNew] = numbers_.try_emplace(&value, numbers_.size());

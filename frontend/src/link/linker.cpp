@@ -81,7 +81,8 @@ void resolveRedirections(Module& program, const Module& runtime) {
 llvm::Expected<std::unique_ptr<Module>> openRuntime(const Module& user) {
   const StringRef bitcode = runtimeBitcode(user.getDataLayout().getPointerSizeInBits());
   if (bitcode.empty()) {
-    return llvm::createStringError("this druba-cc cannot check 32-bit programs; install gcc-multilib and build it again");
+    return llvm::createStringError(
+        "this druba-cc cannot check 32-bit programs; install gcc-multilib and build it again");
   }
   auto runtime = llvm::getLazyBitcodeModule({bitcode, "the runtime library"}, user.getContext());
   if (!runtime) return runtime;
@@ -92,14 +93,16 @@ llvm::Expected<std::unique_ptr<Module>> openRuntime(const Module& user) {
   return runtime;
 }
 
-llvm::Expected<std::unique_ptr<Module>> linkFiles(std::vector<std::unique_ptr<Module>> files, const Module& runtime) {
+llvm::Expected<std::unique_ptr<Module>> linkFiles(std::vector<std::unique_ptr<Module>> files,
+                                                  const Module& runtime) {
   std::unique_ptr<Module> program;
   for (std::unique_ptr<Module>& file : files) {
     yieldToRuntime(*file, runtime);
     if (program == nullptr) {
       program = std::move(file);
     } else if (file->getDataLayout().getPointerSize() != program->getDataLayout().getPointerSize()) {
-      return llvm::createStringError("'" + file->getModuleIdentifier() + "' and '" + program->getModuleIdentifier() +
+      return llvm::createStringError("'" + file->getModuleIdentifier() + "' and '" +
+                                     program->getModuleIdentifier() +
                                      "' differ in pointer size; give -m32 for all files or for none");
     } else if (llvm::Error error = linkInto(*program, std::move(file), llvm::Linker::None)) {
       return error;
@@ -111,7 +114,8 @@ llvm::Expected<std::unique_ptr<Module>> linkFiles(std::vector<std::unique_ptr<Mo
 std::vector<GlobalValue*> lateHelpers(Module& program) {
   std::vector<GlobalValue*> helpers;
   for (const char* name : kLateHelpers) {
-    helpers.push_back(cast<GlobalValue>(program.getOrInsertFunction(name, Type::getVoidTy(program.getContext())).getCallee()));
+    helpers.push_back(cast<GlobalValue>(
+        program.getOrInsertFunction(name, Type::getVoidTy(program.getContext())).getCallee()));
   }
   return helpers;
 }

@@ -14,7 +14,8 @@ namespace druba::ir {
 llvm::Expected<std::unique_ptr<Module>> openRuntime(const Module& user);
 
 // Also removes the user's bodies of the functions that are always the runtime's, such as reach_error.
-llvm::Expected<std::unique_ptr<Module>> linkFiles(std::vector<std::unique_ptr<Module>> files, const Module& runtime);
+llvm::Expected<std::unique_ptr<Module>> linkFiles(std::vector<std::unique_ptr<Module>> files,
+                                                  const Module& runtime);
 
 // The functions that passes may add calls of once the runtime is linked.
 std::vector<GlobalValue*> lateHelpers(Module& program);

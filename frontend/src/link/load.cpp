@@ -26,13 +26,15 @@ llvm::Error checkPredicates(const std::vector<CompiledFile>& files, const LoadOp
                                      "compiled, put it in the source with DRUBA_PRED from druba.h");
     }
     // The file with the least to complain of is most likely the one that was meant.
-    const llvm::StringRef least = *llvm::min_element(errors, [](auto a, auto b) { return a.size() < b.size(); });
+    const llvm::StringRef least =
+        *llvm::min_element(errors, [](auto a, auto b) { return a.size() < b.size(); });
     if (!least.empty()) return llvm::createStringError(least.rtrim());
   }
   return llvm::Error::success();
 }
 
-llvm::Expected<std::vector<std::unique_ptr<llvm::Module>>> readInputs(const LoadOptions& options, llvm::LLVMContext& context) {
+llvm::Expected<std::vector<std::unique_ptr<llvm::Module>>> readInputs(const LoadOptions& options,
+                                                                      llvm::LLVMContext& context) {
   if (options.files.empty()) return llvm::createStringError("no input files");
   std::vector<CompiledFile> files;
   for (const InputFile& file : options.files) {
@@ -74,7 +76,8 @@ llvm::Expected<llvm::Function*> prepareUserCode(llvm::Module& module, const Load
   }
   ir::StartOptions start{.arguments = options.arguments};
   if (options.entry) {
-    if (options.entry->threads == 0U) return llvm::createStringError("the number of threads must be at least 1");
+    if (options.entry->threads == 0U)
+      return llvm::createStringError("the number of threads must be at least 1");
     start.threadFunction = options.entry->function;
     start.threads = options.entry->threads.value_or(0);
   }

@@ -26,14 +26,16 @@ llvm::Expected<std::unique_ptr<llvm::MemoryBuffer>> contentOf(const InputFile& f
   llvm::SmallString<256> path(file.path);
   if (!file.directory.empty()) llvm::sys::fs::make_absolute(file.directory, path);
   auto content = llvm::MemoryBuffer::getFile(path);
-  if (!content) return llvm::createStringError("cannot read '" + file.path + "': " + content.getError().message());
+  if (!content)
+    return llvm::createStringError("cannot read '" + file.path + "': " + content.getError().message());
   return std::move(*content);
 }
 
 // Function by function, because reading a whole module aborts the process if it is not well formed.
 ModuleOrError readBitcode(const InputFile& file, llvm::MemoryBufferRef content, llvm::LLVMContext& context) {
   const auto damaged = [&](llvm::Error error) {
-    return refusal(file, "is truncated, or not bitcode that LLVM 19 can read: " + llvm::toString(std::move(error)));
+    return refusal(file,
+                   "is truncated, or not bitcode that LLVM 19 can read: " + llvm::toString(std::move(error)));
   };
   auto module = llvm::getLazyBitcodeModule(content, context);
   if (!module) return damaged(module.takeError());
@@ -54,7 +56,8 @@ ModuleOrError readAssembly(const InputFile& file, llvm::StringRef text, llvm::LL
   auto module = std::make_unique<llvm::Module>(file.path, context);
   std::string message;
   llvm::raw_string_ostream stream(message);
-  if (llvm::LLParser(text, sources, diagnostic, module.get(), nullptr, context).Run(/*UpgradeDebugInfo=*/false)) {
+  if (llvm::LLParser(text, sources, diagnostic, module.get(), nullptr, context)
+          .Run(/*UpgradeDebugInfo=*/false)) {
     diagnostic.print(nullptr, stream, /*ShowColors=*/false);
     return llvm::createStringError(llvm::StringRef(message).rtrim());
   }
@@ -72,7 +75,9 @@ llvm::Error checkIsC(const InputFile& file, llvm::StringRef text) {
     return refusal(file, "is C++, and druba-cc checks only C");
   }
   if (extension == ".s" || extension == ".S") return refusal(file, "is assembly, and druba-cc checks only C");
-  if (text.starts_with("\x7f" "ELF") || text.starts_with("!<arch>")) {
+  if (text.starts_with("\x7f"
+                       "ELF") ||
+      text.starts_with("!<arch>")) {
     return refusal(file, "is machine code; give its source, or build it with druba-cc");
   }
   const bool startsWide = text.size() >= 2 && (text[0] == '\0') != (text[1] == '\0');
@@ -87,9 +92,11 @@ llvm::Error checkTarget(const InputFile& file, llvm::Module& module) {
   if (module.getTargetTriple().empty()) module.setTargetTriple("x86_64-pc-linux-gnu");
   const llvm::Triple target(module.getTargetTriple());
   if (!target.isX86() || !target.isOSLinux() || target.isX32()) {
-    return refusal(file, "is compiled for " + target.str() + ", and druba-cc models only x86-64 and i386 Linux");
+    return refusal(file,
+                   "is compiled for " + target.str() + ", and druba-cc models only x86-64 and i386 Linux");
   }
-  if (module.getDataLayoutStr().empty() && target.isArch64Bit()) module.setDataLayout("e-i64:64-i128:128-f80:128");
+  if (module.getDataLayoutStr().empty() && target.isArch64Bit())
+    module.setDataLayout("e-i64:64-i128:128-f80:128");
   const llvm::DataLayout& layout = module.getDataLayout();
   if (layout.isBigEndian() || layout.getPointerSizeInBits() != target.getArchPointerBitWidth()) {
     return refusal(file, "has a data layout that does not fit " + target.str());
@@ -102,22 +109,24 @@ llvm::Error checkTarget(const InputFile& file, llvm::Module& module) {
   return llvm::Error::success();
 }
 
-llvm::Expected<CompiledFile> translate(const InputFile& file, llvm::MemoryBufferRef content, const LoadOptions& options,
-                                       llvm::LLVMContext& context) {
+llvm::Expected<CompiledFile> translate(const InputFile& file, llvm::MemoryBufferRef content,
+                                       const LoadOptions& options, llvm::LLVMContext& context) {
   const bool isBitcode = !file.bitcode.empty() || file.path.ends_with(".bc") ||
                          llvm::identify_magic(content.getBuffer()) == llvm::file_magic::bitcode;
   if (!isBitcode && !file.path.ends_with(".ll")) {
     if (llvm::Error error = checkIsC(file, content.getBuffer())) return error;
     return compileSource(file, content.getBuffer(), options, context);
   }
-  auto module = isBitcode ? readBitcode(file, content, context) : readAssembly(file, content.getBuffer(), context);
+  auto module =
+      isBitcode ? readBitcode(file, content, context) : readAssembly(file, content.getBuffer(), context);
   if (!module) return module.takeError();
   return CompiledFile{std::move(*module)};
 }
 
 }  // namespace
 
-llvm::Expected<CompiledFile> readInput(const InputFile& file, const LoadOptions& options, llvm::LLVMContext& context) {
+llvm::Expected<CompiledFile> readInput(const InputFile& file, const LoadOptions& options,
+                                       llvm::LLVMContext& context) {
   auto content = contentOf(file);
   if (!content) return content.takeError();
   auto compiled = translate(file, **content, options, context);

@@ -37,7 +37,8 @@ std::vector<uint32_t> findKept(const Draft& draft) {
   for (uint32_t index = draft.entries.size(); index-- > 0;) {
     const DraftEntry& entry = draft.entries[index];
     if (!reached[index] || entry.kind != DraftEntry::Kind::Instruction) continue;
-    if (entry.is(Op::Jump) && !kept.empty() && kept.back() == static_cast<uint32_t>(entry.instruction.b)) continue;
+    if (entry.is(Op::Jump) && !kept.empty() && kept.back() == static_cast<uint32_t>(entry.instruction.b))
+      continue;
     kept.push_back(index);
   }
   std::reverse(kept.begin(), kept.end());
@@ -72,7 +73,8 @@ void appendFunction(Draft draft, FunctionId function, Program& program) {
   for (const uint32_t index : kept) {
     DraftEntry& entry = draft.entries[index];
     for (Operand* target : targetsOf(entry)) {
-      *target = static_cast<Operand>(header.entry + (llvm::lower_bound(kept, static_cast<uint32_t>(*target)) - kept.begin()));
+      *target = static_cast<Operand>(
+          header.entry + (llvm::lower_bound(kept, static_cast<uint32_t>(*target)) - kept.begin()));
     }
     if (hasList(entry.instruction.op)) {
       entry.instruction.b = static_cast<Operand>(program.operands.size());

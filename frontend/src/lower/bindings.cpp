@@ -37,7 +37,8 @@ std::vector<Bindings> findBindings(const Draft& draft, const Liveness& live) {
       reached[next] = true;
       if (first) before[next] = after;
       const size_t dropped = std::erase_if(before[next], [&](const Binding& binding) {
-        return (isRegister(binding.operand) && !llvm::binary_search(live[next], static_cast<Register>(binding.operand))) ||
+        return (isRegister(binding.operand) &&
+                !llvm::binary_search(live[next], static_cast<Register>(binding.operand))) ||
                (!first && !llvm::is_contained(after, binding));
       });
       if (first || dropped > 0) pending.insert(next);

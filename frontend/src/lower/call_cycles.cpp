@@ -54,9 +54,11 @@ CallCycles::CallCycles(const Module& module) {
     node.function = &function;
     root.callees.push_back(&node);
     llvm::SmallPtrSet<const Value*, 8> seen;
-    if (!function.isDeclaration() && !onlyStartsThreads(function, seen)) nodes[nullptr].callees.push_back(&node);
+    if (!function.isDeclaration() && !onlyStartsThreads(function, seen))
+      nodes[nullptr].callees.push_back(&node);
     for (const Instruction& instruction : llvm::instructions(function)) {
-      if (const auto* call = dyn_cast<CallInst>(&instruction)) node.callees.push_back(&nodes[calleeOf(*call)]);
+      if (const auto* call = dyn_cast<CallInst>(&instruction))
+        node.callees.push_back(&nodes[calleeOf(*call)]);
     }
   }
   unsigned cycle = 0;

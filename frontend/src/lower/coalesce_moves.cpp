@@ -36,7 +36,8 @@ std::vector<llvm::DenseSet<Register>> findConflicts(const Draft& draft, const st
   for (const auto [index, entry] : llvm::enumerate(draft.entries)) {
     if (entry.results != 1 || !mergeable[entry.instruction.dst]) continue;
     for (const Register reg : live[index + 1]) {
-      if (!entry.is(Op::Move) || static_cast<Operand>(reg) != entry.instruction.a) conflict(entry.instruction.dst, reg);
+      if (!entry.is(Op::Move) || static_cast<Operand>(reg) != entry.instruction.a)
+        conflict(entry.instruction.dst, reg);
     }
     // These do several things in turn, so their result must not overwrite an operand.
     if (entry.is(Op::Rmw) || entry.is(Op::Primitive)) {
@@ -71,10 +72,12 @@ void coalesceMoves(Draft& draft) {
   llvm::IntEqClasses classes(draft.registers);
   // Last first: the moves that close a loop matter more than those that enter it.
   for (const DraftEntry& entry : llvm::reverse(draft.entries)) {
-    if (!isRegisterMove(entry) || !mergeable[entry.instruction.dst] || !mergeable[entry.instruction.a]) continue;
+    if (!isRegisterMove(entry) || !mergeable[entry.instruction.dst] || !mergeable[entry.instruction.a])
+      continue;
     const Register a = classes.findLeader(entry.instruction.dst);
     const Register b = classes.findLeader(entry.instruction.a);
-    if (a == b || llvm::any_of(conflicts[a], [&](Register reg) { return classes.findLeader(reg) == b; })) continue;
+    if (a == b || llvm::any_of(conflicts[a], [&](Register reg) { return classes.findLeader(reg) == b; }))
+      continue;
     const Register leader = classes.join(a, b);
     const auto& joined = conflicts[leader == a ? b : a];
     conflicts[leader].insert(joined.begin(), joined.end());

@@ -19,7 +19,8 @@ const Value* steppedFrom(const Value* value) {
     return steps ? address->getPointerOperand() : nullptr;
   }
   const auto* op = dyn_cast<BinaryOperator>(value);
-  if (op == nullptr || (op->getOpcode() != Instruction::Add && op->getOpcode() != Instruction::Sub)) return nullptr;
+  if (op == nullptr || (op->getOpcode() != Instruction::Add && op->getOpcode() != Instruction::Sub))
+    return nullptr;
   const auto* step = dyn_cast<ConstantInt>(op->getOperand(1));
   return step != nullptr && !step->isZero() ? withoutCasts(op->getOperand(0)) : nullptr;
 }
@@ -43,8 +44,9 @@ bool isFixed(const Value* value, const llvm::Loop& loop, unsigned depth = 4) {
 
 bool testsCounter(const BasicBlock& exiting, const llvm::Loop& loop) {
   const auto* branch = dyn_cast<BranchInst>(exiting.getTerminator());
-  const auto* test =
-      branch != nullptr && branch->isConditional() ? dyn_cast<llvm::ICmpInst>(branch->getCondition()) : nullptr;
+  const auto* test = branch != nullptr && branch->isConditional()
+                         ? dyn_cast<llvm::ICmpInst>(branch->getCondition())
+                         : nullptr;
   if (test == nullptr) return false;
   return (isCounter(test->getOperand(0), loop) && isFixed(test->getOperand(1), loop)) ||
          (isCounter(test->getOperand(1), loop) && isFixed(test->getOperand(0), loop));

@@ -36,7 +36,8 @@ Operand Emitter::binary(Op op, unsigned width, Operand a, Operand b, uint8_t fla
 
 Operand Emitter::select(unsigned width, Operand condition, Operand a, Operand b) {
   if (const auto known = knownValue(condition)) return *known != 0 ? a : b;
-  return emit({.op = Op::Select, .width = static_cast<uint8_t>(width), .a = condition, .b = a, .c = b}, 1).front();
+  return emit({.op = Op::Select, .width = static_cast<uint8_t>(width), .a = condition, .b = a, .c = b}, 1)
+      .front();
 }
 
 Operand Emitter::resize(Operand value, unsigned from, unsigned to, bool isSigned) {
@@ -69,10 +70,12 @@ Operand Emitter::addOffset(Operand address, unsigned pointerBits, uint64_t offse
 
 void Emitter::move(std::vector<Move> moves) {
   const auto emitMove = [&](const Move& move) {
-    draft_.entries.push_back(
-        {.instruction = {.op = Op::Move, .width = move.width, .dst = static_cast<Register>(move.target), .a = move.source},
-         .results = 1,
-         .location = location_});
+    draft_.entries.push_back({.instruction = {.op = Op::Move,
+                                              .width = move.width,
+                                              .dst = static_cast<Register>(move.target),
+                                              .a = move.source},
+                              .results = 1,
+                              .location = location_});
   };
   std::erase_if(moves, [](const Move& move) { return move.target == move.source; });
   while (!moves.empty()) {
@@ -111,7 +114,11 @@ void Emitter::branch(Operand condition, Label ifSet, Label ifClear) {
     jump(*known != 0 ? ifSet : ifClear);
     return;
   }
-  emit({.op = Op::Branch, .width = 1, .a = condition, .b = static_cast<Operand>(ifSet), .c = static_cast<Operand>(ifClear)},
+  emit({.op = Op::Branch,
+        .width = 1,
+        .a = condition,
+        .b = static_cast<Operand>(ifSet),
+        .c = static_cast<Operand>(ifClear)},
        0);
 }
 

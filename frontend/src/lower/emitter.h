@@ -34,7 +34,9 @@ class Emitter {
   Operand constant(uint64_t bits) { return constant(Word{bits}); }
   // The value of a constant that is wholly initialised.
   std::optional<uint64_t> knownValue(Operand operand) const;
-  bool isUninitialised(Operand operand) const { return !isRegister(operand) && constants_[operand].undefined != 0; }
+  bool isUninitialised(Operand operand) const {
+    return !isRegister(operand) && constants_[operand].undefined != 0;
+  }
 
   // Fills in `dst`, and returns the registers of the results.
   Operands emit(Instruction instruction, unsigned results, Operands list = {});

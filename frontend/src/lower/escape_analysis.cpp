@@ -37,7 +37,8 @@ bool isLiveAfter(const Value& value, const Instruction& point) {
     const Instruction* next = pending.pop_back_val();
     const BasicBlock* block = next->getParent();
     for (; next != nullptr && next != &value; next = next->getNextNode()) {
-      if (next != &point && !isa<PHINode>(next) && llvm::is_contained(next->operand_values(), &value)) return true;
+      if (next != &point && !isa<PHINode>(next) && llvm::is_contained(next->operand_values(), &value))
+        return true;
     }
     if (next != nullptr) continue;
     for (const BasicBlock* successor : llvm::successors(block)) {
@@ -56,7 +57,8 @@ bool mayEnd(const Instruction& instruction, const AllocaInst& variable) {
   if (!isIntrinsic(instruction, llvm::Intrinsic::stackrestore)) return false;
   if (!variable.getParent()->isEntryBlock()) return true;
   const auto earlier = llvm::make_range(variable.getParent()->begin(), variable.getIterator());
-  return llvm::any_of(earlier, [](const Instruction& each) { return isIntrinsic(each, llvm::Intrinsic::stacksave); });
+  return llvm::any_of(earlier,
+                      [](const Instruction& each) { return isIntrinsic(each, llvm::Intrinsic::stacksave); });
 }
 
 }  // namespace
@@ -82,7 +84,8 @@ bool EscapeAnalysis::isPrivate(const AllocaInst& variable) const {
   if (follow(variable, derived) != Fate::Contained) return false;
   for (const Instruction& instruction : llvm::instructions(*variable.getFunction())) {
     if (!mayEnd(instruction, variable)) continue;
-    if (llvm::any_of(derived, [&](const Value* value) { return isLiveAfter(*value, instruction); })) return false;
+    if (llvm::any_of(derived, [&](const Value* value) { return isLiveAfter(*value, instruction); }))
+      return false;
   }
   return true;
 }

@@ -35,6 +35,8 @@ constexpr unsigned operandFields(Op op) {
 }
 
 // Whether fields b and c name a list.
-constexpr bool hasList(Op op) { return op == Op::Float || op == Op::Call || op == Op::Return || op == Op::Primitive; }
+constexpr bool hasList(Op op) {
+  return op == Op::Float || op == Op::Call || op == Op::Return || op == Op::Primitive;
+}
 
 }  // namespace druba

@@ -32,7 +32,8 @@ Draft FunctionLowering::run() {
   const llvm::ReversePostOrderTraversal<const llvm::Function*> blocks(&function_);
   for (const llvm::BasicBlock* block : blocks) {
     labels_[block] = out_.newLabel();
-    for (const llvm::PHINode& phi : block->phis()) values_[&phi] = out_.newRegisters(pieces(phi.getType()).size());
+    for (const llvm::PHINode& phi : block->phis())
+      values_[&phi] = out_.newRegisters(pieces(phi.getType()).size());
   }
   for (const llvm::BasicBlock* block : blocks) lowerBlock(*block);
   return out_.finish(parameters_);
@@ -45,13 +46,15 @@ void FunctionLowering::lowerParameters() {
   }
   if (function_.hasAddressTaken()) {
     for (const llvm::Argument& parameter : function_.args()) {
-      if (!parameter.use_empty()) values_[&parameter] = clearHighBits(values_[&parameter], parameter.getType());
+      if (!parameter.use_empty())
+        values_[&parameter] = clearHighBits(values_[&parameter], parameter.getType());
     }
   }
   if (!context_.cycles.isRecursive(function_)) return;
   for (const llvm::Instruction& instruction : function_.getEntryBlock()) {
     for (const llvm::DbgVariableRecord& record : llvm::filterDbgVars(instruction.getDbgRecordRange())) {
-      if (llvm::isa_and_nonnull<llvm::Argument>(record.getVariableLocationOp(0)) && record.getVariable()->isParameter()) {
+      if (llvm::isa_and_nonnull<llvm::Argument>(record.getVariableLocationOp(0)) &&
+          record.getVariable()->isParameter()) {
         noteVariable(record);
       }
     }
@@ -121,7 +124,8 @@ Operands FunctionLowering::lowerInstruction(const llvm::Instruction& instruction
 void FunctionLowering::lowerTerminator(const llvm::Instruction& terminator) {
   llvm::SmallVector<std::pair<Operands, const llvm::BasicBlock*>> cases;
   if (const auto* exit = dyn_cast<llvm::ReturnInst>(&terminator)) {
-    out_.emit({.op = Op::Return}, 0, exit->getReturnValue() != nullptr ? valueOf(exit->getReturnValue()) : Operands{});
+    out_.emit({.op = Op::Return}, 0,
+              exit->getReturnValue() != nullptr ? valueOf(exit->getReturnValue()) : Operands{});
   } else if (const auto* branch = dyn_cast<llvm::BranchInst>(&terminator)) {
     if (branch->isUnconditional()) {
       lowerEdge(*terminator.getParent(), *branch->getSuccessor(0));
@@ -130,7 +134,8 @@ void FunctionLowering::lowerTerminator(const llvm::Instruction& terminator) {
     cases.emplace_back(Operands{out_.constant(1)}, branch->getSuccessor(0));
     lowerChoice(terminator, *branch->getCondition(), cases, branch->getSuccessor(1));
   } else if (const auto* choice = dyn_cast<llvm::SwitchInst>(&terminator)) {
-    for (const auto& each : choice->cases()) cases.emplace_back(valueOf(each.getCaseValue()), each.getCaseSuccessor());
+    for (const auto& each : choice->cases())
+      cases.emplace_back(valueOf(each.getCaseValue()), each.getCaseSuccessor());
     lowerChoice(terminator, *choice->getCondition(), cases, choice->getDefaultDest());
   } else if (const auto* computed = dyn_cast<llvm::IndirectBrInst>(&terminator)) {
     for (const llvm::BasicBlock* target : computed->successors()) {
@@ -157,7 +162,8 @@ void FunctionLowering::lowerChoice(const llvm::Instruction& terminator, const ll
     if (!edges.contains(target)) edges[target] = out_.newLabel();
     const Emitter::Label next = out_.newLabel();
     const bool isTruth = width == 1 && out_.knownValue(match.front()) == 1;
-    out_.branch(isTruth ? value.front() : emitComparison(out_, Op::Eq, width, value, match), edges[target], next);
+    out_.branch(isTruth ? value.front() : emitComparison(out_, Op::Eq, width, value, match), edges[target],
+                next);
     out_.place(next);
   }
   if (otherwise != nullptr) {
@@ -182,7 +188,8 @@ void FunctionLowering::lowerEdge(const llvm::BasicBlock& from, const llvm::Basic
   out_.move(std::move(moves));
   if (begun_.contains(&to)) {
     // A step may end at the Loop, so the variables must have their new places by then.
-    for (const llvm::DbgVariableRecord& record : llvm::filterDbgVars(to.getFirstNonPHI()->getDbgRecordRange())) {
+    for (const llvm::DbgVariableRecord& record :
+         llvm::filterDbgVars(to.getFirstNonPHI()->getDbgRecordRange())) {
       const auto* phi = llvm::dyn_cast_or_null<llvm::PHINode>(record.getVariableLocationOp(0));
       if (phi != nullptr && phi->getParent() == &to) noteVariable(record);
     }
@@ -193,8 +200,10 @@ void FunctionLowering::lowerEdge(const llvm::BasicBlock& from, const llvm::Basic
 
 void FunctionLowering::noteVariable(const llvm::DbgVariableRecord& record) {
   if (record.getVariable()->isArtificial()) return;
-  Binding binding{.variable = context_.names.variable(record.getVariable(), id_), .inMemory = record.getType() == llvm::DbgVariableRecord::LocationType::Declare};
-  const bool plain = !record.isKillLocation() && !record.hasArgList() && record.getExpression()->getNumElements() == 0;
+  Binding binding{.variable = context_.names.variable(record.getVariable(), id_),
+                  .inMemory = record.getType() == llvm::DbgVariableRecord::LocationType::Declare};
+  const bool plain =
+      !record.isKillLocation() && !record.hasArgList() && record.getExpression()->getNumElements() == 0;
   const llvm::Value* value = plain ? record.getVariableLocationOp(0) : nullptr;
   const bool known = value != nullptr && (isa<llvm::Constant>(value) || values_.contains(value));
   const std::string refusal = refusal_;

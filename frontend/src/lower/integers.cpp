@@ -41,7 +41,9 @@ class WideArithmetic {
   Operands product(const Operands& a, const Operands& b) {
     const auto low = [&](Operand value) { return with(Op::And, value, UINT32_MAX); };
     const auto high = [&](Operand value) { return with(Op::LShr, value, 32); };
-    const auto addProduct = [&](Operand total, Operand x, Operand y) { return half(Op::Add, total, half(Op::Mul, x, y)); };
+    const auto addProduct = [&](Operand total, Operand x, Operand y) {
+      return half(Op::Add, total, half(Op::Mul, x, y));
+    };
     const Operands x{low(a[0]), high(a[0])};
     const Operands y{low(b[0]), high(b[0])};
     const Operand first = addProduct(high(half(Op::Mul, x[0], y[0])), x[1], y[0]);
@@ -74,7 +76,8 @@ class WideArithmetic {
 
 }  // namespace
 
-Operands emitArithmetic(Emitter& out, Op op, unsigned width, const Operands& a, const Operands& b, uint8_t flags) {
+Operands emitArithmetic(Emitter& out, Op op, unsigned width, const Operands& a, const Operands& b,
+                        uint8_t flags) {
   if (width <= 64) return {out.binary(op, width, a[0], b[0], flags)};
   const Operands fullA = emitResize(out, a, width, kMaxIntegerWidth, op == Op::AShr);
   const Operands fullB = emitResize(out, b, width, kMaxIntegerWidth, false);

@@ -78,7 +78,8 @@ Operands FunctionLowering::lowerByElement(const llvm::Instruction& instruction) 
   return result;
 }
 
-Operands FunctionLowering::lowerScalar(const llvm::Instruction& instruction, llvm::ArrayRef<Operands> operands) {
+Operands FunctionLowering::lowerScalar(const llvm::Instruction& instruction,
+                                       llvm::ArrayRef<Operands> operands) {
   llvm::Type* type = instruction.getType()->getScalarType();
   if (llvm::isa<llvm::SelectInst>(instruction)) {
     Operands result;
@@ -96,18 +97,24 @@ Operands FunctionLowering::lowerScalar(const llvm::Instruction& instruction, llv
     return lowerConversion(*conversion, operands[0]);
   }
   const std::optional<Op> op = integerOp(instruction.getOpcode());
-  if (!op) return emitFloat(floatOp(instruction.getOpcode()), type, operands[0].size(), joined(operands[0], operands[1]));
-  if (width > 64 && instruction.getType()->isVectorTy()) return refuse("a vector of integers of more than 64 bits");
-  const bool checked = llvm::isa<llvm::OverflowingBinaryOperator>(instruction) && instruction.hasNoSignedWrap();
+  if (!op)
+    return emitFloat(floatOp(instruction.getOpcode()), type, operands[0].size(),
+                     joined(operands[0], operands[1]));
+  if (width > 64 && instruction.getType()->isVectorTy())
+    return refuse("a vector of integers of more than 64 bits");
+  const bool checked =
+      llvm::isa<llvm::OverflowingBinaryOperator>(instruction) && instruction.hasNoSignedWrap();
   return emitArithmetic(out_, *op, width, operands[0], operands[1], checked ? kNoSignedWrap : 0);
 }
 
-Operands FunctionLowering::lowerComparison(const llvm::CmpInst& comparison, const Operands& a, const Operands& b) {
+Operands FunctionLowering::lowerComparison(const llvm::CmpInst& comparison, const Operands& a,
+                                           const Operands& b) {
   llvm::Type* type = comparison.getOperand(0)->getType()->getScalarType();
   const llvm::CmpInst::Predicate predicate = comparison.getPredicate();
   if (comparison.isFPPredicate()) {
     const Operand outcome = emitFloat(FloatOp::Compare, type, 1, joined(a, b)).front();
-    return {out_.binary(Op::Ne, 8, out_.binary(Op::And, 8, outcome, out_.constant(predicate)), out_.constant(0))};
+    return {
+        out_.binary(Op::Ne, 8, out_.binary(Op::And, 8, outcome, out_.constant(predicate)), out_.constant(0))};
   }
   if (llvm::ICmpInst::isGT(predicate) || llvm::ICmpInst::isGE(predicate)) {
     return {emitComparison(out_, comparisonOp(comparison.getSwappedPredicate()), widthOf(type), b, a)};
@@ -139,7 +146,8 @@ Operands FunctionLowering::lowerConversion(const llvm::CastInst& conversion, con
                    emitResize(out_, value, from, 64, isSigned));
 }
 
-Operands FunctionLowering::emitFloat(FloatOp op, llvm::Type* format, unsigned results, Operands list, unsigned other) {
+Operands FunctionLowering::emitFloat(FloatOp op, llvm::Type* format, unsigned results, Operands list,
+                                     unsigned other) {
   if (format->isBFloatTy()) refuse("the type __bf16");
   return out_.emit({.op = Op::Float,
                     .width = static_cast<uint8_t>(widthOf(format)),

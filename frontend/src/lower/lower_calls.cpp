@@ -37,7 +37,8 @@ Operands FunctionLowering::lowerCall(const llvm::CallInst& call) {
     if (const PrimitiveInfo* info = findPrimitive(callee->getName())) return lowerPrimitive(call, *info);
   }
   const size_t count = pieces(call.getType()).size();
-  const Instruction instruction{.op = Op::Call, .detail = static_cast<uint8_t>(count), .a = scalarOf(call.getCalledOperand())};
+  const Instruction instruction{
+      .op = Op::Call, .detail = static_cast<uint8_t>(count), .a = scalarOf(call.getCalledOperand())};
   Operands results = out_.emit(instruction, count, argumentsOf(call));
   if (context_.cycles.mayRecur(call)) out_.emit({.op = Op::Loop}, 0);
   return callee == nullptr && !call.use_empty() ? clearHighBits(results, call.getType()) : results;
@@ -50,8 +51,9 @@ Operands FunctionLowering::lowerPrimitive(const llvm::CallInst& call, const Prim
     return refuse("a call of '" + llvm::Twine(info.name) + "' with the wrong signature");
   }
   const uint8_t width = result.empty() ? 0 : result.front().width;
-  Operands registers = out_.emit({.op = Op::Primitive, .width = width, .detail = static_cast<uint8_t>(info.primitive)}, 1,
-                                 std::move(arguments));
+  Operands registers =
+      out_.emit({.op = Op::Primitive, .width = width, .detail = static_cast<uint8_t>(info.primitive)}, 1,
+                std::move(arguments));
   registers.truncate(result.size());
   return registers;
 }
@@ -59,12 +61,14 @@ Operands FunctionLowering::lowerPrimitive(const llvm::CallInst& call, const Prim
 Operands FunctionLowering::lowerIntrinsic(const llvm::IntrinsicInst& call) {
   const auto pointer = static_cast<uint8_t>(pointerBits_);
   switch (call.getIntrinsicID()) {
-    case llvm::Intrinsic::lifetime_end: return out_.emit({.op = Op::Release, .a = scalarOf(call.getArgOperand(1))}, 0);
+    case llvm::Intrinsic::lifetime_end:
+      return out_.emit({.op = Op::Release, .a = scalarOf(call.getArgOperand(1))}, 0);
     case llvm::Intrinsic::stacksave: return out_.emit({.op = Op::StackSave, .width = pointer}, 1);
     case llvm::Intrinsic::stackrestore:
       return out_.emit({.op = Op::StackRestore, .a = scalarOf(call.getArgOperand(0))}, 0);
     case llvm::Intrinsic::threadlocal_address: {
-      const auto* variable = llvm::dyn_cast<llvm::GlobalVariable>(call.getArgOperand(0)->stripPointerCastsAndAliases());
+      const auto* variable =
+          llvm::dyn_cast<llvm::GlobalVariable>(call.getArgOperand(0)->stripPointerCastsAndAliases());
       if (variable == nullptr) break;
       const Operand address = out_.constant(context_.statics.addressOf(*variable));
       if (context_.statics.storageOf(*variable) != Storage::ThreadShared) return {address};
@@ -84,7 +88,8 @@ Operands FunctionLowering::argumentsOf(const llvm::CallInst& call) {
   return arguments;
 }
 
-// Through a pointer, caller and callee may disagree on a type, and a narrow register may be given a wide value.
+// Through a pointer, caller and callee may disagree on a type, and a narrow register may be given a wide
+// value.
 Operands FunctionLowering::clearHighBits(Operands registers, llvm::Type* type) {
   for (auto [reg, piece] : llvm::zip(registers, pieces(type))) {
     if (piece.width < pointerBits_) reg = out_.resize(reg, 64, piece.width);

@@ -52,7 +52,12 @@ Operands FunctionLowering::lowerAddress(const llvm::GetElementPtrInst& address) 
     } else if (const uint64_t stride = step.getSequentialElementStride(layout_); known) {
       offset += llvm::SignExtend64(*known, width) * stride;
     } else {
-      result = out_.emit({.op = Op::PtrAdd, .width = static_cast<uint8_t>(width), .a = result, .b = index, .c = out_.constant(stride)}, 1)
+      result = out_.emit({.op = Op::PtrAdd,
+                          .width = static_cast<uint8_t>(width),
+                          .a = result,
+                          .b = index,
+                          .c = out_.constant(stride)},
+                         1)
                    .front();
     }
   }
@@ -68,7 +73,8 @@ Operands FunctionLowering::lowerAlloca(const llvm::AllocaInst& variable) {
   } else if (each > 1) {
     // A product that wraps must not pass for a small size.
     const Operand fits = out_.binary(Op::Ule, 64, size, out_.constant(UINT64_MAX / each));
-    size = out_.select(64, fits, out_.binary(Op::Mul, 64, size, out_.constant(each)), out_.constant(UINT64_MAX));
+    size =
+        out_.select(64, fits, out_.binary(Op::Mul, 64, size, out_.constant(each)), out_.constant(UINT64_MAX));
   }
 
   const auto declarations = llvm::findDVRDeclares(const_cast<llvm::AllocaInst*>(&variable));

@@ -44,7 +44,8 @@ Type::Kind kindOf(const llvm::DIBasicType& basic) {
 
 // The type that a typedef, a qualifier or an enumeration stands for.
 const llvm::DIType* aliasedBy(const llvm::DIType& type) {
-  if (type.getTag() == dwarf::DW_TAG_enumeration_type) return llvm::cast<llvm::DICompositeType>(type).getBaseType();
+  if (type.getTag() == dwarf::DW_TAG_enumeration_type)
+    return llvm::cast<llvm::DICompositeType>(type).getBaseType();
   const auto* derived = llvm::dyn_cast<llvm::DIDerivedType>(&type);
   return derived != nullptr && type.getTag() != dwarf::DW_TAG_pointer_type ? derived->getBaseType() : nullptr;
 }
@@ -77,7 +78,8 @@ TypeId SourceNames::type(const llvm::DIType* described) {
   types_[described] = id;
   Type type;
   llvm::SmallPtrSet<const llvm::DIType*, 8> seen;
-  for (const llvm::DIType* next = described; next != nullptr && seen.insert(next).second; next = aliasedBy(*next)) {
+  for (const llvm::DIType* next = described; next != nullptr && seen.insert(next).second;
+       next = aliasedBy(*next)) {
     if (type.name.empty()) type.name = next->getName();
     described = next;
   }
@@ -114,7 +116,8 @@ void SourceNames::describeArray(Type& type, const llvm::DICompositeType& array) 
   const llvm::DINodeArray dimensions = array.getElements();
   for (unsigned index = dimensions.size(); index-- > 1;) {
     const auto* range = llvm::dyn_cast<llvm::DISubrange>(dimensions[index]);
-    const auto* count = range != nullptr ? llvm::dyn_cast_if_present<llvm::ConstantInt*>(range->getCount()) : nullptr;
+    const auto* count =
+        range != nullptr ? llvm::dyn_cast_if_present<llvm::ConstantInt*>(range->getCount()) : nullptr;
     const uint64_t size = count != nullptr ? count->getZExtValue() * program_[type.element].size : 0;
     type.element = add({.kind = Type::Kind::Array, .size = size, .element = type.element});
   }
@@ -124,14 +127,15 @@ VariableId SourceNames::variable(const llvm::DILocalVariable* described, Functio
   const auto [entry, isNew] = variables_.try_emplace({described, static_cast<uint32_t>(function)},
                                                      static_cast<VariableId>(program_.variables.size()));
   if (isNew) {
-    program_.variables.push_back(described != nullptr
-                                     ? Variable{described->getName().str(), type(described->getType()), function}
-                                     : Variable{.function = function});
+    program_.variables.push_back(
+        described != nullptr ? Variable{described->getName().str(), type(described->getType()), function}
+                             : Variable{.function = function});
   }
   return entry->second;
 }
 
-std::optional<VariableId> SourceNames::find(llvm::StringRef function, llvm::StringRef name, unsigned line) const {
+std::optional<VariableId> SourceNames::find(llvm::StringRef function, llvm::StringRef name,
+                                            unsigned line) const {
   std::optional<VariableId> first;
   for (const auto& [key, id] : variables_) {
     const llvm::DILocalVariable* described = key.first;

@@ -15,7 +15,8 @@ using llvm::isa;
 
 Storage storageFor(const llvm::GlobalVariable& variable, const ir::EscapeAnalysis& escapes) {
   if (!variable.hasInitializer()) return Storage::External;
-  if (variable.isThreadLocal()) return escapes.isPrivate(variable) ? Storage::ThreadPrivate : Storage::ThreadShared;
+  if (variable.isThreadLocal())
+    return escapes.isPrivate(variable) ? Storage::ThreadPrivate : Storage::ThreadShared;
   return variable.isConstant() ? Storage::Constant : Storage::Shared;
 }
 
@@ -66,7 +67,8 @@ Statics::Statics(const llvm::Module& module, const ir::EscapeAnalysis& escapes, 
   }
   for (const llvm::Function& function : module) {
     if (!needsObject(function)) continue;
-    StaticObject object{.name = symbolName(function), .storage = Storage::External, .library = ir::isLibrary(function)};
+    StaticObject object{
+        .name = symbolName(function), .storage = Storage::External, .library = ir::isLibrary(function)};
     if (const llvm::DISubprogram* source = function.getSubprogram()) {
       object.name = source->getName();
       object.location = names.location(source->getFile(), source->getLine());
@@ -97,7 +99,8 @@ llvm::Error Statics::initialise() {
     StaticObject& object = program_.objects[static_cast<uint32_t>(objects_.at(&variable))];
     if (object.size > addresses.maxObjectSize()) {
       return llvm::createStringError("'" + object.name + "' takes " + llvm::Twine(object.size) +
-                                     " bytes; the limit for one object is " + llvm::Twine(addresses.maxObjectSize()));
+                                     " bytes; the limit for one object is " +
+                                     llvm::Twine(addresses.maxObjectSize()));
     }
     if (!write(*variable.getInitializer(), 0, object.bytes)) {
       return llvm::createStringError("the initial value of '" + object.name + "' cannot be worked out");
@@ -129,7 +132,8 @@ std::optional<llvm::APInt> Statics::scalarValue(const llvm::Constant& constant) 
   return expression != nullptr ? expressionValue(*expression, width) : std::nullopt;
 }
 
-std::optional<llvm::APInt> Statics::expressionValue(const llvm::ConstantExpr& expression, unsigned width) const {
+std::optional<llvm::APInt> Statics::expressionValue(const llvm::ConstantExpr& expression,
+                                                    unsigned width) const {
   llvm::SmallVector<llvm::APInt, 2> operands;
   for (const llvm::Value* operand : expression.operand_values()) {
     std::optional<llvm::APInt> value = scalarValue(*llvm::cast<llvm::Constant>(operand));
@@ -166,7 +170,8 @@ bool Statics::evaluate(const llvm::Constant& constant, llvm::SmallVectorImpl<Wor
   }
   const std::optional<llvm::APInt> value = scalarValue(constant);
   if (!value) return false;
-  for (const Piece& piece : *pieces) words.push_back({value->extractBitsAsZExtValue(piece.width, piece.offset * 8)});
+  for (const Piece& piece : *pieces)
+    words.push_back({value->extractBitsAsZExtValue(piece.width, piece.offset * 8)});
   return true;
 }
 

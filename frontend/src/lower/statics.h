@@ -13,12 +13,15 @@ namespace druba {
 class Statics {
  public:
   // Numbers the module's variables and functions, and adds them to the program.
-  Statics(const llvm::Module& module, const ir::EscapeAnalysis& escapes, SourceNames& names, Program& program);
+  Statics(const llvm::Module& module, const ir::EscapeAnalysis& escapes, SourceNames& names,
+          Program& program);
 
   // Fills in the initial values. Fails if the objects do not fit the address space.
   llvm::Error initialise();
 
-  FunctionId functionId(const llvm::Function& function) const { return program_[objects_.at(&function)].function; }
+  FunctionId functionId(const llvm::Function& function) const {
+    return program_[objects_.at(&function)].function;
+  }
   Storage storageOf(const llvm::GlobalValue& value) const { return program_[objects_.at(&value)].storage; }
   uint64_t addressOf(const llvm::GlobalValue& value) const;
   // Adds a word for each piece of the constant. False if its value is not known before a run.

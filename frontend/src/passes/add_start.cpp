@@ -20,7 +20,8 @@ std::vector<Value*> byPriority(Module& module, StringRef name) {
 }
 
 Constant* libraryVariable(Module& module, Constant* value, StringRef name) {
-  auto* variable = new GlobalVariable(module, value->getType(), false, GlobalValue::InternalLinkage, value, name);
+  auto* variable =
+      new GlobalVariable(module, value->getType(), false, GlobalValue::InternalLinkage, value, name);
   markLibrary(*variable);
   return variable;
 }

@@ -31,8 +31,10 @@ std::optional<SmallVector<bool>> stringArguments(StringRef format) {
 void dropIfPrinting(CallInst& call) {
   const Function* callee = calleeOf(call);
   if (callee == nullptr || !callee->isDeclaration() || !call.use_empty()) return;
-  const unsigned fixed =
-      llvm::StringSwitch<unsigned>(callee->getName()).Case("printf", 1).Cases("fprintf", "dprintf", 2).Default(0);
+  const unsigned fixed = llvm::StringSwitch<unsigned>(callee->getName())
+                             .Case("printf", 1)
+                             .Cases("fprintf", "dprintf", 2)
+                             .Default(0);
   StringRef format;
   if (fixed == 0 || call.arg_size() < fixed) return;
   if (!llvm::getConstantStringInfo(call.getArgOperand(fixed - 1), format)) return;
@@ -43,9 +45,9 @@ void dropIfPrinting(CallInst& call) {
   for (const auto [index, isString] : llvm::enumerate(*strings)) {
     Value* argument = call.getArgOperand(fixed + index);
     StringRef literal;
-    if (!isString || (argument->getType()->isPointerTy() &&
-                      llvm::getConstantStringInfo(argument, literal, /*TrimAtNul=*/false) &&
-                      literal.contains('\0'))) {
+    if (!isString ||
+        (argument->getType()->isPointerTy() &&
+         llvm::getConstantStringInfo(argument, literal, /*TrimAtNul=*/false) && literal.contains('\0'))) {
       continue;
     }
     callRuntime(builder, "__druba_read_string", builder.getVoidTy(), {argument});

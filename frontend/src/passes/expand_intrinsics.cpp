@@ -72,7 +72,8 @@ Value* signBitOf(Type* integer) {
 
 Value* withSignOf(Builder& builder, Value* value, Value* sign) {
   Type* integer = integerOfSameSize(value);
-  Value* rest = builder.CreateAnd(builder.CreateBitCast(value, integer), builder.CreateNot(signBitOf(integer)));
+  Value* rest =
+      builder.CreateAnd(builder.CreateBitCast(value, integer), builder.CreateNot(signBitOf(integer)));
   Value* bit = builder.CreateAnd(builder.CreateBitCast(sign, integer), signBitOf(integer));
   return builder.CreateBitCast(builder.CreateOr(rest, bit), value->getType());
 }
@@ -83,8 +84,8 @@ Value* isOfClass(Builder& builder, Value* value, unsigned classes) {
   Value* negative = builder.CreateIsNeg(builder.CreateBitCast(value, integerOfSameSize(value)));
   Value* infinity = llvm::ConstantFP::getInfinity(type);
   Value* zero = Constant::getNullValue(type);
-  Value* least =
-      llvm::ConstantFP::get(type, llvm::APFloat::getSmallestNormalized(type->getScalarType()->getFltSemantics()));
+  Value* least = llvm::ConstantFP::get(
+      type, llvm::APFloat::getSmallestNormalized(type->getScalarType()->getFltSemantics()));
   Value* result = Constant::getNullValue(negative->getType());
   if ((classes & llvm::fcNan) != 0) result = builder.CreateFCmpUNO(value, value);
   const auto add = [&](unsigned positives, unsigned negatives, Value* inClass) {
@@ -97,7 +98,8 @@ Value* isOfClass(Builder& builder, Value* value, unsigned classes) {
   Value* nonZero = builder.CreateFCmpOGT(size, zero);
   add(llvm::fcPosInf, llvm::fcNegInf, builder.CreateFCmpOEQ(size, infinity));
   add(llvm::fcPosNormal, llvm::fcNegNormal, builder.CreateAnd(finite, builder.CreateFCmpOGE(size, least)));
-  add(llvm::fcPosSubnormal, llvm::fcNegSubnormal, builder.CreateAnd(nonZero, builder.CreateFCmpOLT(size, least)));
+  add(llvm::fcPosSubnormal, llvm::fcNegSubnormal,
+      builder.CreateAnd(nonZero, builder.CreateFCmpOLT(size, least)));
   add(llvm::fcPosZero, llvm::fcNegZero, builder.CreateFCmpOEQ(size, zero));
   return result;
 }
@@ -113,8 +115,8 @@ Value* computedValue(Builder& builder, IntrinsicInst& call) {
   if (const auto* checked = dyn_cast<llvm::WithOverflowInst>(&call)) {
     const auto [result, overflow] =
         withOverflow(builder, checked->getBinaryOp(), checked->isSigned(), argument(0), argument(1));
-    return builder.CreateInsertValue(builder.CreateInsertValue(llvm::UndefValue::get(call.getType()), result, 0),
-                                     overflow, 1);
+    return builder.CreateInsertValue(
+        builder.CreateInsertValue(llvm::UndefValue::get(call.getType()), result, 0), overflow, 1);
   }
   if (const auto* extreme = dyn_cast<llvm::MinMaxIntrinsic>(&call)) {
     return builder.CreateSelect(builder.CreateICmp(extreme->getPredicate(), argument(0), argument(1)),
@@ -145,7 +147,8 @@ Value* computedValue(Builder& builder, IntrinsicInst& call) {
     case id::fmuladd: return builder.CreateFAdd(builder.CreateFMul(argument(0), argument(1)), argument(2));
     case id::fabs: return withSignOf(builder, argument(0), Constant::getNullValue(call.getType()));
     case id::copysign: return withSignOf(builder, argument(0), argument(1));
-    case id::is_fpclass: return isOfClass(builder, argument(0), cast<ConstantInt>(argument(1))->getZExtValue());
+    case id::is_fpclass:
+      return isOfClass(builder, argument(0), cast<ConstantInt>(argument(1))->getZExtValue());
     case id::minnum: return floatExtreme(builder, argument(0), argument(1), true);
     case id::maxnum: return floatExtreme(builder, argument(0), argument(1), false);
     default: return nullptr;
@@ -194,7 +197,8 @@ std::pair<Value*, Value*> withOverflow(Builder& builder, Instruction::BinaryOps 
   const bool sum = op == Instruction::Add;
   if (!isSigned) return {result, sum ? builder.CreateICmpULT(result, a) : builder.CreateICmpULT(a, b)};
   Value* changedSign = builder.CreateXor(result, a);
-  return {result, builder.CreateIsNeg(builder.CreateAnd(changedSign, builder.CreateXor(sum ? result : a, b)))};
+  return {result,
+          builder.CreateIsNeg(builder.CreateAnd(changedSign, builder.CreateXor(sum ? result : a, b)))};
 }
 
 void expandIntrinsics(Function& function) {
@@ -202,7 +206,8 @@ void expandIntrinsics(Function& function) {
   for (llvm::UnaryOperator* negation : instructionsOf<llvm::UnaryOperator>(function)) {
     Builder builder(negation);
     Type* integer = integerOfSameSize(negation);
-    Value* bits = builder.CreateXor(builder.CreateBitCast(negation->getOperand(0), integer), signBitOf(integer));
+    Value* bits =
+        builder.CreateXor(builder.CreateBitCast(negation->getOperand(0), integer), signBitOf(integer));
     replace(*negation, builder.CreateBitCast(bits, negation->getType()));
   }
 }

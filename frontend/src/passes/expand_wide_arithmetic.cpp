@@ -9,7 +9,8 @@ bool isWideInteger(const Type* type) {
 
 void checkSignedOverflow(BinaryOperator& op) {
   Builder builder(&op);
-  const auto [result, overflow] = withOverflow(builder, op.getOpcode(), true, op.getOperand(0), op.getOperand(1));
+  const auto [result, overflow] =
+      withOverflow(builder, op.getOpcode(), true, op.getOperand(0), op.getOperand(1));
   failArithmeticIf(overflow, op, "signed integer overflow");
   replace(op, result);
 }
@@ -48,8 +49,9 @@ void expandWideDivision(BinaryOperator& op) {
   }
   Value* least = builder.getInt(llvm::APInt::getSignedMinValue(op.getType()->getIntegerBitWidth()));
   Value* isLeast = builder.CreateICmpEQ(a, least);
-  failArithmeticIf(builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))),
-                   op, "signed integer overflow");
+  failArithmeticIf(
+      builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))), op,
+      "signed integer overflow");
   builder.SetInsertPoint(&op);
   const auto negateIfNegative = [&](Value* sign, Value* value) {
     Value* negative = builder.CreateIsNeg(sign);

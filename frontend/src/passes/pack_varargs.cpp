@@ -47,7 +47,8 @@ void packCall(CallInst& call) {
 
   SmallVector<Value*> arguments;
   for (const auto [index, parameter] : llvm::enumerate(type->params())) {
-    arguments.push_back(index < call.arg_size() ? call.getArgOperand(index) : llvm::UndefValue::get(parameter));
+    arguments.push_back(index < call.arg_size() ? call.getArgOperand(index)
+                                                : llvm::UndefValue::get(parameter));
   }
   arguments.push_back(packArguments(call, type->getNumParams()));
   SmallVector<Type*> types;
@@ -60,7 +61,9 @@ void packCall(CallInst& call) {
 void expandVaStart(llvm::VAStartInst& start, Value* arguments, bool traceable) {
   Builder builder(&start);
   Value* list = start.getArgList();
-  const auto field = [&](uint64_t offset) { return builder.CreateConstGEP1_64(builder.getInt8Ty(), list, offset); };
+  const auto field = [&](uint64_t offset) {
+    return builder.CreateConstGEP1_64(builder.getInt8Ty(), list, offset);
+  };
   StoreInst* store = nullptr;
   if (start.getModule()->getDataLayout().getPointerSize() == 8) {
     constexpr unsigned kIntegerArea = 48;

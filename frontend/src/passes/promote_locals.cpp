@@ -50,9 +50,11 @@ void resetAtScopeEdges(AllocaInst& variable, bool startAsInput) {
   const auto reset = [&](Instruction* place, bool asInput) {
     Builder builder(place);
     Type* type = variable.getAllocatedType();
-    Value* value = asInput && !declarations.empty() ? anyInput(builder, type, *declarations.front()->getVariable())
-                                                    : nullptr;
-    builder.CreateStore(value != nullptr ? value : builder.CreateFreeze(llvm::UndefValue::get(type)), &variable);
+    Value* value = asInput && !declarations.empty()
+                       ? anyInput(builder, type, *declarations.front()->getVariable())
+                       : nullptr;
+    builder.CreateStore(value != nullptr ? value : builder.CreateFreeze(llvm::UndefValue::get(type)),
+                        &variable);
   };
   reset(variable.getNextNode(), startAsInput);
   for (llvm::User* user : SmallVector<llvm::User*>(variable.users())) {

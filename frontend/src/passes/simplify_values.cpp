@@ -40,7 +40,8 @@ void simplifyOperands(Instruction& instruction) {
     for (llvm::Use& index : address->indices()) {
       if (pm::match(index.get(), pm::m_SExt(pm::m_Value(inner)))) index.set(inner);  // Indices are signed.
     }
-  } else if (auto* branch = dyn_cast<BranchInst>(&instruction); branch != nullptr && branch->isConditional()) {
+  } else if (auto* branch = dyn_cast<BranchInst>(&instruction);
+             branch != nullptr && branch->isConditional()) {
     while (pm::match(branch->getCondition(), pm::m_Not(pm::m_Value(inner)))) {
       branch->setCondition(inner);
       branch->swapSuccessors();
