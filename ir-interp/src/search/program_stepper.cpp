@@ -99,10 +99,11 @@ class ProgramStepper::Implementation {
       summary.add(outcome);
       memorable = memorable && draft(outcome, state, slot, next);
       accept(outcome, slot, next, image);
-      return true;
+      return !image.failed();
     });
-    draft_.wait = summary.wait();
-    if (memorable) memo_.remember(state[slot + 1], state[0], draft_);
+    // The ways after a failure were not seen. It stops the search once the thread gets its turn.
+    draft_.wait = image.failed() ? std::nullopt : summary.wait();
+    if (memorable && !image.failed()) memo_.remember(state[slot + 1], state[0], draft_);
   }
 
   void accept(const Outcome& outcome, uint32_t slot, StateView next, Image& image) {

@@ -422,10 +422,11 @@ inline bool Machine<D>::mayTouchShared() {
          rules_.isolated;
 }
 
-// One choice a step keeps the number of its successors small.
+// One choice a step keeps the number of its successors small. A section cannot pause, so it must then start
+// a step of its own.
 template <ValueDomain D>
 bool Machine<D>::mayFork() {
-  return sectionDepth_ != 0 || !std::exchange(forked_, true);
+  return !std::exchange(forked_, true) || (sectionDepth_ != 0 && mayTouchShared());
 }
 
 template <ValueDomain D>

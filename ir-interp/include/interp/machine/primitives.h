@@ -30,6 +30,8 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::WakeOne: return flag(wake(instruction, false));
     case Primitive::WakeAll: wake(instruction, true); return Flow::Next;
     case Primitive::Spurious:
+      // Only the operation that starts a step can make it spurious.
+      if (sectionDepth_ != 0) mayTouchShared();
       if (domain_.choose(2, true) == 0) return flag(false);
       outcome_.spurious = true;
       note({.kind = Event::Kind::Spurious});
