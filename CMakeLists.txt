@@ -9,6 +9,7 @@ add_subdirectory(frontend)
 add_subdirectory(ir-interp)
 add_subdirectory(abstraction)
 add_subdirectory(driver)
+include(cmake/Install.cmake)
 
 option(DRUBA_TESTS "Build the tests and benchmarks" ON)
 if(DRUBA_TESTS)

@@ -23,9 +23,23 @@ if(DRUBA_MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
 
+# Parsing the headers of LLVM, Clang and GoogleTest takes far longer than our own code, in the compiler and in
+# clang-tidy alike. So the sources of each folder are one translation unit, and their local names must differ.
+function(druba_unite_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # One layer of the architecture: all of src/, with include/ as its public face.
 function(druba_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(${name} STATIC ${sources})
+  druba_unite_folders(${name})
   target_include_directories(${name} PUBLIC include PRIVATE src)
 endfunction()

@@ -15,10 +15,3 @@ if(DRUBA_HAS_32_BIT_HEADERS)
   list(APPEND definitions DRUBA_RUNTIME_32="${runtime32}")
 endif()
 set_source_files_properties(src/embedded.cpp PROPERTIES OBJECT_DEPENDS "${embedded}" COMPILE_DEFINITIONS "${definitions}")
-
-# Parsing LLVM's and Clang's headers takes far longer than our own code, so each folder does it once.
-set_target_properties(druba_frontend PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(folder compile link lower passes)
-  file(GLOB sources CONFIGURE_DEPENDS src/${folder}/*.cpp)
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
-endforeach()

@@ -89,7 +89,8 @@ llvm::Expected<std::string> readText(const std::string& path, unsigned mostMegab
 
 bool isWrittenInPlace(llvm::StringRef path) {
   fs::file_status status;
-  return (!fs::status(path, status) && fs::is_other(status)) || path.starts_with("/dev/std") || path.starts_with("/dev/fd/");
+  return (!fs::status(path, status) && fs::is_other(status)) || path.starts_with("/dev/std") ||
+         path.starts_with("/dev/fd/");
 }
 
 Error checkWritable(const std::string& path) {

@@ -9,8 +9,8 @@ namespace json = llvm::json;
 using llvm::StringRef;
 
 constexpr StringRef kFormat = "druba-trace";
-constexpr int64_t kVersion = 1;
-constexpr int kDeepestNesting = 16;
+constexpr int64_t kTraceVersion = 1;
+constexpr int kDeepestJson = 16;
 
 // LLVM's parser recurses without a limit.
 bool nestsTooDeeply(StringRef text) {
@@ -21,7 +21,7 @@ bool nestsTooDeeply(StringRef text) {
     if (inString) {
       if (text[at] == '\\') ++at;
     } else if (text[at] == '[' || text[at] == '{') {
-      if (++depth > kDeepestNesting) return true;
+      if (++depth > kDeepestJson) return true;
     } else if (text[at] == ']' || text[at] == '}') {
       --depth;
     }
@@ -74,7 +74,7 @@ std::string described(const std::string& setup) { return setup.empty() ? "no opt
 std::string formatTrace(const SavedTrace& trace) {
   return JsonWriter::document(0, [&](JsonWriter& json) {
     json.attribute("format", kFormat);
-    json.attribute("version", kVersion);
+    json.attribute("version", kTraceVersion);
     json.text("fingerprint", trace.subject.fingerprint);
     json.text("setup", trace.subject.setup);
     json.attributeArray("checks", [&] {
@@ -98,8 +98,8 @@ llvm::Expected<SavedTrace> parseTrace(StringRef text) {
   if (object == nullptr || object->getString("format") != kFormat) {
     return llvm::createStringError("it is not a trace; -save-trace writes one");
   }
-  if (object->getInteger("version") != kVersion) {
-    return llvm::createStringError("its format is not version " + llvm::Twine(kVersion) +
+  if (object->getInteger("version") != kTraceVersion) {
+    return llvm::createStringError("its format is not version " + llvm::Twine(kTraceVersion) +
                                    ", which this druba-cc reads; save it again");
   }
   SavedTrace trace;

@@ -1,0 +1,64 @@
+"""examples/project through Make and CMake, and druba-cc installed."""
+import shutil
+import subprocess
+
+from harness import BUILD, SOURCE, Case
+
+SCHEDULE = r'(?s)main.c:\d+:\d+: error: .*left >= 0.*schedule.*customer#\d +\S*.*withdraw.c:\d+.*VIOLATION'
+
+
+class Project(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        shutil.copytree(SOURCE / 'examples/project', self.folder, dirs_exist_ok=True)
+
+    def test_make(self) -> None:
+        self.assertIn('SAFE', self.execute('make', '-j2', 'CC=druba-cc').stderr)
+        self.assertEqual(self.execute('./bank').stdout, '30 left\n')
+        self.assertIn('account.h', self.read('src/withdraw.d'))
+        self.execute('make', 'clean')
+        self.assertRegex(self.execute('make', '-j2', 'CC=druba-cc', 'CFLAGS=-DBROKEN', code=2).stderr, SCHEDULE)
+        self.assertNotIn('bank', self.files())
+
+    def test_cmake(self) -> None:
+        self.execute('cmake', '-B', 'out', '-G', 'Ninja', '-DCMAKE_C_COMPILER=druba-cc')
+        self.assertIn('SAFE', self.execute('cmake', '--build', 'out').stdout)
+        self.assertEqual(self.execute('out/bank').stdout, '30 left\n')
+        self.execute('cmake', '-B', 'out', '-DBROKEN=ON')
+        self.assertRegex(self.execute('cmake', '--build', 'out', code=1).stdout, SCHEDULE)
+        self.assertFalse((self.folder / 'out/bank').exists())
+
+    def test_harnesses_as_tests_of_a_project_with_its_own_compiler(self) -> None:
+        self.execute('cmake', '-B', 'out', '-DCMAKE_C_COMPILER=gcc', '-DCMAKE_EXPORT_COMPILE_COMMANDS=ON')
+        self.assertIn('0 tests failed out of 3', self.execute('ctest', '--test-dir', 'out', '-j2').stdout)
+        self.execute('cmake', '-B', 'out', '-DBROKEN=ON')
+        result = self.execute('ctest', '--test-dir', 'out', '-j2', '-L', 'druba', '--output-on-failure', code=8)
+        self.assertIn('2 tests failed out of 3', result.stdout)
+        self.assertRegex(result.stdout, SCHEDULE)
+        self.assertRegex(self.druba('-p', 'out', 'main.c', 'src/account.c', 'src/withdraw.c', code=1).stdout, SCHEDULE)
+
+
+class Installed(Case):
+    def check_moved(self, prefix: str) -> None:
+        moved = (self.folder / prefix).rename(self.folder / 'moved')
+        tool = moved / 'bin/druba-cc'
+        self.assertIn('SAFE', self.execute(tool, moved / 'share/doc/druba/examples/ticket.c', '-pred', 's==l').stdout)
+        self.write('a.c', '#include <druba.h>\nint main(void) { druba_assert(1); }')
+        self.execute(tool, 'a.c')
+        self.assertIn('moved/include/druba.h', self.execute(tool, '-M', 'a.c').stdout)
+        self.assertTrue((moved / 'share/man/man1/druba-cc.1').exists())
+        self.assertTrue((moved / 'share/bash-completion/completions/druba-cc').exists())
+        self.execute('cmake', '-S', moved / 'share/doc/druba/examples/project', '-B', 'out',
+                     f'-DCMAKE_PREFIX_PATH={moved}')
+        self.assertIn(str(tool), self.execute('ctest', '--test-dir', 'out', '-V', '-R', 'customers_1').stdout)
+
+    def test_cmake_install(self) -> None:
+        self.execute('cmake', '--install', BUILD, '--prefix', 'prefix')
+        self.check_moved('prefix')
+
+    def test_debian_package(self) -> None:
+        self.execute('cpack', '--config', BUILD / 'CPackConfig.cmake')
+        package, = self.folder.glob('druba-cc_*.deb')
+        self.assertRegex(subprocess.check_output(['dpkg-deb', '-f', package, 'Depends']), rb'clang-19.*libz3')
+        self.execute('dpkg-deb', '-x', package, 'root')
+        self.check_moved('root/usr')

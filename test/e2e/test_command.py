@@ -1,0 +1,169 @@
+"""Verdicts, errors, limits and output files, as a user of the command meets them."""
+import json
+import os
+import pty
+import signal
+import subprocess
+
+from harness import BUILD, ERROR, TOOL, UNKNOWN, VIOLATION, Case
+
+
+class Verdicts(Case):
+    def test_a_proof_says_what_it_covers(self) -> None:
+        self.assertRegex(self.druba('counter.c').stdout, r'^SAFE for main and 2 threads.*\n  checked +assertions')
+        proof = self.report('counter.c', '-check=race', '-no-check=memory')['proof']
+        self.assertEqual(proof['threads'], 2)
+        self.assertEqual(set(proof['checks']), {'assertion', 'deadlock', 'arithmetic', 'misuse', 'race'})
+
+    def test_a_violation_shows_its_place_and_schedule(self) -> None:
+        text = self.druba('counter.c', '-DRACY', code=VIOLATION).stdout
+        self.assertRegex(text, r'^counter.c:18:3: error: .*count == 2\n   18 \|   assert\(count == 2\);\n +\|   \^')
+        self.assertRegex(text, r'worker#\d +counter.c:6 +count = count \+ 1; ')
+        self.assertTrue(text.endswith('VIOLATION\n'))
+
+    def test_bad_input_is_an_error_that_names_the_cause(self) -> None:
+        self.write('syntax.c', 'int main(void) { return 0 }')
+        self.write('library.c', 'int f(void) { return 0; }')
+        self.write('notes.txt', '')
+        for words, cause in [([], 'no input files'), (['missing.c'], 'missing.c'), (['syntax.c'], 'syntax.c:1:26'),
+                             (['library.c'], 'main'), (['notes.txt'], 'expected .c'),
+                             (['counter.c', '-pred', 'cuont > 0'], 'cuont'),
+                             (['counter.c', '-pred', 'count++'], 'side effect'),
+                             (['counter.c', '-timeuot=1'], "did you mean '-timeout'")]:
+            with self.subTest(words):
+                self.assertIn(cause, self.druba(*words, code=ERROR).stderr)
+                self.assertIn(cause, self.report(*words, code=ERROR)['reason'])
+
+    def test_arguments_and_entry(self) -> None:
+        self.write('a.c', '#include <assert.h>\nint main(int n, char **v) { assert(n == 2 && v[1][1] == 32); }')
+        self.druba('a.c', '-arg', 'a b')
+        self.druba('a.c', code=VIOLATION)
+        self.assertEqual(self.report('counter.c', '-entry=worker', '-threads=3')['proof']['threads'], 3)
+
+    def test_the_bytecode_can_be_listed(self) -> None:
+        self.assertIn('worker', self.druba('counter.c', '-dump-bytecode').stdout)
+
+    def test_a_pushdown_model_with_its_trace(self) -> None:
+        self.write('m.pds', '2\nPDA 0 1\n0 0 -> 1 1\n')
+        self.write('m.init', '0|0\n')
+        self.write('m.spec', '1|1\n')
+        self.assertEqual(len(self.report('m.pds', '-list-states')['proof']['states']), 2)
+        self.druba('m.pds', '-target', 'm.spec', '-save-trace=t.json', code=VIOLATION)
+        self.druba('m.pds', '-target', 'm.spec', '-replay=t.json', code=VIOLATION)
+
+
+class Limits(Case):
+    def test_a_timeout_gives_the_bounds_reached(self) -> None:
+        report = self.report('endless.c', '-timeout=1', '-proof=search', code=UNKNOWN)
+        self.assertIn('time', report['reason'])
+
+    def test_a_timeout_holds_while_the_compiler_hangs(self) -> None:
+        os.mkfifo(self.folder / 'never.h')
+        self.write('hang.c', '#include "never.h"\n')
+        self.assertIn('time', self.report('hang.c', '-timeout=0.1', code=UNKNOWN)['reason'])
+
+    def test_a_terminal_gets_progress_and_colour_and_ctrl_c_gets_a_report(self) -> None:
+        reader, writer = pty.openpty()
+        with subprocess.Popen([TOOL, 'endless.c', '-proof=search', '-json=r.json'], cwd=self.folder,
+                              env=self.environment, stdout=writer, stderr=writer,
+                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+            os.close(writer)
+            self.assertRegex(os.read(reader, 4096), rb'round \d+, delay \d+ .* MB')
+            process.send_signal(signal.SIGINT)
+            text = b''
+            while b'UNKNOWN' not in text:
+                text += os.read(reader, 4096)
+        os.close(reader)
+        self.assertEqual(process.returncode, UNKNOWN)
+        self.assertIn(b'\033[1;33mUNKNOWN', text)
+        self.assertIn('interrupt', json.loads(self.read('r.json'))['reason'])
+
+    def test_no_colour_in_a_pipe_or_with_no_color(self) -> None:
+        self.assertNotIn('\033', self.druba('counter.c').stdout)
+        self.assertIn('\033', self.druba('counter.c', '-color').stdout)
+        self.assertNotIn('\033', self.druba('counter.c', '-color', NO_COLOR='1').stdout)
+
+
+class Outputs(Case):
+    def test_one_that_cannot_be_written_is_found_before_the_run(self) -> None:
+        before = self.files()
+        for option in ['-json', '-sarif', '-html', '-certificate', '-save-trace']:
+            result = self.druba('endless.c', '-timeout=1000', f'{option}=no/such/file', code=ERROR)
+            self.assertIn("cannot write 'no/such/file'", result.stderr)
+        self.assertEqual(self.files(), before)
+
+    def test_a_write_that_fails_halfway_leaves_the_old_file(self) -> None:
+        self.write('page.html', 'old')
+        before = self.files()
+        script = 'trap "" XFSZ; ulimit -f 4; druba-cc counter.c -html=page.html -json'
+        result = self.execute('bash', '-c', script, code=ERROR)
+        self.assertIn("cannot write 'page.html'", json.loads(result.stdout)['reason'])
+        self.assertEqual((self.read('page.html'), self.files()), ('old', before))
+
+    def test_an_input_is_never_overwritten(self) -> None:
+        before = self.read('endless.c')
+        self.assertIn('looks like an input', self.druba('-html', 'endless.c', 'counter.c', code=ERROR).stderr)
+        self.assertIn('both write', self.druba('counter.c', '-html=a', '-sarif=./a', code=ERROR).stderr)
+        self.assertEqual(self.read('endless.c'), before)
+
+    def test_a_certificate_file_says_when_there_is_none(self) -> None:
+        self.assertIn('no certificate', self.druba('counter.c', '-proof=search', '-certificate=c.smt2').stderr)
+        self.assertTrue(all(line.startswith(';') for line in self.read('c.smt2').splitlines()))
+        self.druba('counter.c', '-DRACY', '-certificate=c.smt2', code=VIOLATION)
+        self.assertEqual(self.execute('cvc5', 'c.smt2').stdout, 'sat\n')
+
+    def test_sarif_has_the_schedule_as_thread_flows(self) -> None:
+        trace = self.report('counter.c', '-DRACY', '-sarif=r.sarif', code=VIOLATION)['violation']['trace']
+        result, = json.loads(self.read('r.sarif'))['runs'][0]['results']
+        self.assertEqual(result['locations'][0]['physicalLocation']['artifactLocation']['uri'], 'counter.c')
+        flows = result['codeFlows'][0]['threadFlows']
+        order = sorted(step['executionOrder'] for flow in flows for step in flow['locations'])
+        self.assertEqual((len(flows), order), (3, list(range(1, len(trace) + 1))))
+
+    def test_a_trace_replays_with_its_checks_until_the_source_changes(self) -> None:
+        found = self.report('counter.c', '-DRACY', '-check=race', '-save-trace=t.json', code=VIOLATION)
+        self.write('moved/counter.c', self.read('counter.c'))
+        self.druba('moved/counter.c', '-DRACY', '-replay=t.json', code=VIOLATION)
+        replayed = self.report('counter.c', '-DRACY', '-replay=t.json', code=VIOLATION)
+        self.assertEqual(replayed['violation'], found['violation'])
+        self.write('counter.c', self.read('counter.c').replace('count + 1', 'count + 2'))
+        self.assertIn('have changed', self.druba('counter.c', '-DRACY', '-replay=t.json', code=ERROR).stderr)
+
+
+class Competition(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.write('p/unreach-call.prp', 'CHECK( init(main()), LTL(G ! call(reach_error())) )\n')
+        self.write('p/no-data-race.prp', 'CHECK( init(main()), LTL(G ! data-race) )\n')
+        self.write('p/termination.prp', 'CHECK( init(main()), LTL(F end) )\n')
+
+    def test_a_property_chooses_the_check(self) -> None:
+        report = self.report('counter.c', '-DRACY', '-property=p/no-data-race.prp', code=VIOLATION)
+        self.assertEqual(report['violation']['kind'], 'race')
+        self.assertIn('neither', self.druba('counter.c', '-property=p/termination.prp', code=ERROR).stderr)
+
+    def test_a_task_gives_the_data_model_and_abort_only_ends_a_run(self) -> None:
+        self.write('t/a.c', 'void abort(void); void reach_error(void);\n'
+                            'int main(void) { if (sizeof(long) == 4) abort(); reach_error(); }')
+        task = ("format_version: '2.0'\ninput_files: 'a.c'\nproperties:\n"
+                '  - property_file: ../p/termination.prp\n  - property_file: ../p/unreach-call.prp\n'
+                'options:\n  language: C\n  data_model: ')
+        self.write('t/32.yml', task + 'ILP32')
+        self.write('t/64.yml', task + 'LP64')
+        self.assertEqual(self.report('t/32.yml')['proof']['checks'], ['assertion'])
+        self.druba('t/64.yml', code=VIOLATION)
+
+
+class Documents(Case):
+    def test_the_manual_page_is_well_formed(self) -> None:
+        result = self.execute('groff', '-man', '-ww', '-Tascii', '-P-cbou', BUILD / 'share/man/man1/druba-cc.1')
+        self.assertEqual(result.stderr, '')
+        self.assertIn('-assume-no-overflow', result.stdout)
+
+    def test_completion(self) -> None:
+        script = ('source "$0"; COMP_WORDS=(druba-cc "$@"); COMP_CWORD=$#; _druba_cc; echo "${COMPREPLY[*]}"')
+        for words, expected in [(['-sa'], '-sarif -save-trace'), (['--ti'], '--timeout'), (['a.'], ''),
+                                (['-proof', '='], 'auto search closure'), (['--proof', 'c'], 'closure'),
+                                (['-check', '=', 'race,de'], 'race,deadlock')]:
+            result = self.execute('bash', '-c', script, BUILD / 'share/bash-completion/completions/druba-cc', *words)
+            self.assertEqual(result.stdout.strip(), expected)

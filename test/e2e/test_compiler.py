@@ -1,0 +1,117 @@
+"""druba-cc in the place of a C compiler."""
+import json
+
+from harness import ERROR, UNKNOWN, VIOLATION, Case
+
+# With it, the counter starts at one, and so ends wrong.
+SPOILER = 'extern int count;\n__attribute__((constructor)) static void spoil(void) { count = 1; }\n'
+
+
+class Compiling(Case):
+    def test_objects_are_native_and_have_dependency_files(self) -> None:
+        self.assertEqual(self.druba('-c', '-O2', '-flto', '-Werror', '-MD', 'counter.c', 'endless.c').stderr, '')
+        self.assertIn('pthread.h', self.read('counter.d'))
+        self.execute('gcc', 'counter.o', '-o', 'by-gcc')
+        self.execute('./by-gcc')
+
+    def test_what_makes_no_object_is_passed_on(self) -> None:
+        self.assertIn('int count;', self.druba('-E', 'counter.c').stdout)
+        self.assertIn('worker:', self.druba('-S', 'counter.c', '-o', '-').stdout)
+        self.assertRegex(self.druba('-MM', 'counter.c').stdout, '^counter.o: counter.c')
+        self.assertIn('linux', self.druba('-dumpmachine').stdout)
+        self.assertIn('libraries:', self.druba('-print-search-dirs').stdout)
+        self.assertIn('clang version', self.druba('-v').stderr)
+        self.assertRegex(self.druba('--version').stdout, r'^druba-cc \d')
+        self.druba('-c', 'counter.c', '-o', '/dev/null')
+        self.assertEqual(self.files(), {'counter.c', 'endless.c'})
+
+    def test_a_compile_error_is_clangs(self) -> None:
+        self.write('bad.c', 'int f(void) { return }')
+        self.assertEqual(self.druba('-c', 'bad.c', code=1).stderr.count('expected expression'), 1)
+        self.assertNotIn('bad.o', self.files())
+
+    def test_a_response_file_may_be_longer_than_a_command_line(self) -> None:
+        self.write('words', ' '.join(f'-DM{n}={"1" * 1000}' for n in range(300)) + r' "-DS=\"a b\"" -c a.c')
+        self.write('a.c', '_Static_assert(sizeof S == 4, "");')
+        self.druba('@words')
+        self.assertIn('a.o', self.files())
+
+    def test_druba_h_is_found(self) -> None:
+        self.write('a.c', '#include <druba.h>\nDRUBA_PRED(count < 3);\n' + self.read('counter.c'))
+        self.druba('-c', 'a.c')
+        self.assertIn('SAFE', self.druba('a.o', '-o', 'a').stderr)
+        self.execute('./a')
+
+
+class Linking(Case):
+    def test_a_violation_leaves_no_program(self) -> None:
+        self.assertIn('SAFE', self.druba('counter.c', '-o', 'a').stderr)
+        self.execute('./a')
+        self.assertNotIn(b'druba-ir', (self.folder / 'a').read_bytes())
+        self.assertIn('schedule', self.druba('counter.c', '-DRACY', '-o', 'a', code=VIOLATION).stderr)
+        self.assertEqual(self.files(), {'counter.c', 'endless.c'})
+
+    def test_no_way_of_linking_loses_the_ir(self) -> None:
+        self.druba('-c', '-DRACY', '-ffunction-sections', 'counter.c')
+        self.execute('ld', '-r', 'counter.o', '-o', 'ld.o')
+        self.druba('-r', '-DRACY', 'counter.c', '-o', 'cc.o')
+        self.execute('strip', '--strip-unneeded', 'counter.o', '-o', 'stripped.o')
+        for words in [['ld.o'], ['cc.o'], ['stripped.o'], ['counter.o', '-s', '-static', '-Wl,--gc-sections'],
+                      ['counter.o', '-fuse-ld=mold', '-Wl,--gc-sections'], ['counter.o', '-fuse-ld=gold']]:
+            with self.subTest(words):
+                self.assertIn('VIOLATION', self.druba(*words, '-o', 'a', code=VIOLATION).stderr)
+
+    def test_only_the_members_that_are_linked_count(self) -> None:
+        self.write('spoiler.c', SPOILER)
+        self.druba('-c', 'counter.c', 'spoiler.c')
+        self.execute('ar', 'rcs', 'liball.a', 'counter.o', 'spoiler.o')
+        self.druba('-L.', '-lall', '-o', 'a')
+        self.druba('-Wl,--whole-archive', 'liball.a', '-Wl,--no-whole-archive', '-o', 'a', code=VIOLATION)
+
+    def test_objects_can_be_verified_without_a_program(self) -> None:
+        self.druba('-c', 'counter.c', '-DRACY')
+        self.execute('ar', 'rcs', 'lib.a', 'counter.o')
+        self.assertEqual(self.report('lib.a', '-pred', 'count > 0', code=VIOLATION)['violation']['line'], 18)
+        self.assertNotIn('a.out', self.files())
+
+    def test_unknown_warns_unless_asked_to_fail(self) -> None:
+        self.assertIn('not proved', self.druba('endless.c', '-o', 'a', DRUBA_OPTIONS='-rounds=3').stderr)
+        self.assertIn('a', self.files())
+        self.druba('endless.c', '-o', 'a', code=UNKNOWN, DRUBA_OPTIONS='-rounds=3 -fail-unknown')
+        self.assertNotIn('a', self.files())
+
+    def test_threads_in_code_from_another_compiler_are_not_passed_over(self) -> None:
+        self.execute('gcc', '-c', 'counter.c')
+        self.assertIn('none of the linked code', self.druba('counter.o', '-o', 'a').stderr)
+        self.execute('gcc', '-c', 'counter.c', '-Dmain=run')
+        self.write('main.c', 'int run(void);\nint main(void) { run(); }')
+        self.assertIn('run', self.druba('main.c', 'counter.o', '-o', 'a', '-fail-unknown', code=UNKNOWN).stderr)
+
+    def test_an_object_of_another_format_is_refused(self) -> None:
+        self.druba('-c', 'counter.c')
+        path = self.folder / 'counter.o'
+        path.write_bytes(path.read_bytes().replace(b'druba-ir1:1', b'druba-ir1:9'))
+        self.assertIn('format 9', self.druba('counter.o', '-o', 'a', code=ERROR).stderr)
+        self.assertNotIn('a', self.files())
+
+    def test_probes_shared_libraries_and_programs_without_threads_just_build(self) -> None:
+        self.write('conftest.c', 'char pthread_create();\nint main(void) { return pthread_create(); }')
+        self.write('plain.c', '#include <stdlib.h>\nint main(void) { abort(); }')
+        for words, product in [(['conftest.c', '-w'], 'a.out'), (['conftest.c', '-w', '-o', 'conftest'], 'conftest'),
+                               (['counter.c', '-DRACY', '-shared', '-fPIC', '-o', 'a.so'], 'a.so'),
+                               (['counter.c', '-DRACY', '-no-verify', '-o', 'racy'], 'racy'),
+                               (['plain.c', '-o', 'plain'], 'plain')]:
+            self.assertEqual(self.druba(*words).stderr, '')
+            self.assertIn(product, self.files())
+
+
+class CompileCommands(Case):
+    def test_each_file_gets_its_own_flags(self) -> None:
+        self.write('build/racy.h', '#define RACY\n')
+        command = 'gcc -include racy.h -fconserve-stack -MD -MF a.d -o a.o -c ../counter.c'
+        entry = {'directory': str(self.folder / 'build'), 'file': '../counter.c', 'command': command}
+        self.write('build/compile_commands.json', json.dumps([entry]))
+        self.assertIn('count = count + 1', self.druba('-p', 'build', 'counter.c', code=VIOLATION).stdout)
+        self.assertEqual(len(list((self.folder / 'build').iterdir())), 2)
+        self.assertIn("no command for 'endless.c'", self.druba('-p', 'build', 'endless.c', code=ERROR).stderr)
+        self.assertIn('CMAKE_EXPORT_COMPILE_COMMANDS', self.druba('-p', '.', 'counter.c', code=ERROR).stderr)
