@@ -64,11 +64,16 @@ std::vector<Kind*> instructionsOf(Function& function) {
 // The function that a call names, whether or not their types agree.
 Function* calleeOf(const llvm::CallBase& call);
 bool isIntrinsic(const Value& value, llvm::Intrinsic::ID id);
+// Whether it takes two registers.
+bool isWideInteger(const Type* type);
 
 // Calls a function of the runtime, or a primitive. A user's static function of that name is not it.
 CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments);
-// Reports undefined arithmetic before `place`, if `condition` holds.
-void failArithmeticIf(Value* condition, Instruction& place, StringRef message);
+// As druba_fault in runtime/primitives.h.
+enum class Fault : uint8_t { Assertion = 0, Memory = 2, Arithmetic = 3 };
+void fail(Builder& builder, Fault fault, StringRef message);
+// Reports the fault before `place`, if `condition` holds.
+void failIf(Value* condition, Instruction& place, Fault fault, StringRef message);
 
 // Converts between any scalars as a register would: by keeping the low bits, or by extending them.
 Value* reinterpret(Builder& builder, Value* value, Type* type, bool isSigned = false);

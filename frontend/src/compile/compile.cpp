@@ -7,6 +7,8 @@
 #include <clang/Frontend/TextDiagnosticPrinter.h>
 
 #include "compile/atomic_signs.h"
+#include "compile/constant_faults.h"
+#include "compile/gcc_dialect.h"
 #include "compile/invocation.h"
 #include "compile/predicate_compiler.h"
 #include "passes/passes.h"
@@ -38,20 +40,22 @@ class GenerateIr : public clang::ASTFrontendAction {
     compiler.createSema(clang::TU_Complete, nullptr);
     clang::Sema& sema = compiler.getSema();
     clang::Parser parser(compiler.getPreprocessor(), sema, /*SkipFunctionBodies=*/false);
-    compiler.getPreprocessor().enableIncrementalProcessing();
+
     compiler.getPreprocessor().EnterMainSourceFile();
     parser.Initialize();
+    LooseDeclarations loose(compiler);
     while (!parser.getCurToken().is(clang::tok::eof)) {
       clang::Parser::DeclGroupPtrTy group;
       auto imports = clang::Sema::ModuleImportState::NotACXX20Module;
       parser.ParseTopLevelDecl(group, imports);
-      if (group) generate(group.get());
+      if (group) generate(group.get(), loose);
     }
     PredicateCompiler predicates(parser, diagnostics_);
     if (compiler.getDiagnostics().hasErrorOccurred() || !compilePredicates(predicates)) return;
 
     sema.ActOnEndOfTranslationUnit();
-    for (clang::Decl* weak : sema.WeakTopLevelDecls()) generate(clang::DeclGroupRef(weak));
+    for (clang::Decl* weak : sema.WeakTopLevelDecls())
+      generator_->HandleTopLevelDecl(clang::DeclGroupRef(weak));
     generator_->HandleTranslationUnit(compiler.getASTContext());
     if (compiler.getDiagnostics().hasErrorOccurred()) return;
     result_.module.reset(generator_->ReleaseModule());
@@ -59,11 +63,15 @@ class GenerateIr : public clang::ASTFrontendAction {
     markAtomicSigns(compiler.getASTContext(), *result_.module);
   }
 
-  // Clang leaves out a static function that nothing uses, but the entry point may be one.
-  void generate(clang::DeclGroupRef group) {
+  void generate(clang::DeclGroupRef group, LooseDeclarations& loose) {
     for (clang::Decl* declaration : group) {
       auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
-      if (function != nullptr && options_.entry && function->getName() == options_.entry->function) {
+      if (function == nullptr) continue;
+      loose.accept(*function);
+      if (getCompilerInstance().getDiagnostics().hasErrorOccurred()) return;
+      keepConstantFaults(*function);
+      // Clang leaves out a static function that nothing uses, but the entry point may be one.
+      if (options_.entry && function->getName() == options_.entry->function) {
         function->addAttr(clang::UsedAttr::CreateImplicit(function->getASTContext()));
       }
     }
@@ -108,21 +116,28 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
 
   const auto files = makeFileSystem(file.directory);
   if (files == nullptr) return llvm::createStringError("cannot enter the directory '" + file.directory + "'");
-  auto invocation = makeInvocation(
-      file, text, files,
-      clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false));
-  if (invocation == nullptr) return failure();
-
-  clang::CompilerInstance compiler;
-  compiler.setInvocation(std::move(invocation));
-  compiler.createDiagnostics(&printer, /*ShouldOwnClient=*/false);
-  compiler.createFileManager(files);
-  compiler.setVerboseOutputStream(llvm::nulls());
-  GenerateIr action(options, context, messages);
-  compiler.ExecuteAction(action);
-  CompiledFile result = action.takeResult();
+  const auto diagnostics =
+      clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false);
+  const auto attempt = [&](bool mixedAtomics) -> CompiledFile {
+    auto invocation = makeInvocation(file, text, files, diagnostics);
+    if (invocation == nullptr) return {};
+    if (mixedAtomics) acceptMixedAtomics(invocation->getPreprocessorOpts());
+    clang::CompilerInstance compiler;
+    compiler.setInvocation(std::move(invocation));
+    compiler.createDiagnostics(&printer, /*ShouldOwnClient=*/false);
+    compiler.createFileManager(files);
+    compiler.setVerboseOutputStream(llvm::nulls());
+    GenerateIr action(options, context, messages);
+    compiler.ExecuteAction(action);
+    return action.takeResult();
+  };
+  CompiledFile result = attempt(false);
+  if (result.module == nullptr && complainsOfMixedAtomics(messages)) {
+    messages.clear();
+    result = attempt(true);
+  }
   if (result.module == nullptr) return failure();
-  for (llvm::Function& function : *result.module) ir::reportFoldedFaults(function);
+  for (llvm::Function& function : *result.module) ir::reportPoison(function);
   return result;
 }
 

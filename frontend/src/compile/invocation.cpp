@@ -3,6 +3,7 @@
 #include <clang/Frontend/Utils.h>
 #include <clang/Lex/PreprocessorOptions.h>
 
+#include "compile/gcc_dialect.h"
 #include "embedded.h"
 
 namespace druba {
@@ -19,19 +20,6 @@ bool isDroppedFlag(llvm::StringRef flag) {
     if (flag.starts_with(prefix)) return true;
   }
   return flag == "-v";
-}
-
-// A file that GCC has preprocessed uses types and attributes that glibc's headers hide from Clang.
-void acceptGccOutput(llvm::StringRef text, clang::PreprocessorOptions& options) {
-  for (const char* name : {"linux", "unix", "i386"}) options.addMacroUndef(name);
-  options.addMacroDef("__malloc__(...)=__malloc__");
-  for (const auto& [name, type] : {std::pair<std::string, std::string>{"_Float32", "float"},
-                                   {"_Float64", "double"},
-                                   {"_Float32x", "double"},
-                                   {"_Float64x", "long double"},
-                                   {"_Float128", "__float128"}}) {
-    if (!text.contains(" " + name + ";")) options.addMacroDef(name + "=" + type);
-  }
 }
 
 void setCodeGeneration(clang::CodeGenOptions& options) {
@@ -65,9 +53,9 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   }
   const std::string path = file.path.starts_with('-') ? "./" + file.path : file.path;
   // -Wno-everything also lifts the errors that GCC 12 gives as warnings, such as an implicit declaration.
-  arguments.insert(arguments.end(),
-                   {"-O0", "-g", "-w", "-Wno-everything", "-Qunused-arguments", "-D__DRUBA__=1", "-idirafter",
-                    kHeaderFolder.data(), "-x", "c", path.c_str()});
+  arguments.insert(arguments.end(), {"-O0", "-fno-fast-math", "-fmath-errno", "-g", "-w", "-Wno-everything",
+                                     "-Qunused-arguments", "-D__DRUBA__=1", "-idirafter",
+                                     kHeaderFolder.data(), "-x", "c", path.c_str()});
   auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = std::move(files)});
   if (invocation == nullptr || diagnostics->hasErrorOccurred()) return nullptr;
 
@@ -76,7 +64,7 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   invocation->getFrontendOpts().DisableFree = 0;
   clang::PreprocessorOptions& preprocessor = invocation->getPreprocessorOpts();
   preprocessor.addRemappedFile(path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
-  if (path.ends_with(".i")) acceptGccOutput(text, preprocessor);
+  acceptPreprocessedFile(path, text, preprocessor);
   return invocation;
 }
 

@@ -161,6 +161,9 @@ std::vector<clang::Token> PredicateCompiler::expand(const Source& source, clang:
       sources.createFileID(llvm::MemoryBuffer::getMemBufferCopy(source.text, source.origin));
   range = {sources.getLocForStartOfFile(file), sources.getLocForEndOfFile(file)};
   clang::Preprocessor& preprocessor = sema_.getPreprocessor();
+  // This keeps a lexer after the end of a file. It must be off for the program itself, because in C it also
+  // lets names outlive their scopes.
+  preprocessor.enableIncrementalProcessing();
   preprocessor.EnterSourceFile(file, nullptr, {});
   std::vector<clang::Token> tokens;
   preprocessor.LexTokensUntilEOF(&tokens);

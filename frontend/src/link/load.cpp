@@ -94,10 +94,12 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
     ir::expandMemoryIntrinsics(*function);
     ir::expandAtomics(*function);
     ir::expandIntrinsics(*function);
+    ir::expandVectorIndices(*function);
     ir::matchSignatures(*function);
     ir::inlineAccessors(*function);
     ir::scopeLocals(*function);
     ir::promoteLocals(*function, options.competition && !ir::isLibrary(*function));
+    ir::expandWideConversions(*function);
     ir::expandWideArithmetic(*function);
     ir::simplifyValues(*function);
   }

@@ -1,6 +1,7 @@
 #include "lower/statics.h"
 
 #include <llvm/ADT/StringExtras.h>
+#include <llvm/Analysis/ValueTracking.h>
 #include <llvm/IR/Constants.h>
 #include <llvm/IR/Operator.h>
 
@@ -24,8 +25,20 @@ std::string symbolName(const llvm::GlobalValue& value) {
   return llvm::GlobalValue::dropLLVMManglingEscape(value.getName()).str();
 }
 
+// A string literal is known by the start of its text.
+std::string variableName(const llvm::GlobalVariable& variable) {
+  constexpr size_t kLongest = 20;
+  llvm::StringRef text;
+  if (!variable.getName().starts_with(".str") || !llvm::getConstantStringInfo(&variable, text))
+    return symbolName(variable);
+  std::string name;
+  llvm::raw_string_ostream(name).write('"').write_escaped(text.take_front(kLongest))
+      << (text.size() > kLongest ? "...\"" : "\"");
+  return name;
+}
+
 StaticObject describeVariable(const llvm::GlobalVariable& variable, SourceNames& names) {
-  StaticObject object{.name = symbolName(variable), .library = ir::isLibrary(variable)};
+  StaticObject object{.name = variableName(variable), .library = ir::isLibrary(variable)};
   if (variable.getValueType()->isSized()) {
     object.size = variable.getParent()->getDataLayout().getTypeAllocSize(variable.getValueType());
   }

@@ -5,18 +5,37 @@
 namespace druba::ir {
 namespace {
 
-// The functions of llvm.global_ctors or llvm.global_dtors, by rising priority.
-std::vector<Value*> byPriority(Module& module, StringRef name) {
-  const GlobalVariable* table = module.getNamedGlobal(name);
-  if (table == nullptr || !table->hasInitializer()) return {};
-  std::multimap<uint64_t, Value*> entries;
+using ByPriority = std::multimap<int64_t, Value*>;
+
+// Those that the source puts in a section such as .init_array or .init_array.00101 by hand.
+void addFromSection(Module& module, StringRef name, int64_t priority, ByPriority& functions) {
+  for (GlobalVariable& variable : module.globals()) {
+    StringRef section = variable.getSection();
+    int64_t own = priority;
+    if (!variable.hasInitializer() || !section.consume_front(name)) continue;
+    if (section.consume_front(".") ? section.getAsInteger(10, own) : !section.empty()) continue;
+    Constant* value = variable.getInitializer();
+    if (value->getType()->isPointerTy()) functions.emplace(own, value);
+    if (!isa<llvm::ConstantArray>(value)) continue;
+    for (Value* function : value->operand_values()) {
+      if (function->getType()->isPointerTy()) functions.emplace(own, function);
+    }
+  }
+}
+
+// The constructors or the destructors.
+ByPriority byPriority(Module& module, StringRef tableName, StringRef section) {
+  constexpr int64_t kDefaultPriority = 65535;
+  ByPriority functions;
+  addFromSection(module, section, kDefaultPriority, functions);
+  const GlobalVariable* table = module.getNamedGlobal(tableName);
+  if (table == nullptr || !table->hasInitializer()) return functions;
   for (const Value* row : table->getInitializer()->operand_values()) {
     const auto* entry = dyn_cast<llvm::ConstantStruct>(row);
-    if (entry == nullptr) continue;
-    entries.emplace(cast<ConstantInt>(entry->getOperand(0))->getZExtValue(), entry->getOperand(1));
+    if (entry != nullptr)
+      functions.emplace(cast<ConstantInt>(entry->getOperand(0))->getZExtValue(), entry->getOperand(1));
   }
-  const auto functions = llvm::make_second_range(entries);
-  return {functions.begin(), functions.end()};
+  return functions;
 }
 
 Constant* libraryVariable(Module& module, Constant* value, StringRef name) {
@@ -81,10 +100,12 @@ llvm::Expected<Function*> addStart(Module& module, const StartOptions& options) 
                                      GlobalValue::ExternalLinkage, "__druba_start", module);
   markLibrary(*start);
   Builder builder(BasicBlock::Create(module.getContext(), "", start));
-  for (Value* destructor : byPriority(module, "llvm.global_dtors")) {
+  for (const auto& [priority, destructor] : byPriority(module, "llvm.global_dtors", ".fini_array")) {
     callRuntime(builder, "atexit", builder.getInt32Ty(), {destructor});
   }
-  for (Value* constructor : byPriority(module, "llvm.global_ctors")) {
+  ByPriority constructors = byPriority(module, "llvm.global_ctors", ".init_array");
+  addFromSection(module, ".preinit_array", -1, constructors);
+  for (const auto& [priority, constructor] : constructors) {
     builder.CreateCall(start->getFunctionType(), constructor);
   }
   exitWith(builder, threads ? callRuntime(builder, "__druba_run_threads", builder.getVoidTy(),

@@ -109,6 +109,18 @@ Value* floatExtreme(Builder& builder, Value* a, Value* b, bool least) {
   return builder.CreateSelect(builder.CreateOr(beats, builder.CreateFCmpUNO(b, b)), a, b);
 }
 
+Value* saturated(Builder& builder, const llvm::SaturatingInst& call) {
+  const auto [result, overflow] =
+      withOverflow(builder, call.getBinaryOp(), call.isSigned(), call.getLHS(), call.getRHS());
+  Type* type = call.getType();
+  Value* limit =
+      call.getBinaryOp() == Instruction::Add ? Constant::getAllOnesValue(type) : Constant::getNullValue(type);
+  if (call.isSigned()) {  // The wrapped result has the wrong sign.
+    limit = builder.CreateXor(builder.CreateAShr(result, type->getScalarSizeInBits() - 1), signBitOf(type));
+  }
+  return builder.CreateSelect(overflow, limit, result);
+}
+
 // Null for an intrinsic that is not of this kind.
 Value* computedValue(Builder& builder, IntrinsicInst& call) {
   const auto argument = [&](unsigned index) { return call.getArgOperand(index); };
@@ -118,6 +130,7 @@ Value* computedValue(Builder& builder, IntrinsicInst& call) {
     return builder.CreateInsertValue(
         builder.CreateInsertValue(llvm::UndefValue::get(call.getType()), result, 0), overflow, 1);
   }
+  if (const auto* clamped = dyn_cast<llvm::SaturatingInst>(&call)) return saturated(builder, *clamped);
   if (const auto* extreme = dyn_cast<llvm::MinMaxIntrinsic>(&call)) {
     return builder.CreateSelect(builder.CreateICmp(extreme->getPredicate(), argument(0), argument(1)),
                                 argument(0), argument(1));
@@ -171,9 +184,7 @@ void expandIntrinsic(IntrinsicInst& call) {
     case id::debugtrap:
     case id::trap:
     case id::ubsantrap:
-      callRuntime(builder, "__druba_fail", builder.getVoidTy(),
-                  {builder.getInt32(0) /* DRUBA_ASSERTION */, builder.CreateGlobalString("reached a trap"),
-                   Constant::getNullValue(builder.getPtrTy())});
+      fail(builder, Fault::Assertion, "reached a trap");
       call.eraseFromParent();
       break;
     case id::ctlz:

@@ -1,3 +1,5 @@
+#include <llvm/Analysis/ValueTracking.h>
+
 #include "passes/passes.h"
 
 namespace druba::ir {
@@ -5,8 +7,7 @@ namespace {
 
 constexpr uint64_t kMaxInlinePieces = 8;
 
-// The size of the accesses: as large as the alignment allows, so that they tend to match the fields.
-uint64_t pieceSize(const llvm::MemIntrinsic& call) {
+uint64_t alignmentOf(const llvm::MemIntrinsic& call) {
   llvm::Align align = std::min(call.getDestAlign().valueOrOne(), llvm::Align(8));
   if (const auto* transfer = dyn_cast<llvm::MemTransferInst>(&call)) {
     align = std::min(align, transfer->getSourceAlign().valueOrOne());
@@ -14,7 +15,32 @@ uint64_t pieceSize(const llvm::MemIntrinsic& call) {
   return align.value();
 }
 
+// The size of the accesses. They should match the fields; where the type tells nothing, ints are kept whole.
+uint64_t pieceSize(const llvm::MemIntrinsic& call, uint64_t length) {
+  return std::max<uint64_t>(alignmentOf(call), length % 4 == 0 ? 4 : 1);
+}
+
+bool areDistinctVariables(const Value* a, const Value* b) {
+  a = llvm::getUnderlyingObject(a);
+  b = llvm::getUnderlyingObject(b);
+  return a != b && isa<AllocaInst, GlobalVariable>(a) && isa<AllocaInst, GlobalVariable>(b);
+}
+
+// Equal addresses are allowed, because a struct may be assigned to itself.
+void checkOverlap(llvm::MemCpyInst& copy, uint64_t length) {
+  if (length <= alignmentOf(copy) || areDistinctVariables(copy.getRawDest(), copy.getRawSource())) return;
+  Builder builder(&copy);
+  Type* size = builder.getIntPtrTy(copy.getModule()->getDataLayout());
+  Value* to = builder.CreatePtrToInt(copy.getRawDest(), size);
+  Value* distance = builder.CreateSub(to, builder.CreatePtrToInt(copy.getRawSource(), size));
+  Value* near = builder.CreateICmpULT(builder.CreateAdd(distance, ConstantInt::get(size, length - 1)),
+                                      ConstantInt::get(size, 2 * length - 1));
+  failIf(builder.CreateAnd(near, builder.CreateIsNotNull(distance)), copy, Fault::Memory,
+         "copy between overlapping ranges");
+}
+
 void expandInline(llvm::MemIntrinsic& call, uint64_t length) {
+  if (auto* copy = dyn_cast<llvm::MemCpyInst>(&call)) checkOverlap(*copy, length);
   Builder builder(&call);
   const auto at = [&](Value* base, uint64_t offset) {
     return offset == 0 ? base : builder.CreateConstGEP1_64(builder.getInt8Ty(), base, offset);
@@ -24,7 +50,7 @@ void expandInline(llvm::MemIntrinsic& call, uint64_t length) {
     for (const auto& [offset, value] : pending) builder.CreateStore(value, at(call.getRawDest(), offset));
     pending.clear();
   };
-  for (uint64_t offset = 0, size = pieceSize(call); offset < length; offset += size) {
+  for (uint64_t offset = 0, size = pieceSize(call, length); offset < length; offset += size) {
     size = std::min(size, llvm::bit_floor(length - offset));
     Type* type = builder.getIntNTy(size * 8);
     if (const auto* transfer = dyn_cast<llvm::MemTransferInst>(&call)) {
@@ -47,7 +73,7 @@ void expandToCall(llvm::MemIntrinsic& call) {
                                   : cast<llvm::MemTransferInst>(call).getRawSource();
   callRuntime(builder, fill != nullptr ? "__druba_fill" : transfer, builder.getVoidTy(),
               {call.getRawDest(), source, builder.CreateZExtOrTrunc(call.getLength(), size),
-               ConstantInt::get(size, pieceSize(call))});
+               ConstantInt::get(size, alignmentOf(call))});
 }
 
 }  // namespace
@@ -56,7 +82,8 @@ void expandMemoryIntrinsics(Function& function) {
   for (llvm::MemIntrinsic* call : instructionsOf<llvm::MemIntrinsic>(function)) {
     const auto* length = dyn_cast<ConstantInt>(call->getLength());
     const auto* fill = dyn_cast<llvm::MemSetInst>(call);
-    if (length != nullptr && length->getZExtValue() <= kMaxInlinePieces * pieceSize(*call) &&
+    if (length != nullptr &&
+        length->getZExtValue() <= kMaxInlinePieces * pieceSize(*call, length->getZExtValue()) &&
         (fill == nullptr || isa<ConstantInt>(fill->getValue()))) {
       expandInline(*call, length->getZExtValue());
     } else {

@@ -3,24 +3,18 @@
 namespace druba::ir {
 namespace {
 
-bool isWideInteger(const Type* type) {
-  return type->isIntegerTy() && type->getIntegerBitWidth() > 64 && type->getIntegerBitWidth() <= 128;
-}
-
 void checkSignedOverflow(BinaryOperator& op) {
   Builder builder(&op);
   const auto [result, overflow] =
       withOverflow(builder, op.getOpcode(), true, op.getOperand(0), op.getOperand(1));
-  failArithmeticIf(overflow, op, "signed integer overflow");
+  failIf(overflow, op, Fault::Arithmetic, "signed integer overflow");
   replace(op, result);
 }
 
 void checkShift(BinaryOperator& op) {
   Value* width = ConstantInt::get(op.getType(), op.getType()->getIntegerBitWidth());
-  Value* tooFar = Builder(&op).CreateICmpUGE(op.getOperand(1), width);
-  if (tooFar != ConstantInt::getFalse(op.getContext())) {
-    failArithmeticIf(tooFar, op, "shift by the width of the type or more");
-  }
+  failIf(Builder(&op).CreateICmpUGE(op.getOperand(1), width), op, Fault::Arithmetic,
+         "shift by the width of the type or more");
 }
 
 // See runtime/wide.c.
@@ -49,9 +43,8 @@ void expandWideDivision(BinaryOperator& op) {
   }
   Value* least = builder.getInt(llvm::APInt::getSignedMinValue(op.getType()->getIntegerBitWidth()));
   Value* isLeast = builder.CreateICmpEQ(a, least);
-  failArithmeticIf(
-      builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))), op,
-      "signed integer overflow");
+  failIf(builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))), op,
+         Fault::Arithmetic, "signed integer overflow");
   builder.SetInsertPoint(&op);
   const auto negateIfNegative = [&](Value* sign, Value* value) {
     Value* negative = builder.CreateIsNeg(sign);

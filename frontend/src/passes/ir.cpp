@@ -28,6 +28,10 @@ bool isIntrinsic(const Value& value, llvm::Intrinsic::ID id) {
   return intrinsic != nullptr && intrinsic->getIntrinsicID() == id;
 }
 
+bool isWideInteger(const Type* type) {
+  return type->isIntegerTy() && type->getIntegerBitWidth() > 64 && type->getIntegerBitWidth() <= 128;
+}
+
 CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments) {
   Module& module = *builder.GetInsertBlock()->getModule();
   GlobalValue* namesake = module.getNamedValue(name);
@@ -38,13 +42,17 @@ CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<V
                             arguments);
 }
 
-void failArithmeticIf(Value* condition, Instruction& place, StringRef message) {
-  constexpr unsigned kArithmeticFault = 3;  // DRUBA_ARITHMETIC
+void fail(Builder& builder, Fault fault, StringRef message) {
+  callRuntime(builder, "__druba_fail", builder.getVoidTy(),
+              {builder.getInt32(static_cast<uint32_t>(fault)), builder.CreateGlobalString(message),
+               Constant::getNullValue(builder.getPtrTy())});
+}
+
+void failIf(Value* condition, Instruction& place, Fault fault, StringRef message) {
+  if (condition == ConstantInt::getFalse(place.getContext())) return;
   Builder builder(llvm::SplitBlockAndInsertIfThen(condition, &place, /*Unreachable=*/true));
   builder.SetCurrentDebugLocation(place.getDebugLoc());
-  callRuntime(builder, "__druba_fail", builder.getVoidTy(),
-              {builder.getInt32(kArithmeticFault), builder.CreateGlobalString(message),
-               Constant::getNullValue(builder.getPtrTy())});
+  fail(builder, fault, message);
 }
 
 Value* reinterpret(Builder& builder, Value* value, Type* type, bool isSigned) {

@@ -9,6 +9,22 @@ Type* passedType(const CallInst& call, unsigned index) {
   return byValue != nullptr ? byValue : call.getArgOperand(index)->getType();
 }
 
+// Clang passes a value of 16 bytes as two halves while registers last, and only their source tells how the
+// whole is aligned.
+llvm::Align passedAlignment(const CallInst& call, unsigned index) {
+  const auto* load = dyn_cast<LoadInst>(call.getArgOperand(index));
+  const auto* half = load != nullptr ? dyn_cast<llvm::GetElementPtrInst>(load->getPointerOperand()) : nullptr;
+  const auto* pair = half != nullptr ? dyn_cast<llvm::StructType>(half->getSourceElementType()) : nullptr;
+  if (pair != nullptr && pair->isLiteral()) {
+    const auto* whole = dyn_cast<AllocaInst>(half->getPointerOperand());
+    if (whole != nullptr && half->hasAllZeroIndices()) {
+      return call.getModule()->getDataLayout().getABITypeAlign(whole->getAllocatedType());
+    }
+  }
+  Type* type = passedType(call, index);
+  return call.getParamAlign(index).value_or(call.getModule()->getDataLayout().getABITypeAlign(type));
+}
+
 // Lays the arguments from `first` on out as the ABI does on the stack, which is where va_arg will look.
 Value* packArguments(CallInst& call, unsigned first) {
   const llvm::DataLayout& layout = call.getModule()->getDataLayout();
@@ -17,9 +33,9 @@ Value* packArguments(CallInst& call, unsigned first) {
   uint64_t size = 0;
   for (unsigned index = first; index < call.arg_size(); ++index) {
     Type* type = passedType(call, index);
-    const llvm::Align natural = call.getParamAlign(index).value_or(layout.getABITypeAlign(type));
+
     const bool overAligned = slot == 8 && !type->isPointerTy();
-    offsets.push_back(llvm::alignTo(size, overAligned ? std::max(slot, natural) : slot));
+    offsets.push_back(llvm::alignTo(size, overAligned ? std::max(slot, passedAlignment(call, index)) : slot));
     size = llvm::alignTo(offsets.back() + layout.getTypeAllocSize(type), slot);
   }
 

@@ -14,8 +14,8 @@ namespace druba::ir {
 
 // On one file, fresh from Clang.
 
-// Clang folds `1 / 0` and the like to poison. Using such a value becomes an arithmetic fault.
-void reportFoldedFaults(Function& function);
+// Makes an arithmetic fault of what is undefined in C but only poison in the IR, such as `1 / (x = 0)`.
+void reportPoison(Function& function);
 
 // On the user's code, before the runtime joins it.
 
@@ -58,6 +58,10 @@ void expandMemoryIntrinsics(Function& function);
 void expandAtomics(Function& function);
 // Leaves only the operations on integers of over 64 bits that cannot fault and need no loop.
 void expandWideArithmetic(Function& function);
+// Turns conversions between floating point and integers of over 64 bits into those of 64.
+void expandWideConversions(Function& function);
+// Leaves only constant indices into vectors, all in range.
+void expandVectorIndices(Function& function);
 // Turns arithmetic intrinsics and hints into plain instructions.
 void expandIntrinsics(Function& function);
 // Moves each variable that stays in memory to the start of its scope. Afterwards an alloca makes an object
