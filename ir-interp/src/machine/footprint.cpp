@@ -44,6 +44,12 @@ void AccessLog::forget(ObjectId object) {
   std::erase_if(accesses_, [&](const Access& access) { return access.object == object; });
 }
 
+const Access* AccessLog::firstMerged() const {
+  const auto found = std::ranges::find_if(
+      accesses_, [](const Access& access) { return (access.mode & Access::kMerged) != 0; });
+  return found == accesses_.end() ? nullptr : &*found;
+}
+
 void AccessLog::compact() {
   std::sort(accesses_.begin(), accesses_.end());
   size_t last = 0;

@@ -2,6 +2,18 @@
 
 namespace druba {
 
+std::string signedOperationText(Op op, unsigned width, uint64_t a, uint64_t b) {
+  const char* sign = " / ";  // A remainder overflows if the quotient does.
+  switch (op) {
+    case Op::Add: sign = " + "; break;
+    case Op::Sub: sign = " - "; break;
+    case Op::Mul: sign = " * "; break;
+    case Op::Shl: sign = " << "; break;
+    default: break;
+  }
+  return std::to_string(asSigned(a, width)) + sign + std::to_string(asSigned(b, width));
+}
+
 Word foldUninitialised(Op op, unsigned width, Word a, Word b) {
   const uint64_t mask = maskOf(width);
   const uint64_t either = (a.undefined | b.undefined) & mask;

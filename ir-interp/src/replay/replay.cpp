@@ -2,7 +2,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "replay/narrator.h"
+#include "replay/explanations.h"
 #include "replay/plain_run.h"
 
 namespace druba {
@@ -11,7 +11,7 @@ namespace {
 class Replayer {
  public:
   Replayer(const Program& program, Checks checks)
-      : checks_(checks), run_(program, checks), narrator_(program) {}
+      : checks_(checks), run_(program, checks), history_(program) {}
 
   Replayed follow(const Schedule& schedule) {
     for (const Schedule::Turn& turn : schedule.turns) {
@@ -32,14 +32,14 @@ class Replayer {
       return Replayed{std::nullopt,
                       "the schedule runs thread " + std::to_string(thread) + " when it cannot move"};
     }
-    narrator_.hear(thread, events_, before);
+    history_.hear(thread, events_, before);
     const Machine<Concrete>& machine = run_.runner().machine();
     if (outcome->kind == Outcome::Kind::Faulted)
-      return Replayed{narrator_.fault(thread, machine.trouble()), {}};
+      return Replayed{explainFault(history_, thread, machine.trouble(), machine.mover()), {}};
     if (outcome->kind != Outcome::Kind::Moved) return Replayed{std::nullopt, machine.trouble().message};
-    narrator_.lookAt(thread, machine.mover());
+    history_.lookAt(thread, machine.mover());
     if (const std::optional<Conflict>& race = run_.race()) {
-      return Replayed{narrator_.race(thread, run_.labels()[race->slot], race->access), {}};
+      return Replayed{explainRace(history_, thread, run_.labels()[race->slot], race->access), {}};
     }
     return std::nullopt;
   }
@@ -55,12 +55,12 @@ class Replayer {
       });
       waitsAt.push_back(run_.runner().machine().trouble().pc);
     }
-    return narrator_.deadlock(stuck, waitsAt, run_.labels());
+    return explainDeadlock(history_, stuck, waitsAt, run_.labels());
   }
 
   Checks checks_;
   PlainRun run_;
-  Narrator narrator_;
+  History history_;
   std::vector<Event> events_;
 };
 

@@ -1,6 +1,7 @@
 #include "interp/source_names.h"
 
 #include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/raw_ostream.h>
 
 #include <bit>
 #include <sstream>
@@ -27,6 +28,14 @@ const Type::Field* fieldAt(const Program& program, const Type& record, uint64_t 
   return best;
 }
 
+std::string literalOf(const StaticObject& object) {
+  constexpr size_t kLongest = 24;
+  const llvm::StringRef text = llvm::toStringRef(object.bytes).split('\0').first;
+  std::string literal = "\"";
+  llvm::raw_string_ostream(literal).write_escaped(text.take_front(kLongest));
+  return literal + (text.size() > kLongest ? "...\"" : "\"");
+}
+
 }  // namespace
 
 Place placeOf(const Program& program, SourceLocation location) {
@@ -36,7 +45,10 @@ Place placeOf(const Program& program, SourceLocation location) {
 
 NamedPart variableOf(const Program& program, Site site) {
   const auto index = static_cast<uint32_t>(site);
-  if (index < program.objects.size()) return {program.objects[index].name, program.objects[index].type};
+  if (index < program.objects.size()) {
+    const StaticObject& object = program.objects[index];
+    return {object.name.starts_with(".str") ? literalOf(object) : object.name, object.type};
+  }
   const Instruction& instruction = program.code[index - program.objects.size()];
   if (instruction.op != Op::Alloca) return {};
   const Variable& variable = program[static_cast<VariableId>(instruction.c)];

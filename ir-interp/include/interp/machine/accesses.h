@@ -73,11 +73,11 @@ void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
     if (target.storage == Storage::Function)
       fault(ViolationKind::Memory, action + " of the function {}", address);
     if (target.storage == Storage::Constant && write)
-      fault(ViolationKind::Memory, "write to read-only {}", address);
+      fault(ViolationKind::Memory, "write to {}, which is read-only", address);
   }
   const ObjectHeader header = memoryOf(object).header(object);
   if (header.kind == ObjectHeader::Kind::Dead) {
-    fault(ViolationKind::Memory, action + " of {} after the end of its life", address);
+    fault(ViolationKind::Memory, action + kOfDeadObject, address);
   }
   if (header.kind == ObjectHeader::Kind::Handle) unsupported("a thread handle is used as a pointer");
   const int64_t offset = addresses_.offsetOf(address);
@@ -86,7 +86,7 @@ void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
                                 : "at offset " + std::to_string(offset) + " of";
   fault(ViolationKind::Memory,
         "out-of-bounds " + action + " of " + std::to_string(bytes) + (bytes == 1 ? " byte " : " bytes ") +
-            place + " {}, which has " + std::to_string(header.size),
+            place + " {}, whose size is " + std::to_string(header.size),
         address);
 }
 

@@ -46,6 +46,8 @@ class AccessLog {
   void add(const Access& access);
   // For an object that dies: that write covers the earlier accesses, and later ones fault by themselves.
   void forget(ObjectId object);
+  // Null if there is none.
+  const Access* firstMerged() const;
 
   struct Interned {
     FootprintId all = FootprintId::Empty;

@@ -228,9 +228,7 @@ template <Op kOp>
     const bool isSigned = (instruction.flags & kNoSignedWrap) != 0;
     if ((a.undefined | b.undefined) == 0) {
       if (isSigned && rules_.checks.has(ViolationKind::Arithmetic)) {
-        if (domain_.signedOverflow(kOp, instruction.width, a, b)) {
-          fault(ViolationKind::Arithmetic, "signed integer overflow");
-        }
+        if (domain_.signedOverflow(kOp, instruction.width, a, b)) overflow(instruction, a, b);
       } else {
         domain_.mayWrap(pc_, kOp, instruction.width, isSigned, a, b);
       }
@@ -241,6 +239,16 @@ template <Op kOp>
 }
 
 template <ValueDomain D>
+void Machine<D>::overflow(const Instruction& instruction, const Value& a, const Value& b) {
+  std::string message = "signed integer overflow";
+  if (domain_.isKnown(a) && domain_.isKnown(b)) {
+    message += ": " + signedOperationText(instruction.op, instruction.width, a.bits, b.bits) +
+               " does not fit in " + std::to_string(instruction.width) + " bits";
+  }
+  fault(ViolationKind::Arithmetic, std::move(message));
+}
+
+template <ValueDomain D>
 void Machine<D>::checkDivision(const Instruction& instruction, const Value& a, const Value& b) {
   const unsigned width = instruction.width;
   if (b.undefined != 0) uninitialisedUse("a divisor");
@@ -248,7 +256,7 @@ void Machine<D>::checkDivision(const Instruction& instruction, const Value& a, c
   const bool isSigned = instruction.op == Op::SDiv || instruction.op == Op::SRem;
   if (isSigned && a.undefined == 0 && decide(compute(Op::Eq, width, b, known(maskOf(width)))) &&
       decide(compute(Op::Eq, width, a, known(signBitOf(width))))) {
-    fault(ViolationKind::Arithmetic, "signed integer overflow in a division by -1");
+    overflow(instruction, a, b);
   }
 }
 
@@ -256,8 +264,9 @@ template <ValueDomain D>
 void Machine<D>::checkShift(const Instruction& instruction, const Value& amount) {
   const unsigned width = instruction.width;
   if (amount.undefined == 0 && !decide(compute(Op::Ule, width, amount, known(width - 1)))) {
-    fault(ViolationKind::Arithmetic,
-          "shift of a " + std::to_string(width) + "-bit value by a negative amount or by its width or more");
+    const std::string by = domain_.isKnown(amount) ? std::to_string(asSigned(amount.bits, width))
+                                                   : "a negative amount or by its width or more";
+    fault(ViolationKind::Arithmetic, "shift of a " + std::to_string(width) + "-bit value by " + by);
   }
 }
 
@@ -460,7 +469,7 @@ void Machine<D>::fault(ViolationKind kind, std::string message, uint64_t address
 
 template <ValueDomain D>
 void Machine<D>::uninitialisedUse(const char* role) {
-  std::string message = std::string(role) + " depends on uninitialised memory";
+  std::string message = std::string(role) + kIsUninitialised;
   // A real run goes on from here with some value, so ending it could hide other violations.
   if (!rules_.checks.has(ViolationKind::Memory)) unsupported(std::move(message));
   fault(ViolationKind::Memory, std::move(message));

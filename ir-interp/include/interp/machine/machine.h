@@ -115,6 +115,7 @@ class Machine {
   Value computeUninitialised(Op op, unsigned width, const Value& a, const Value& b);
   template <Op kOp>
   Flow arithmetic(const Instruction& instruction);
+  [[noreturn]] void overflow(const Instruction& instruction, const Value& a, const Value& b);
   void checkDivision(const Instruction& instruction, const Value& a, const Value& b);
   void checkShift(const Instruction& instruction, const Value& amount);
   Value convert(const Instruction& instruction);
@@ -172,10 +173,12 @@ class Machine {
   uint64_t number(const Instruction& instruction, unsigned index, const char* role = "an argument");
   bool truth(const Instruction& instruction, unsigned index);
   Flow give(const Instruction& instruction, const Value& result);
+  void setMark(const Mark& mark);
   Flow beginSection(const Instruction& instruction);
   Flow beginAtomic();
   Flow block(const Wait& wait);
   Flow halt();
+  Flow choose(const Instruction& instruction);
   Flow input(const Instruction& instruction);
   [[noreturn]] void fail(const Instruction& instruction);
   ObjectId heapObject(uint64_t address, const char* action);

@@ -48,9 +48,29 @@ struct Trouble {
   Lesson lesson;
 };
 
+// How two kinds of message end. A report can say more about them than the machine knows.
+constexpr const char* kOfDeadObject = " of {} after the end of its life";
+constexpr const char* kIsUninitialised = " depends on uninitialised memory";
+
 // Something that a step did. Recorded only on request, to explain a run or to survey the cells.
 struct Event {
-  enum class Kind : uint8_t { Read, Write, Sync, Input, Spurious, Allocate, Free, Spawn, Join, Finish, Halt };
+  enum class Kind : uint8_t {
+    Read,
+    Write,
+    Sync,
+    Input,
+    Spurious,
+    Allocate,
+    Free,
+    Spawn,
+    Join,  // `size` is the slot of the other thread.
+    Finish,
+    Halt,
+    Choice,  // The library chose `value`, which is small.
+    Mark,    // The count of a mark has risen to `value`. `size` is its MarkKind.
+    Unmark,  // Likewise, it has fallen.
+    Wake,    // `size` is the slot of the other thread.
+  };
   Kind kind = Kind::Read;
   bool shared = false;
   bool inSection = false;
@@ -60,6 +80,7 @@ struct Event {
   uint32_t size = 0;  // In bytes; for an input, in bits.
   Site site{};
   Word value;
+  bool isSigned = false;  // Of an input, whose value is then sign-extended.
 };
 
 }  // namespace druba

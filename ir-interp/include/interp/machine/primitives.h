@@ -24,7 +24,7 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::Mark:
       return give(instruction, known(thread_.markCount(markKind(), number(instruction, 1))));
     case Primitive::SetMark:
-      thread_.setMark(markKind(), number(instruction, 1), static_cast<uint32_t>(number(instruction, 2)));
+      setMark({number(instruction, 1), markKind(), static_cast<uint32_t>(number(instruction, 2))});
       return Flow::Next;
     case Primitive::OthersMarked: return flag(anyOtherMarked(instruction));
     case Primitive::WakeOne: return flag(wake(instruction, false));
@@ -36,9 +36,7 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
       outcome_.spurious = true;
       note({.kind = Event::Kind::Spurious});
       return flag(true);
-    case Primitive::Choose:
-      if (!mayFork()) return Flow::Pause;
-      return give(instruction, known(domain_.choose(std::max<unsigned>(number(instruction, 0), 1), true)));
+    case Primitive::Choose: return choose(instruction);
     case Primitive::Input: return input(instruction);
     case Primitive::Assume:
       if (truth(instruction, 0)) return Flow::Next;
@@ -83,12 +81,25 @@ auto Machine<D>::give(const Instruction& instruction, const Value& result) -> Fl
   return Flow::Next;
 }
 
+template <ValueDomain D>
+void Machine<D>::setMark(const Mark& mark) {
+  if (events_ != nullptr && mark.count != thread_.markCount(mark.kind, mark.address)) {
+    const bool rises = mark.count > thread_.markCount(mark.kind, mark.address);
+    note({.kind = rises ? Event::Kind::Mark : Event::Kind::Unmark,
+          .address = mark.address,
+          .size = static_cast<uint32_t>(mark.kind),
+          .value = {mark.count}});
+  }
+  thread_.setMark(mark.kind, mark.address, mark.count);
+}
+
 // A section counts as a write to the first byte of its object, which stands for the marks on it too.
 template <ValueDomain D>
 auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
   const uint64_t address = number(instruction, 0, "an address");
   const Target target = resolve(address, 1, true);
-  if (!claim(target, 1)) return Flow::Pause;
+  // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
+  if (rules_.contended.overlaps(target.site, target.offset, 1) && !mayTouchShared()) return Flow::Pause;
   touch(target, 1, true, true);
   if (sectionDepth_ == 0) {
     note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
@@ -107,10 +118,14 @@ auto Machine<D>::beginAtomic() -> Flow {
   return Flow::Next;
 }
 
-// The whole step is dropped, so nothing that others can see may have come before the section.
+// The whole step is dropped, so nothing that others can see may have come before the section. Its accesses
+// meet no footprint either, so an atomic block may not wait on a cell whose writes are merged.
 template <ValueDomain D>
 auto Machine<D>::block(const Wait& wait) -> Flow {
   if (sectionDepth_ != 0) mayTouchShared();
+  if (const Access* merged = thread_.header.atomicDepth != 0 ? accesses_.firstMerged() : nullptr) {
+    relearn({Lesson::Kind::Contended, merged->site, merged->offset, merged->size});
+  }
   outcome_.kind = Outcome::Kind::Blocked;
   outcome_.wait = wait;
   trouble_.pc = userPc();
@@ -127,6 +142,14 @@ auto Machine<D>::halt() -> Flow {
 }
 
 template <ValueDomain D>
+auto Machine<D>::choose(const Instruction& instruction) -> Flow {
+  if (!mayFork()) return Flow::Pause;
+  const unsigned choice = domain_.choose(std::max<unsigned>(number(instruction, 0), 1), true);
+  note({.kind = Event::Kind::Choice, .value = {choice}});
+  return give(instruction, known(choice));
+}
+
+template <ValueDomain D>
 auto Machine<D>::input(const Instruction& instruction) -> Flow {
   if (!mayFork()) return Flow::Pause;
   const auto bits = static_cast<unsigned>(std::clamp<uint64_t>(number(instruction, 0), 1, 64));
@@ -134,7 +157,8 @@ auto Machine<D>::input(const Instruction& instruction) -> Flow {
   const Value value = domain_.input(userPc(), bits, isSigned);
   note({.kind = Event::Kind::Input,
         .size = bits,
-        .value = {isSigned ? foldCast(Op::SExt, bits, 64, value.bits) : value.bits}});
+        .value = {isSigned ? foldCast(Op::SExt, bits, 64, value.bits) : value.bits},
+        .isSigned = isSigned});
   return give(instruction, bits == 64 ? value : domain_.cast(Op::ZExt, bits, 64, value));
 }
 
@@ -150,8 +174,7 @@ ObjectId Machine<D>::heapObject(uint64_t address, const char* action) {
   const std::string verb = action;
   if (object == ObjectId::None) fault(ViolationKind::Memory, verb + " of an invalid pointer");
   const ObjectHeader::Kind kind = memoryOf(object).header(object).kind;
-  if (kind == ObjectHeader::Kind::Dead)
-    fault(ViolationKind::Memory, verb + " of {} after the end of its life", address);
+  if (kind == ObjectHeader::Kind::Dead) fault(ViolationKind::Memory, verb + kOfDeadObject, address);
   if (kind != ObjectHeader::Kind::Heap)
     fault(ViolationKind::Memory, verb + " of {}, which is not on the heap", address);
   if (addresses_.offsetOf(address) != 0)

@@ -44,8 +44,10 @@ bool Machine<D>::wake(const Instruction& instruction, bool all) {
   }
   const auto kind = static_cast<MarkKind>(number(instruction, 0));
   const uint64_t address = number(instruction, 1);
-  for (const uint32_t slot : slots)
+  for (const uint32_t slot : slots) {
     editOther(slot, [&](ThreadShape& other) { other.setMark(kind, address, 0); });
+    note({.kind = Event::Kind::Wake, .address = address, .size = slot});
+  }
   return !slots.empty();
 }
 

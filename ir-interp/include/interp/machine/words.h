@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "frontend/bytecode.h"
 
@@ -65,6 +66,9 @@ constexpr bool overflows(Op op, unsigned width, bool isSigned, uint64_t a, uint6
   }
   return exact != widen(static_cast<uint64_t>(exact) & maskOf(width));
 }
+
+// Such as "2147483647 + 1", for an operation that can overflow.
+std::string signedOperationText(Op op, unsigned width, uint64_t a, uint64_t b);
 
 constexpr int64_t kLargestStep = 1 << 16;
 

@@ -1,0 +1,237 @@
+#include "replay/explanations.h"
+
+#include <llvm/ADT/StringRef.h>
+
+#include <algorithm>
+#include <map>
+
+#include "replay/narrator.h"
+
+namespace druba {
+namespace {
+
+// A variable's name gets quotes; a string literal has its own, and a description has none.
+std::string inQuotes(const std::string& name) {
+  return name.starts_with('"') || name.find(' ') != std::string::npos ? name : "'" + name + "'";
+}
+
+std::string syncName(const History& history, uint32_t thread, uint64_t address) {
+  return inQuotes(history.partAt(history.objectAt(thread, address), address, 0).name);
+}
+
+Violation violationAt(const History& history, ViolationKind kind, std::string message, Pc pc,
+                      bool inSection) {
+  Violation violation{kind, std::move(message), placeOf(history.program(), pc)};
+  for (const History::ThreadLife& thread : history.threads()) violation.threads.push_back(thread.name);
+  violation.trace = narrate(history, inSection);
+  return violation;
+}
+
+std::string faultMessage(const History& history, uint32_t object, const Trouble& trouble) {
+  std::string message = trouble.message;
+  if (trouble.address == 0) return message;
+  if (llvm::StringRef action = trouble.message;
+      object != History::kNoObject && action.consume_back(kOfDeadObject)) {
+    if (history.object(object).number == 0) {
+      message = action.str() + " of {} after it went out of scope";
+    } else {
+      message = action == "free" ? "double free of {}" : action.str() + " of {} after it was freed";
+    }
+  }
+  const size_t hole = message.find("{}");
+  if (hole == std::string::npos) return message;
+  return message.replace(hole, 2, inQuotes(history.wholeOf(object, trouble.address).name));
+}
+
+void noteLife(const History& history, uint32_t object, uint64_t address, std::vector<Note>& notes) {
+  const Program& program = history.program();
+  const std::string name = inQuotes(history.wholeOf(object, address).name);
+  if (object == History::kNoObject) {
+    const ObjectId id = program.addresses.objectOf(address);
+    if (program.isStatic(id) && program[id].location.line != 0) {
+      notes.push_back({placeOf(program, program[id].location), name + " is defined here"});
+    }
+    return;
+  }
+  const History::Object& life = history.object(object);
+  const bool onHeap = life.number != 0;
+  notes.push_back(
+      {placeOf(program, life.made.pc), name + (onHeap ? " was allocated here by " : " is a variable of ") +
+                                           history.nameOf(life.made.thread)});
+  if (life.freed) {
+    notes.push_back({placeOf(program, life.freed->pc),
+                     name + (onHeap ? " was freed here by " : " went out of scope here in ") +
+                         history.nameOf(life.freed->thread)});
+  }
+}
+
+// A variable with no value that an instruction on the fault's line takes as an operand. Empty if there is
+// none.
+std::string uninitialisedLocal(const Program& program, Pc fault, const Thread<Word>& state) {
+  const FunctionId function = program.functionAt[fault];
+  const auto frame = std::find_if(state.frames.rbegin(), state.frames.rend(),
+                                  [&](const Frame& each) { return program.functionAt[each.pc] == function; });
+  if (frame == state.frames.rend()) return {};
+  std::string name;
+  for (Pc pc = fault + 1;
+       pc-- > program[function].entry && program.locations[pc].line == program.locations[fault].line;) {
+    const Instruction& instruction = program.code[pc];
+    for (const Binding& binding : program.bindings[pc]) {
+      if (binding.inMemory || (binding.operand != instruction.a && binding.operand != instruction.b))
+        continue;
+      const Word value = isRegister(binding.operand) ? state.registers[frame->firstRegister + binding.operand]
+                                                     : program.constants[~binding.operand];
+      if (value.undefined == 0) continue;
+      // Variables that were never set share one constant.
+      if (!name.empty() && name != program[binding.variable].name) return {};
+      name = program[binding.variable].name;
+    }
+  }
+  return name;
+}
+
+void noteUninitialised(const History& history, uint32_t thread, const std::string& local,
+                       Violation& violation) {
+  if (!local.empty()) violation.message += ", in " + inQuotes(local);
+  const History::Line* read = history.lastUninitialisedRead(thread);
+  if (read == nullptr) return;
+  const Event& event = read->event;
+  violation.notes.push_back({placeOf(history.program(), event.pc),
+                             inQuotes(history.partAt(read->object, event.address, event.size).name) +
+                                 " had no value when it was read here"});
+  noteLife(history, read->object, event.address, violation.notes);
+}
+
+void noteMisuse(const History& history, const History::Line& sync, std::vector<Note>& notes) {
+  const std::string name = syncName(history, sync.thread, sync.event.address);
+  const History::SyncObject past = history.syncObject(sync.thread, sync.event.address);
+  for (const auto& [holder, pc] : std::map(past.takenAt.begin(), past.takenAt.end())) {
+    notes.push_back({placeOf(history.program(), pc), history.nameOf(holder) + " locked " + name + " here"});
+  }
+  if (past.last && libraryCall(past.last->event).ends_with("_destroy")) {
+    notes.push_back({placeOf(history.program(), past.last->event.pc),
+                     history.nameOf(past.last->thread) + " destroyed " + name + " here"});
+  }
+}
+
+std::string waitText(const History& history, const StuckThread& thread, const SlotLabels& labels) {
+  std::vector<uint32_t> obstacles;
+  obstacles.reserve(thread.obstacles.size());
+  for (const uint32_t slot : thread.obstacles) obstacles.push_back(labels[slot]);
+  if (thread.wait.reason == WaitReason::Join) {
+    return "waits for " + threadNames(history, obstacles, " or ") + " to finish";
+  }
+  const std::string object = syncName(history, labels[thread.slot], thread.wait.object);
+  switch (thread.wait.reason) {
+    case WaitReason::Signal: return "waits for a signal on " + object;
+    case WaitReason::Semaphore: return "waits for a post to " + object;
+    case WaitReason::Barrier: return "waits for more threads at " + object;
+    case WaitReason::Futex: return "waits for a wake on " + object;
+    default: break;
+  }
+  if (obstacles.empty()) return "waits for " + object;
+  if (obstacles == std::vector{labels[thread.slot]}) return "waits for " + object + ", which it holds itself";
+  const bool gone = obstacles.size() == 1 && history.threads()[obstacles.front()].finished;
+  return "waits for " + object + ", held by " + threadNames(history, obstacles, " and ") +
+         (gone ? ", which has finished" : "");
+}
+
+void noteCauseOfWait(const History& history, const StuckThread& thread, const SlotLabels& labels,
+                     std::vector<Note>& notes) {
+  if (thread.wait.reason == WaitReason::Join) return;
+  const std::string name = syncName(history, labels[thread.slot], thread.wait.object);
+  const History::SyncObject past = history.syncObject(labels[thread.slot], thread.wait.object);
+  const auto add = [&](Pc pc, const std::string& text) {
+    if (std::ranges::find(notes, text, &Note::text) == notes.end()) {
+      notes.push_back({placeOf(history.program(), pc), text});
+    }
+  };
+  for (const uint32_t slot : thread.obstacles) {
+    if (const auto taken = past.takenAt.find(labels[slot]); taken != past.takenAt.end()) {
+      add(taken->second, history.nameOf(labels[slot]) + " locked " + name + " here");
+    }
+  }
+  if (thread.wait.reason == WaitReason::Signal && past.last &&
+      !libraryCall(past.last->event).ends_with("_init")) {
+    const std::vector<uint32_t>& woken = past.last->others;
+    add(past.last->event.pc, history.nameOf(past.last->thread) + " gave the last signal on " + name +
+                                 " here, " +
+                                 (woken.empty() ? "when no thread was waiting"
+                                                : "which woke " + threadNames(history, woken, " and ")));
+  }
+}
+
+}  // namespace
+
+Violation explainFault(const History& history, uint32_t thread, const Trouble& trouble,
+                       const Thread<Word>& state) {
+  const uint32_t object = history.objectAt(thread, trouble.address);
+  const std::vector<History::Line>& step = history.lastStepOf(thread);
+  const auto sync = std::find_if(step.rbegin(), step.rend(), [&](const History::Line& line) {
+    return line.event.kind == Event::Kind::Sync && line.event.pc == trouble.pc;
+  });
+  Violation violation = violationAt(history, trouble.kind, faultMessage(history, object, trouble), trouble.pc,
+                                    sync != step.rend());
+  if (trouble.address != 0) {
+    noteLife(history, object, trouble.address, violation.notes);
+  } else if (trouble.message.ends_with(kIsUninitialised)) {
+    noteUninitialised(history, thread, uninitialisedLocal(history.program(), trouble.pc, state), violation);
+  } else if (sync != step.rend()) {
+    noteMisuse(history, *sync, violation.notes);
+  }
+  violation.trace.push_back({thread, violation.place, violation.message});
+  return violation;
+}
+
+Violation explainRace(const History& history, uint32_t thread, uint32_t other, const Access& conflict) {
+  const AddressSpace& addresses = history.program().addresses;
+  const uint64_t address = addresses.address(conflict.object, conflict.offset);
+  // Each thread's part in the race: its write if it has one.
+  const auto accessOf = [&](uint32_t who) {
+    std::pair<std::string, Pc> found;
+    for (const History::Line& line : history.lastStepOf(who)) {
+      const Event& event = line.event;
+      if (addresses.objectOf(event.address) != conflict.object) continue;
+      const bool covers = address - event.address < event.size;
+      if (event.kind == Event::Kind::Free) found = {" frees", event.pc};
+      if (event.kind == Event::Kind::Write && covers) found = {" writes", event.pc};
+      if (!found.first.empty()) continue;
+      if (event.kind == Event::Kind::Read && covers) found = {" reads", event.pc};
+      if (event.kind == Event::Kind::Sync) found = {" uses", event.pc};
+    }
+    return std::pair(history.nameOf(who) + found.first, found.second);
+  };
+  const auto [second, secondPc] = accessOf(thread);
+  const auto [first, firstPc] = accessOf(other);
+  const std::string name =
+      inQuotes(history.partAt(history.objectAt(thread, address), address, conflict.size).name);
+  Violation violation =
+      violationAt(history, ViolationKind::Race,
+                  "data race on " + name + ": " + second + " it while " + first + " it", secondPc, false);
+  violation.notes.push_back({placeOf(history.program(), firstPc), first + " " + name + " here"});
+  return violation;
+}
+
+Violation explainDeadlock(const History& history, const std::vector<StuckThread>& stuck,
+                          const std::vector<Pc>& waitsAt, const SlotLabels& labels) {
+  const auto sentence = [&](size_t index) {
+    return history.nameOf(labels[stuck[index].slot]) + " " + waitText(history, stuck[index], labels);
+  };
+  // A join is rarely the cause.
+  const auto cause = std::ranges::find_if(
+      stuck, [](const StuckThread& each) { return each.wait.reason != WaitReason::Join; });
+  const size_t headline = cause == stuck.end() ? 0 : cause - stuck.begin();
+  Violation violation = violationAt(history, ViolationKind::Deadlock, "deadlock: " + sentence(headline),
+                                    waitsAt[headline], false);
+  noteCauseOfWait(history, stuck[headline], labels, violation.notes);
+  for (size_t index = 0; index < stuck.size(); ++index) {
+    const Place place = placeOf(history.program(), waitsAt[index]);
+    violation.trace.push_back({labels[stuck[index].slot], place, waitText(history, stuck[index], labels)});
+    if (index == headline) continue;
+    violation.notes.push_back({place, sentence(index)});
+    noteCauseOfWait(history, stuck[index], labels, violation.notes);
+  }
+  return violation;
+}
+
+}  // namespace druba
