@@ -67,7 +67,7 @@ def main() -> int:
     for place in options.places:
         for program in sorted(place.rglob('*.c')) if place.is_dir() else [place]:
             for expected, *flags in runs_of(program):
-                if options.native and expected != 'safe':
+                if options.native and (expected != 'safe' or '-m32' in flags):  # Not every kernel runs those.
                     continue
                 flags += [GLANCE if expected == 'not-safe' else PATIENCE, *shlex.split(options.add)]
                 problem = (check_natively(options.tool, program, flags) if options.native
