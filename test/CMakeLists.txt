@@ -44,3 +44,4 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 add_subdirectory(bench)
+add_subdirectory(fuzz)

@@ -38,6 +38,8 @@ def check_verdict(tool: Path, program: Path, expected: str, flags: list[str]) ->
         report = json.loads(path.read_text()) if path.exists() else {}
     if result.returncode not in range(len(VERDICTS)) or report.get('verdict') != VERDICTS[result.returncode]:
         return f'exit code {result.returncode} with verdict {report.get("verdict")}\n{result.stderr}'
+    if report.get('reason', '').startswith('internal failure'):
+        return result.stdout
     answer = report['violation']['kind'] if 'violation' in report else report['verdict']
     if answer in (KINDS | {'unknown'} if expected == 'not-safe' else {expected}):
         return None

@@ -21,9 +21,9 @@ StringRef nameIn(StringRef word) {
 }
 
 // Empty if none is near.
-std::string nearestOption(StringRef name) {
+std::string nearestOption(StringRef name, unsigned mostSlips) {
   std::string nearest;
-  unsigned best = name.size() < 4 ? 2 : 3;
+  unsigned best = mostSlips + 1;
   for (const OptionGroup& group : optionGroups()) {
     for (const OptionSpec& option : group.options) {
       const bool abbreviates = name.size() >= 4 && option.name.starts_with(name);
@@ -113,8 +113,9 @@ class Parser {
     CompilerArgument argument = readCompilerArgument(words);
     if (argument.kind == Kind::Incomplete) fail(word + " needs a value");
     if (argument.kind == Kind::Unknown) {
-      std::string nearest = nearestOption(nameIn(word));
+      std::string nearest = nearestOption(nameIn(word), 1);
       if (nearest.empty()) nearest = nearestCompilerFlag(word);
+      if (nearest.empty()) nearest = nearestOption(nameIn(word), word.size() < 5 ? 1 : 2);
       fail("unknown option '" + word + "'; " +
            (nearest.empty() ? "--help lists the options" : "did you mean '" + nearest + "'?"));
     }

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <mutex>
 
+#include "crash_trap.h"
 #include "files.h"
 #include "wording.h"
 
@@ -25,6 +26,7 @@ constexpr auto kProgressInterval = 250ms;
 constexpr unsigned kStackBytes = 256U << 20U;  // Clang recurses as deeply as the source nests.
 // The verifier minds its own memory. This much more means that something else has run away.
 constexpr uint64_t kMemorySlack = uint64_t{256} << 20U;
+constexpr const char* kInternalFailure = "internal failure: ";
 constexpr const char* kClearLine = "\r\033[K";
 
 // What the job's thread and the supervisor share. It outlives whichever of them ends first.
@@ -86,7 +88,7 @@ Outcome attempt(const std::function<Outcome(const VerifyOptions&)>& job, const V
   } catch (const std::bad_alloc&) {
     return Outcome::without(Verdict::Unknown, "the system has no more memory to give");
   } catch (const std::exception& failure) {
-    return Outcome::without(Verdict::Unknown, std::string("internal failure: ") + failure.what());
+    return Outcome::without(Verdict::Unknown, kInternalFailure + std::string(failure.what()));
   }
 }
 
@@ -139,6 +141,9 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
   for (;;) {
     mailbox.delivered.wait_for(lock, kTick, [&] { return mailbox.outcome.has_value(); });
     if (mailbox.outcome) return std::move(*mailbox.outcome);
+    if (const std::optional<std::string> signal = CrashTrap::sprung()) {
+      return abandoned(mailbox.progress, kInternalFailure + *signal, {});
+    }
     const Clock::time_point now = Clock::now();
     if (interrupts.take()) {
       const bool again = mailbox.interrupted.exchange(true);
@@ -166,8 +171,10 @@ Outcome supervise(const Supervision& supervision, VerifyOptions options,
     mailbox->progress = progress;
   };
   const Interrupts interrupts;
+  const CrashTrap trap;
   const llvm::ScopedFatalErrorHandler fatalErrors(onFatalError, mailbox.get());
   llvm::thread(std::optional(kStackBytes), [mailbox, options, job = std::move(job)] {
+    CrashTrap::coverStackOverflow();
     mailbox->deliver(attempt(job, options));
   }).detach();
 

@@ -17,8 +17,8 @@ struct Supervision {
 };
 
 // Runs `job` on a thread of its own, with `options` plus the hooks for progress and Ctrl-C. If the job
-// overruns the deadline or the memory limit, it is left running and the verdict is unknown; so the job must
-// own all that it uses.
+// crashes, or overruns the deadline or the memory limit, it is left behind and the verdict is unknown; so the
+// job must own all that it uses.
 Outcome supervise(const Supervision& supervision, VerifyOptions options,
                   std::function<Outcome(const VerifyOptions&)> job);
 

@@ -50,6 +50,7 @@ Kind kindOf(const llvm::opt::Arg& argument) {
        llvm::StringRef(argument.getValue()).starts_with("-M"))) {
     return Kind::SideOutput;
   }
+  if (option.matches(OPT_undef)) return Kind::Meaning;  // Clang files it with the linker's -u.
   if (option.hasFlag(LinkerInput) || isAnyOf(option, {OPT_Link_Group, OPT_fuse_ld_EQ})) return Kind::Linker;
   return Kind::Meaning;
 }

@@ -87,7 +87,7 @@ TEST(TraceFile, NamesWhatIsWrong) {
            {replaced(good, "\"version\":1", "\"version\":2"), "not version 1"},
            {replaced(good, "\"steps\":1", "\"steps\":-1"), "turns[1].steps"},
            {replaced(good, "\"thread\":2", "\"thread\":4294967296"), "turns[1].thread"},
-           {replaced(good, "race", "rice"), "checks"},
+           {replaced(good, "\"race", "\"rice"), "checks"},
            {"{}", "not a trace"},
            {"", "not JSON"},
            {std::string(1'000'000, '['), "nests too deeply"}}) {

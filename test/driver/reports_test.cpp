@@ -151,6 +151,17 @@ TEST(Supervisor, AnswersForAJobThatHangs) {
   EXPECT_EQ(outcome.report.doubt.reason, "the time limit was reached");
 }
 
+// In a process of its own, as the trap stays sprung.
+TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
+  if (LLVM_ADDRESS_SANITIZER_BUILD || LLVM_THREAD_SANITIZER_BUILD) GTEST_SKIP() << "the trap is off";
+  const auto crash = [] {
+    const Outcome outcome = supervise({}, {}, [](const VerifyOptions&) -> Outcome { std::abort(); });
+    llvm::errs() << outcome.report.doubt.reason;
+    std::_Exit(static_cast<int>(outcome.report.verdict));
+  };
+  EXPECT_EXIT(crash(), testing::ExitedWithCode(2), "internal failure: Aborted");
+}
+
 TEST(Supervisor, AnExceptionIsNoVerdict) {
   const Outcome outcome = supervise({}, {}, [](const VerifyOptions&) -> Outcome { throw std::bad_alloc(); });
   EXPECT_EQ(outcome.report.verdict, Verdict::Unknown);

@@ -71,7 +71,8 @@ class Linking(Case):
     def test_objects_can_be_verified_without_a_program(self) -> None:
         self.druba('-c', 'counter.c', '-DRACY')
         self.execute('ar', 'rcs', 'lib.a', 'counter.o')
-        self.assertEqual(self.report('lib.a', '-pred', 'count > 0', code=VIOLATION)['violation']['line'], 18)
+        self.assertEqual(self.report('lib.a', code=VIOLATION)['violation']['line'], 18)
+        self.assertIn('DRUBA_PRED', self.druba('lib.a', '-pred', 'count > 0', code=ERROR).stderr)
         self.assertNotIn('a.out', self.files())
 
     def test_unknown_warns_unless_asked_to_fail(self) -> None:
