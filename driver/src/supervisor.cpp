@@ -140,10 +140,10 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
   std::unique_lock lock(mailbox.mutex);
   for (;;) {
     mailbox.delivered.wait_for(lock, kTick, [&] { return mailbox.outcome.has_value(); });
-    if (mailbox.outcome) return std::move(*mailbox.outcome);
     if (const std::optional<std::string> signal = CrashTrap::sprung()) {
       return abandoned(mailbox.progress, kInternalFailure + *signal, {});
     }
+    if (mailbox.outcome) return std::move(*mailbox.outcome);
     const Clock::time_point now = Clock::now();
     if (interrupts.take()) {
       const bool again = mailbox.interrupted.exchange(true);
