@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "alpha/skeletons.h"
+#include "alpha/symbolic.h"
+
+namespace druba {
+
+// One way through one thread's step from a skeleton. Its terms are over the skeleton's variables, followed by
+// one for each input.
+struct Path {
+  enum class End : uint8_t { Moves, Faults, Unsupported, Relearns };
+
+  SkeletonId source{};
+  Pc pc = 0;  // Where the step starts, in the user's code.
+  End end = End::Moves;
+  bool usedGap = false;
+  TermId guard = TermId::True;
+  TermId condition = TermId::True;  // The guard, and that nothing overflows which is assumed not to.
+  std::vector<SymbolicInput> inputs;
+  std::vector<AssumedStep> assumedSteps;
+  // The successor, or under thread views each of its views that this step answers for.
+  std::vector<Filled> targets;
+  Trouble trouble;  // Unless it moves.
+};
+
+}  // namespace druba

@@ -1,0 +1,148 @@
+#include "alpha/symbolic.h"
+
+#include "interp/machine/threading.h"
+
+namespace druba {
+
+void Symbolic::begin(uint32_t firstInput) {
+  premise_ = Premise(terms_);
+  overlay_.clear();
+  way_ = {};
+  firstInput_ = firstInput;
+  forks_ = 0;
+}
+
+Symbolic::Value Symbolic::valueOf(TermId term) const {
+  return terms_.isConstant(term) ? Value(Word{terms_[term].value}) : Value({}, term);
+}
+
+TermId Symbolic::termOf(const Value& value, unsigned width) const {
+  return isKnown(value) ? terms_.constant(value.bits, width) : terms_.resize(value.term, width);
+}
+
+Symbolic::Value Symbolic::binary(Op op, unsigned width, const Value& a, const Value& b) {
+  if (isKnown(a) && isKnown(b)) return Value(Word{foldBinary(op, width, a.bits, b.bits)});
+  constexpr size_t kMostTerms = 4'000'000;
+  if (terms_.size() > kMostTerms) throw BeyondDomain{"the formulas for this step are too large"};
+  return valueOf(terms_.binary(op, termOf(a, width), termOf(b, width)));
+}
+
+Symbolic::Value Symbolic::cast(Op op, unsigned from, unsigned to, const Value& a) {
+  return isKnown(a) ? Value(Word{foldCast(op, from, to, a.bits)})
+                    : valueOf(terms_.cast(op, termOf(a, from), to));
+}
+
+// A fork keeps flags and pointers concrete, and shows the condition to the search for observations.
+Symbolic::Value Symbolic::select(unsigned width, const Value& condition, const Value& a, const Value& b) {
+  const bool mayBePointer = width == program_.addresses.pointerBits() && (isKnown(a) || isKnown(b));
+  if (isKnown(condition) || mayBePointer || !forksOften()) return decide(condition) ? a : b;
+  return valueOf(terms_.ifElse(termOf(condition, 1), termOf(a, width), termOf(b, width)));
+}
+
+bool Symbolic::signedOverflow(Op op, unsigned width, const Value& a, const Value& b) {
+  if (isKnown(a) && isKnown(b)) return overflows(op, width, true, a.bits, b.bits);
+  if (op != Op::Shl) way_.assumptions.push_back(terms_.fits(op, true, termOf(a, width), termOf(b, width)));
+  return false;
+}
+
+// The cases are those of counterWraps(), which is how the search sees an operation wrap.
+void Symbolic::mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b) {
+  if (isKnown(a) && isKnown(b)) return;
+  if (isSigned && overflow_.signedArithmetic && program_.code[pc].op != Op::Rmw) {
+    signedOverflow(op, width, a, b);
+    return;
+  }
+  const bool counts = op == Op::Add || (op == Op::Sub && (isKnown(b) || program_.code[pc].op == Op::Rmw));
+  if (!overflow_.counters || !counts || overflow_.seenWrapping[pc]) return;
+  const TermId counter = termOf(a, width);
+  TermId step = termOf(b, width);
+  if (!isSigned && isKnown(b) && asSigned(b.bits, width) < 0 && asSigned(b.bits, width) >= -kLargestStep) {
+    op = op == Op::Add ? Op::Sub : Op::Add;
+    step = terms_.constant(-b.bits, width);
+  }
+  way_.assumptions.push_back(terms_.fits(op, isSigned, counter, step));
+  way_.assumedSteps.push_back({pc, isKnown(a) ? step : counter});
+}
+
+bool Symbolic::decideTerm(TermId condition) {
+  if (const TermId known = premise_.simplify(condition); terms_.isConstant(known))
+    return known == TermId::True;
+  constexpr unsigned kMostForks = 200;
+  if (++forks_ > kMostForks)
+    throw BeyondDomain{"an indivisible operation branches too often on unbounded values"};
+  const bool holds = choices_.choose(2) == 0;
+  way_.decisions.push_back(holds ? condition : terms_.negation(condition));
+  premise_.assume(way_.decisions.back());
+  return holds;
+}
+
+// None on the one way on which the term is outside `candidates`.
+std::optional<uint64_t> Symbolic::pinWithin(TermId term, Interval candidates) {
+  if (const TermId known = premise_.simplify(term); terms_.isConstant(known)) return terms_[known].value;
+  ++forks_;
+  const TermId outside = terms_.negation(terms_.within(term, candidates));
+  const auto count = static_cast<unsigned>(candidates.span + 1);
+  const unsigned choice = choices_.choose(count + (premise_.simplify(outside) == TermId::False ? 0 : 1));
+  const uint64_t value = (candidates.low + choice) & maskOf(terms_.width(term));
+  way_.decisions.push_back(choice == count ? outside : terms_.equals(term, value));
+  premise_.assume(way_.decisions.back());
+  return choice == count ? std::nullopt : std::optional(value);
+}
+
+std::optional<uint64_t> Symbolic::pinIfFew(TermId term) {
+  constexpr uint64_t kFew = 8;
+  if (terms_.isConstant(term)) return terms_[term].value;
+  const Interval bounds = terms_.bounds(term);
+  return bounds.span < kFew ? pinWithin(term, bounds) : std::nullopt;
+}
+
+uint64_t Symbolic::pin(const Value& value, unsigned width, uint64_t likelyLimit) {
+  if (isKnown(value)) return value.bits;
+  constexpr uint64_t kMostValues = 256;
+  const TermId term = termOf(value, width);
+  Interval candidates = terms_.bounds(term);
+  if (candidates.span >= std::max(likelyLimit, uint64_t{64}) || candidates.span >= kMostValues) {
+    candidates = {0, std::min({std::max(likelyLimit, uint64_t{1}), kMostValues, maskOf(width)}) - 1};
+  }
+  if (const std::optional<uint64_t> pinned = pinWithin(term, candidates)) return *pinned;
+  throw BeyondDomain{"an index, a size or an address depends on a value that has no known bound"};
+}
+
+Symbolic::Value Symbolic::input(Pc pc, unsigned bits, bool isSigned) {
+  if (bits <= 2) return Value(Word{choices_.choose(1U << bits)});
+  return fresh({pc, static_cast<uint8_t>(bits), isSigned});
+}
+
+Symbolic::Value Symbolic::fresh(const SymbolicInput& input) {
+  way_.inputs.push_back(input);
+  return Value({}, terms_.variable(firstInput_ + way_.inputs.size() - 1, input.bits));
+}
+
+Symbolic::Value Symbolic::loaded(const Target& target, unsigned bytes, Word word) {
+  const TermId term = overlay_.read(target.object, target.offset, bytes, word.bits);
+  Value value = term == TermId::None ? Value(word) : valueOf(term);
+  value.undefined = word.undefined;
+  return value;
+}
+
+void Symbolic::stored(const Target& target, unsigned bytes, const Value& value) {
+  way_.stored = true;
+  if (onKnownStore && isKnown(value) && value.undefined == 0) onKnownStore(target, bytes, value.bits);
+  overlay_.write(target.object, target.offset, bytes,
+                 isKnown(value) ? TermId::None : termOf(value, 8 * bytes));
+}
+
+void Symbolic::destroyed(ObjectId object) {
+  way_.stored = true;
+  overlay_.erase(object);
+}
+
+void Symbolic::fillGap(Thread<Value>& thread) {
+  way_.usedGap = true;
+  ++forks_;
+  onGap(thread);
+}
+
+template class Machine<Symbolic>;
+
+}  // namespace druba

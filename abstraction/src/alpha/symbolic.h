@@ -1,0 +1,111 @@
+// The value domain of the proof: words, or terms over the holes of an abstract state and the step's inputs.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "alpha/overlay.h"
+#include "interp/machine/choices.h"
+#include "interp/machine/machine.h"
+#include "logic/premise.h"
+
+namespace druba {
+
+// Which additions a proof takes not to wrap, beside those whose signed overflow is checked.
+struct OverflowAssumptions {
+  bool signedArithmetic = false;
+  bool counters = false;
+  std::vector<bool> seenWrapping;  // By pc. Exempt from `counters`.
+};
+
+struct SymbolicInput {
+  Pc pc = 0;
+  uint8_t bits = 0;
+  bool isSigned = false;
+  bool isValue = true;  // False for the stand-in of something that the domain does not follow.
+};
+
+// A use of OverflowAssumptions::counters.
+struct AssumedStep {
+  Pc pc = 0;
+  TermId counter = TermId::None;
+};
+
+class Symbolic {
+ public:
+  // If there is a term, `bits` is zero, and so are the term's uninitialised bits.
+  struct Value : Word {
+    Value() = default;
+    explicit Value(Word word, TermId symbolic = TermId::None) : Word(word), term(symbolic) {}
+    TermId term = TermId::None;
+  };
+
+  // What one way through a step has met.
+  struct Way {
+    std::vector<TermId> decisions;
+    std::vector<TermId> assumptions;
+    std::vector<AssumedStep> assumedSteps;
+    std::vector<SymbolicInput> inputs;
+    bool stored = false;
+    bool usedGap = false;
+  };
+
+  Symbolic(const Program& program, Terms& terms, const OverflowAssumptions& overflow)
+      : program_(program), terms_(terms), overflow_(overflow), premise_(terms), overlay_(terms) {}
+
+  // Starts a way. Its inputs are the variables from `firstInput` on.
+  void begin(uint32_t firstInput);
+  const Way& way() const { return way_; }
+  Choices& choices() { return choices_; }
+  Overlay& overlay() { return overlay_; }
+  Value valueOf(TermId term) const;
+  TermId termOf(const Value& value, unsigned width) const;
+  // Forks over the values of a term that can take only a few.
+  std::optional<uint64_t> pinIfFew(TermId term);
+
+  std::function<void(Thread<Value>&)> onUnpacked;
+  std::function<void(Thread<Value>&)> onGap;
+  std::function<void(const Target&, unsigned bytes, uint64_t value)> onKnownStore;
+
+  static bool isKnown(const Value& value) { return value.term == TermId::None; }
+  Value binary(Op op, unsigned width, const Value& a, const Value& b);
+  Value cast(Op op, unsigned from, unsigned to, const Value& a);
+  Value select(unsigned width, const Value& condition, const Value& a, const Value& b);
+  Value anyValue(unsigned width) { return fresh({0, static_cast<uint8_t>(width), false, false}); }
+  bool signedOverflow(Op op, unsigned width, const Value& a, const Value& b);
+  void mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b);
+  bool decide(const Value& condition) {
+    return isKnown(condition) ? condition.bits != 0 : decideTerm(termOf(condition, 1));
+  }
+  uint64_t pin(const Value& value, unsigned width, uint64_t likelyLimit);
+  unsigned choose(unsigned count, bool /*recorded*/) { return choices_.choose(count); }
+  Value input(Pc pc, unsigned bits, bool isSigned);
+  bool forksOften() const { return forks_ > kManyForks; }
+  Value loaded(const Target& target, unsigned bytes, Word word);
+  void stored(const Target& target, unsigned bytes, const Value& value);
+  void destroyed(ObjectId object);
+  void unpacked(Thread<Value>& thread) const { onUnpacked(thread); }
+  void fillGap(Thread<Value>& thread);
+
+ private:
+  static constexpr unsigned kManyForks = 6;
+
+  bool decideTerm(TermId condition);
+  std::optional<uint64_t> pinWithin(TermId term, Interval candidates);
+  Value fresh(const SymbolicInput& input);
+
+  const Program& program_;
+  Terms& terms_;
+  const OverflowAssumptions& overflow_;
+  Choices choices_;
+  Premise premise_;  // The decisions so far.
+  Overlay overlay_;
+  Way way_;
+  uint32_t firstInput_ = 0;
+  unsigned forks_ = 0;
+};
+
+extern template class Machine<Symbolic>;
+
+}  // namespace druba

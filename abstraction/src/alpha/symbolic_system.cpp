@@ -1,0 +1,178 @@
+#include "alpha/symbolic_system.h"
+
+#include <algorithm>
+
+#include "alpha/views.h"
+
+namespace druba {
+
+SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& census, Terms& terms,
+                               Settings settings)
+    : concrete_(concrete),
+      cells_(cells),
+      terms_(terms),
+      settings_(std::move(settings)),
+      skeletons_(cells, terms),
+      domain_(program(), terms, settings_.overflow),
+      frames_(program(), cells, terms, settings_.stackTop),
+      hiding_(program(), concrete.parts(), cells, terms, skeletons_, domain_, frames_),
+      codec_(program(), concrete.parts().threads),
+      machine_(program(), concrete.rules(), concrete.parts(), domain_) {
+  domain_.onGap = [this](Thread<Symbolic::Value>& thread) { frames_.fill(thread, domain_); };
+  domain_.onKnownStore = [&](const Target& target, unsigned bytes, uint64_t value) {
+    census.see(cells.ofMemory(target.site, target.offset, bytes), value);
+  };
+  hiding_.onKept = frames_.onKept = [&](CellId cell, uint64_t value) { census.see(cell, value); };
+}
+
+std::vector<Filled> SymbolicSystem::abstract(StateView state) {
+  std::vector<FilledPart> parts = hiding_.hideState(state);
+  work_ += 2 + parts.size();
+  if (settings_.viewWidth != 0) {
+    std::vector<Filled> views = viewsOf(skeletons_, std::span(parts).first(kPartsOfEveryView),
+                                        std::span(parts).subspan(kPartsOfEveryView), settings_.viewWidth);
+    work_ += views.size();
+    return views;
+  }
+  sortThreads(parts);
+  return {skeletons_.join(parts)};
+}
+
+const SymbolicSystem::Paths& SymbolicSystem::remember(
+    absl::flat_hash_map<SkeletonId, std::unique_ptr<Known>>& table, SkeletonId skeleton,
+    llvm::function_ref<std::vector<Path>(const Source&)> compute) {
+  std::unique_ptr<Known>& known = table[skeleton];
+  if (known && known->version.value_or(version()) == version()) return known->paths;
+  known = std::make_unique<Known>();
+  const uint32_t before = version();
+  for (Path& path : compute({skeleton, skeletons_.words(skeleton), skeletons_.split(skeleton)})) {
+    if (path.usedGap) known->version = before;
+    if (path.condition != TermId::False) known->paths.push_back(&storage_.emplace_back(std::move(path)));
+  }
+  return known->paths;
+}
+
+const SymbolicSystem::Paths& SymbolicSystem::paths(SkeletonId skeleton) {
+  return remember(paths_, skeleton, [&](const Source& source) {
+    std::vector<Path> found;
+    const bool checksDeadlock =
+        settings_.viewWidth == 0 && concrete_.rules().checks.has(ViolationKind::Deadlock);
+    SymbolicDeadlock deadlock(terms_, threadCount(source.words));
+    for (uint32_t slot = 0; slot < threadCount(source.words); ++slot) {
+      if (mayMove(codec_, source.words, slot)) {
+        addWays(source, slot, found, &deadlock);
+      } else if ((source.words[slot + 1] & kMayBlock) != 0) {
+        std::vector<Path> excluded;
+        addWays(source, slot, excluded, &deadlock);
+      }
+    }
+    if (checksDeadlock)
+      std::ranges::move(deadlock.paths(codec_, source.words, skeleton), std::back_inserter(found));
+    return found;
+  });
+}
+
+// The outsider's failures are left out, since they show in the views that it is part of.
+const SymbolicSystem::Paths& SymbolicSystem::outsiderPaths(SkeletonId combination) {
+  return remember(outsiderPaths_, combination, [&](const Source& source) {
+    std::vector<Path> found;
+    const uint32_t slot = threadCount(source.words) - 1;
+    if (mayMove(codec_, source.words, slot)) addWays(source, slot, found, nullptr);
+    const Filled view = skeletons_.join(std::span(source.parts).first(slot + 1));
+    for (Path& path : found) {
+      if (path.end != Path::End::Moves || std::ranges::find(path.targets, view) != path.targets.end())
+        path.condition = TermId::False;
+    }
+    return found;
+  });
+}
+
+void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Path>& paths,
+                             SymbolicDeadlock* deadlock) {
+  constexpr unsigned kMostWays = 1U << 12U;
+  const Pc pc = userPc(source.words[slot + 1]);
+  domain_.choices().reset();
+  for (unsigned ways = 0; ways < kMostWays; ++ways) {
+    Path path{source.skeleton, pc};
+    const Outcome outcome = runWay(source, slot, path);
+    if (deadlock != nullptr) deadlock->add(slot, outcome, path);
+    // A blocked way has no successor, but it may be what ties the paths to the hidden frames.
+    if (outcome.kind == Outcome::Kind::Blocked) path.condition = TermId::False;
+    const bool loops = outcome.kind == Outcome::Kind::Relearn && path.guard == TermId::True;
+    paths.push_back(std::move(path));
+    if (loops || !domain_.choices().advance()) return;
+  }
+  paths.push_back({.source = source.skeleton,
+                   .pc = pc,
+                   .end = Path::End::Unsupported,
+                   .trouble = {.message = "a step can go too many ways", .pc = pc}});
+}
+
+Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) {
+  domain_.begin(skeletons_.variables(source.skeleton));
+  hiding_.fillMemory(source.parts[0]);
+  hiding_.fillMemory(source.parts[slot + 1]);
+  domain_.onUnpacked = [&](Thread<Symbolic::Value>& thread) {
+    hiding_.fillRegisters(source.parts[slot + 1], thread);
+  };
+  const Outcome outcome = machine_.step(source.words, slot, next_);
+  work_ += 12 + outcome.instructions / 8 + skeletons_.variables(source.skeleton);
+
+  if (outcome.kind == Outcome::Kind::Moved) {
+    if (const std::optional<Conflict> conflict =
+            findConflict(concrete_.parts(), codec_, outcome, slot, next_)) {
+      path.end = conflict->isRace() ? Path::End::Faults : Path::End::Relearns;
+      path.trouble = {ViolationKind::Race, "data race", 0, path.pc, conflict->lesson()};
+    } else {
+      path.targets = targetsOf(source, slot, outcome);
+    }
+  } else if (outcome.kind != Outcome::Kind::Blocked) {
+    path.end = outcome.kind == Outcome::Kind::Faulted   ? Path::End::Faults
+               : outcome.kind == Outcome::Kind::Relearn ? Path::End::Relearns
+                                                        : Path::End::Unsupported;
+    path.trouble = machine_.trouble();
+  }
+  const Symbolic::Way& way = domain_.way();
+  path.usedGap = way.usedGap;
+  path.guard = terms_.all(way.decisions);
+  path.condition = terms_.both(path.guard, terms_.all(way.assumptions));
+  path.inputs = way.inputs;
+  path.assumedSteps = way.assumedSteps;
+  return outcome;
+}
+
+std::vector<Filled> SymbolicSystem::targetsOf(const Source& source, uint32_t slot, const Outcome& outcome) {
+  const bool sameMemory = next_[0] == source.words[0] && !domain_.way().stored;
+  std::vector<FilledPart> fixed{sameMemory ? source.parts[0] : hiding_.hideShared(next_[0])};
+  std::vector<FilledPart> optional;
+  size_t at = 1;
+  for (uint32_t other = 0; other < threadCount(source.words); ++other) {
+    if (other == outcome.joined || (other == slot && outcome.left)) continue;
+    const uint32_t word = next_[at++];
+    if (other == slot) {
+      (slot == 0 ? fixed : optional).push_back(hiding_.hideThread(machine_.mover(), true));
+      continue;
+    }
+    // A step changes only the header and the marks of another thread, so its holes stay.
+    FilledPart& part = fixed.emplace_back(source.parts[other + 1]);
+    if (word != source.words[other + 1])
+      part.part = skeletons_.intern(Part{word, skeletons_[part.part].holes});
+  }
+  for (const Thread<Symbolic::Value>& child : machine_.born())
+    optional.push_back(hiding_.hideThread(child, false));
+  if (settings_.viewWidth != 0) return viewsOf(skeletons_, fixed, optional, settings_.viewWidth);
+  fixed.insert(fixed.end(), optional.begin(), optional.end());
+  sortThreads(fixed);
+  return {skeletons_.join(fixed)};
+}
+
+Pc SymbolicSystem::userPc(uint32_t word) const {
+  Thread<Word> thread;
+  codec_.unpack(word, thread);
+  for (const Frame& frame : llvm::reverse(thread.frames)) {
+    if (frame.pc != Frame::kGap && !program()[program().functionAt[frame.pc]].library) return frame.pc;
+  }
+  return thread.frames.empty() ? 0 : thread.frames.back().pc;
+}
+
+}  // namespace druba

@@ -1,0 +1,190 @@
+#include "any_count.h"
+
+#include <algorithm>
+#include <map>
+
+#include "fixed_count.h"
+#include "interp/probe.h"
+#include "search_report.h"
+
+namespace druba {
+namespace {
+
+constexpr uint32_t kLeastCounts = 3;  // Each count up to this is searched before a general proof is tried.
+constexpr uint32_t kCheapCounts = 8;  // And up to this, while each is settled at once.
+constexpr size_t kOpenCounts = 2;     // How many counts may be under way at one time.
+constexpr uint32_t kMostCounts = 1000;
+constexpr uint64_t kFirstShare = 200'000;
+
+InputSamples samplesFor(uint32_t threads) {
+  InputSamples samples;
+  samples.addEverywhere(Probe::kMany);
+  if (threads > 2) samples.addEverywhere(threads);
+  return samples;
+}
+
+class AnyCount {
+ public:
+  AnyCount(const Program& program, const VerifyOptions& options, Budget& budget)
+      : program_(program),
+        options_(options),
+        countOptions_(options),
+        budget_(budget),
+        rules_(rulesFor(program, options)),
+        sightings_(program) {
+    countOptions_.certificate = false;
+  }
+
+  Report run() {
+    for (uint64_t share = kFirstShare;; share += share / 2) {
+      if (std::optional<Report> verdict = searchCounts(share)) return *verdict;
+      if (std::optional<Report> verdict = proveViews(3 * share)) return *verdict;
+      const bool hopeless = open_.empty() && next_ > kMostCounts;
+      constexpr uint64_t kHopelessWork = 6'000'000;
+      if (budget_.exceeded() != Budget::Limit::None || hopeless || (work_ > kHopelessWork && viewsAreSpent()))
+        return unknown();
+    }
+  }
+
+ private:
+  std::optional<Report> searchCounts(uint64_t share) {
+    const uint64_t limit = work_ + share;
+    while ((work_ < limit || next_ <= kLeastCounts) && budget_.exceeded() == Budget::Limit::None) {
+      // Until the views have had a turn, only the counts that are settled at once.
+      if (views_.empty() && next_ > kLeastCounts && (!open_.empty() || next_ > kCheapCounts)) break;
+      if (next_ <= kMostCounts && (open_.size() < kOpenCounts || next_ <= kLeastCounts || lagsBehind())) {
+        open(next_);
+        next_ += 1 + next_ / 32;
+      }
+      if (open_.empty()) break;
+      const auto count =
+          std::ranges::min_element(open_, {}, [](const auto& entry) { return entry.second->work(); });
+      if (std::optional<Report> verdict = advance(count->first)) return verdict;
+    }
+    return std::nullopt;
+  }
+
+  // A count that will not settle must not keep the search from a bug that takes a few more threads.
+  bool lagsBehind() const { return work_ > (kFirstShare << std::min<size_t>(open_.size(), 30) / 2); }
+
+  void open(uint32_t threads) {
+    rules_.threadLimit = threads;
+    open_[threads] =
+        std::make_unique<FixedCount>(program_, countOptions_, budget_, rules_, samplesFor(threads), false);
+  }
+
+  std::optional<Report> advance(uint32_t threads) {
+    FixedCount& count = *open_.at(threads);
+    const uint64_t before = count.work();
+    std::optional<Report> verdict = count.advance();
+    constexpr uint64_t kStartingWork = 1000;
+    work_ += count.work() - before + kStartingWork;
+    rules_.contended = count.search().rules().contended;
+    for (size_t pc = 0; pc < sightings_.wrapped.size(); ++pc) {
+      if (count.search().system().sightings().wrapped[pc]) sightings_.wrapped[pc] = true;
+    }
+    if (!verdict) return std::nullopt;
+    stats_ = verdict->stats;
+    if (verdict->verdict == Verdict::Violation) {
+      const size_t others = verdict->violation.threads.size() - 1;
+      verdict->violation.notes.push_back(
+          {{},
+           "found with " + std::to_string(std::min<size_t>(threads, others)) + " threads beside the first" +
+               (proved_ > 0 ? "; the program is safe with up to " + std::to_string(proved_) : "")});
+      return verdict;
+    }
+    if (verdict->verdict == Verdict::Safe) {
+      // The probe was wrong: the program has only so many threads.
+      if (!count.mayExceedThreadLimit()) return verdict;
+      // A run with fewer threads is one in which their creator is delayed.
+      proved_ = std::max(proved_, threads);
+      open_.erase(open_.begin(), open_.upper_bound(threads));
+    } else {
+      if (!countDoubt_ && budget_.exceeded() == Budget::Limit::None) countDoubt_ = verdict->doubt;
+      open_.erase(threads);
+    }
+    return std::nullopt;
+  }
+
+  std::optional<Report> proveViews(uint64_t share) {
+    if (options_.proofMode == ProofMode::SearchOnly) return std::nullopt;
+    constexpr size_t kWidths = 2;
+    if (views_.empty() || (views_.size() < kWidths && views_.back()->prover().failedGenerations() > 0))
+      addViews();
+    for (const std::unique_ptr<ProofEffort>& effort : views_) {
+      if (effort->prover().failedGenerations() >= kGenerations) continue;
+      const Prover::Status status = effort->advance(share, sightings_);
+      if (status == Prover::Status::Proved) return success(*effort);
+      effort->prover().takeInputs(false);
+    }
+    return std::nullopt;
+  }
+
+  void addViews() {
+    const auto width = static_cast<uint32_t>(views_.size()) + 2;
+    Rules rules = rules_;
+    rules.naming = Naming::Open;
+    rules.commute = false;
+    rules.threadLimit = width + 2;
+    rules.checks.set(ViolationKind::Deadlock, false);
+    views_.push_back(std::make_unique<ProofEffort>(program_, options_, budget_,
+                                                   Prover::Task{std::move(rules), samplesFor(0), {}, width}));
+  }
+
+  bool viewsAreSpent() const { return !views_.empty() && views_.front()->needsWideCounters(); }
+
+  // Views do not show whom a thread waits for, nor whose handle it joins or detaches.
+  Report success(const ProofEffort& effort) const {
+    Report report = effort.success();
+    for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse}) {
+      if (options_.checks.has(kind) && (kind == ViolationKind::Deadlock || usesHandles()))
+        report.proof.boundedChecks.push_back({kind, proved_});
+    }
+    return report;
+  }
+
+  bool usesHandles() const {
+    return std::ranges::any_of(program_.code, [](const Instruction& instruction) {
+      const auto primitive = static_cast<Primitive>(instruction.detail);
+      return instruction.op == Op::Primitive &&
+             (primitive == Primitive::Join || primitive == Primitive::Detach);
+    });
+  }
+
+  Report unknown() const {
+    Report report = open_.empty() ? Report{.stats = stats_} : open_.begin()->second->reportAtLimit();
+    Doubt& doubt = report.doubt;
+    const Budget::Limit limit = budget_.exceeded();
+    doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, report.stats, options_);
+    if (!views_.empty()) views_.front()->explain(doubt);
+    if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
+    if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
+    if (proved_ > 0) doubt.provedThreads = proved_;
+    return report;
+  }
+
+  static constexpr unsigned kGenerations = 2;
+
+  const Program& program_;
+  const VerifyOptions& options_;
+  VerifyOptions countOptions_;
+  Budget& budget_;
+  Rules rules_;  // With what the counts so far have learnt.
+  Sightings sightings_;
+
+  std::map<uint32_t, std::unique_ptr<FixedCount>> open_;
+  uint32_t next_ = 1;
+  uint32_t proved_ = 0;
+  uint64_t work_ = 0;
+  Statistics stats_;
+  std::optional<Doubt> countDoubt_;
+  std::vector<std::unique_ptr<ProofEffort>> views_;  // By width.
+};
+
+}  // namespace
+
+Report verifyAnyCount(const Program& program, const VerifyOptions& options, Budget& budget) {
+  return AnyCount(program, options, budget).run();
+}
+
+}  // namespace druba

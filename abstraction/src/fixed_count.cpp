@@ -1,0 +1,193 @@
+#include "fixed_count.h"
+
+#include <algorithm>
+
+#include "interp/source_names.h"
+#include "search_report.h"
+
+namespace druba {
+namespace {
+
+using SearchResult = ProgramSearch::Result;
+
+constexpr uint64_t kFirstStates = 8'000;
+constexpr uint64_t kLeastProofWork = 400'000;
+// How far the search goes on once it is clear that only a violation can settle the matter.
+constexpr uint64_t kHopelessImages = 4'000'000;
+
+}  // namespace
+
+Rules rulesFor(const Program& program, const VerifyOptions& options) {
+  Rules rules(program, options.reductions.merge);
+  rules.checks = options.checks;
+  rules.commute = options.reductions.commute;
+  rules.naming = options.reductions.symmetry ? Naming::Anonymous : Naming::Exact;
+  return rules;
+}
+
+FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Budget& budget, Rules rules,
+                       InputSamples samples, bool ends)
+    : program_(program),
+      options_(options),
+      budget_(budget),
+      ends_(ends),
+      search_(program, std::move(rules), std::move(samples), budget,
+              {{.jobs = options.jobs,
+                .onTick = [this] { reportProgress(search_.explorer(), budget_, options_); }},
+               options.reductions.memo,
+               options.seed}),
+      states_(kFirstStates) {}
+
+std::optional<Report> FixedCount::advance() {
+  ++rounds_;
+  const uint64_t before = search_.images();
+  // A forced proof goes first, so that it is put to the test on programs that fail too.
+  const bool proofFirst = options_.proofMode == ProofMode::ClosureOnly &&
+                          (!effort_ || effort_->prover().failedGenerations() == 0);
+  if (!exhausted_ && !proofFirst) {
+    if (std::optional<Report> verdict = searchOn()) return verdict;
+  }
+  if (options_.proofMode != ProofMode::SearchOnly) {
+    if (std::optional<Report> verdict = prove(search_.images() - before)) return verdict;
+  }
+  if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
+  return giveUp();
+}
+
+std::optional<Report> FixedCount::searchOn() {
+  const uint64_t before = search_.images();
+  SearchResult result = search_.widen(states_);
+  if (result == SearchResult::Paused && options_.reductions.random) {
+    const uint64_t images = (search_.images() - before) / 8;
+    randomImages_ += images;
+    result = search_.runAtRandom(images);
+  }
+  if (result != SearchResult::Exhausted) states_ += states_ * 3 / 4;
+  switch (result) {
+    case SearchResult::Violation: {
+      Report found = report(Verdict::Violation);
+      found.violation = search_.violation();
+      return found;
+    }
+    case SearchResult::Unconfirmed: {
+      Report unknown = report(Verdict::Unknown);
+      unknown.doubt.reason =
+          "a run failed, but not when it was replayed; please report this as a fault of druba-cc";
+      return unknown;
+    }
+    case SearchResult::OutOfBudget: return reportAtLimit();
+    case SearchResult::Exhausted: break;
+    default: return std::nullopt;
+  }
+  exhausted_ = true;
+  if (search_.system().unsupported() || search_.system().sightings().sampledInput) return std::nullopt;
+  Report safe = report(Verdict::Safe);
+  safe.proof.threads = search_.system().mostThreads() - 1;
+  return safe;
+}
+
+std::optional<Report> FixedCount::prove(uint64_t searched) {
+  if (!effort_)
+    effort_ = std::make_unique<ProofEffort>(program_, options_, budget_,
+                                            Prover::Task{search_.rules(), search_.samples()});
+  Prover& prover = effort_->prover();
+  credit_ += static_cast<int64_t>(shareOfProof(searched));
+  // A generation starts with a census, which tells how much the proof deserves.
+  for (bool first = prover.work() == 0; credit_ > 0; first = false) {
+    const uint64_t before = prover.work();
+    const Prover::Status status = effort_->advance(first ? 1 : credit_, search_.system().sightings());
+    credit_ -= static_cast<int64_t>(prover.work() - before);
+    if (first && prover.seemsUnbounded()) credit_ += static_cast<int64_t>(shareOfProof(searched));
+    if (status == Prover::Status::Proved) {
+      provedByClosure_ = true;
+      return effort_->success();
+    }
+    if (status == Prover::Status::Violation) {
+      Report found = report(Verdict::Violation);
+      found.violation = prover.violation();
+      return found;
+    }
+    const bool spent = status == Prover::Status::Spent;
+    // The next generation costs more, so the search gets as much first.
+    if (spent && !exhausted_) credit_ = std::min<int64_t>(credit_, 0) - static_cast<int64_t>(prover.work());
+    if (tryInputs(prover.takeInputs(!spent)) || !first || spent) break;
+  }
+  credit_ = std::min<int64_t>(credit_, 0);
+  return std::nullopt;
+}
+
+uint64_t FixedCount::shareOfProof(uint64_t searched) const {
+  const Prover& prover = effort_->prover();
+  const bool sampled = search_.system().sightings().sampledInput;
+  if (exhausted_ || options_.proofMode == ProofMode::ClosureOnly) return kLeastProofWork + prover.work();
+  if ((prover.seemsUnbounded() && !ends_) || sampled) {
+    return prover.failedGenerations() == 0 ? kLeastProofWork + 3 * searched : searched;
+  }
+  // A step of the search takes less than a unit of the proof's work.
+  return searched / 16;
+}
+
+bool FixedCount::tryInputs(const std::vector<InputValue>& inputs) {
+  InputSamples samples = search_.samples();
+  bool added = false;
+  for (const auto& [input, value] : inputs)
+    added = samples.add(input.pc, input.bits, input.isSigned, value) || added;
+  if (!added) return false;
+  search_.setSamples(std::move(samples));
+  exhausted_ = false;
+  states_ = std::max(kFirstStates, states_ / 4);
+  return true;
+}
+
+bool FixedCount::tryEverySmallInput() {
+  if (!search_.system().sightings().sampledSmallInput) return false;
+  InputSamples samples = search_.samples();
+  samples.completeSmallInputs();
+  search_.setSamples(std::move(samples));
+  exhausted_ = false;
+  return true;
+}
+
+std::optional<Report> FixedCount::giveUp() {
+  const unsigned failures = effort_ ? effort_->prover().failedGenerations() : UINT_MAX;
+  if (failures > 0 && tryEverySmallInput()) return std::nullopt;
+  const std::optional<Trouble> unsupported = search_.system().unsupported();
+  const bool searchedEnough = exhausted_ || search_.images() > kHopelessImages;
+  const bool failed = effort_ && failures > 0 && effort_->prover().doubt();
+  const bool hopeless = unsupported  ? failures > 0 && searchedEnough
+                        : exhausted_ ? failures > 2
+                                     : failed && ((!options_.mine && failures > 1) ||
+                                                  (effort_->needsWideCounters() && searchedEnough && !ends_));
+  if (!hopeless) return std::nullopt;
+  Report unknown = report(Verdict::Unknown);
+  if (unsupported) {
+    unknown.doubt = {unsupported->message, placeOf(program_, unsupported->pc)};
+    return unknown;
+  }
+  if (effort_) effort_->explain(unknown.doubt);
+  if (unknown.doubt.reason.empty())
+    unknown.doubt.reason = "an input was tried with only a few values, and there is no proof for the others";
+  return unknown;
+}
+
+Report FixedCount::reportAtLimit() const {
+  Report unknown = report(Verdict::Unknown);
+  unknown.doubt = doubtAtLimit(budget_.exceeded(), unknown.stats, options_);
+  if (const std::optional<Trouble> unsupported = search_.system().unsupported()) {
+    unknown.doubt = {unsupported->message,
+                     placeOf(program_, unsupported->pc),
+                     {{{}, "the search stopped: " + unknown.doubt.reason}}};
+  } else if (effort_ && effort_->prover().seemsUnbounded() && !ends_) {
+    effort_->explain(unknown.doubt);
+  }
+  return unknown;
+}
+
+Report FixedCount::report(Verdict verdict) const {
+  Report result{.verdict = verdict, .stats = statisticsOf(search_.explorer())};
+  result.stats.images = search_.images();
+  if (effort_) result.stats.solverQueries = effort_->prover().statistics().solverQueries;
+  return result;
+}
+
+}  // namespace druba

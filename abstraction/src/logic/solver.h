@@ -1,0 +1,48 @@
+// Z3, behind terms.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <memory>
+#include <vector>
+
+#include "interp/budget.h"
+#include "logic/term.h"
+
+namespace druba {
+
+struct Answer {
+  // Undecided covers time-outs, interrupts and errors, so that none of them can pass for a proof.
+  enum class Kind : uint8_t { Impossible, Possible, Undecided };
+  Kind kind = Kind::Undecided;
+  std::vector<std::pair<uint32_t, uint64_t>> model;  // The variables of the formula and their values.
+};
+
+// Decides formulas, each once. A model is evaluated before it is believed.
+class Solver {
+ public:
+  enum class Theory : uint8_t { Best, BitVectors };
+
+  Solver(const Terms& terms, Budget& budget, Theory theory = Theory::Best);
+  ~Solver();
+
+  // The reference lasts until the next call.
+  const Answer& check(TermId formula);
+  uint64_t queries() const { return queries_; }
+  // In Z3's own units, which do not depend on timing.
+  uint64_t effort() const { return effort_; }
+
+ private:
+  class Backend;
+  Answer decide(TermId formula);
+
+  const Terms& terms_;
+  Budget& budget_;
+  Theory theory_;
+  std::unique_ptr<Backend> backend_;
+  absl::flat_hash_map<TermId, Answer> answers_;
+  uint64_t queries_ = 0;
+  uint64_t effort_ = 0;
+};
+
+}  // namespace druba

@@ -1,0 +1,73 @@
+// How α looks at the variables of a skeleton.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "observe/data_flow.h"
+#include "observe/given_predicates.h"
+#include "observe/observation.h"
+
+namespace druba {
+
+struct Lens {
+  // States that differ in a split are different abstract states.
+  struct Split {
+    TermId term = TermId::None;
+    Interval range;
+  };
+  // An abstract state keeps a range of each measure. Ranges are of the value plus `bias`, and each end is
+  // either the only value seen there or one of `bounds`.
+  struct Measure {
+    TermId term = TermId::None;
+    uint64_t bias = 0;
+    std::vector<uint64_t> bounds;  // Rising, from the least value to the greatest.
+  };
+  // An abstract state keeps the linear equations among each of these sets of variables.
+  struct Related {
+    unsigned width = 0;
+    std::vector<uint32_t> variables;
+  };
+
+  std::vector<Split> splits;
+  std::vector<Measure> measures;
+  std::vector<Related> related;
+};
+
+// Makes the lens of each skeleton, once.
+class Lenses {
+ public:
+  // Without `mine`, the only measures say which temporaries copy what.
+  Lenses(SymbolicSystem& system, DataFlow& flow, GivenPredicates& given, Observations observations, bool mine)
+      : system_(system),
+        terms_(system.terms()),
+        flow_(flow),
+        given_(given),
+        observations_(std::move(observations)),
+        mine_(mine) {}
+
+  const Lens& of(SkeletonId skeleton);
+  const Observations& observations() const { return observations_; }
+
+ private:
+  Lens make(SkeletonId skeleton);
+  void addMinedMeasures(Lens& lens, SkeletonId skeleton, const std::vector<uint32_t>& relevant);
+  void addCopies(Lens& lens, SkeletonId skeleton);
+  Lens::Measure measure(TermId term, bool isSigned, std::initializer_list<CellId> cells);
+
+  SymbolicSystem& system_;
+  Terms& terms_;
+  DataFlow& flow_;
+  GivenPredicates& given_;
+  Observations observations_;
+  bool mine_;
+  std::map<std::pair<LayoutId, std::vector<GivenPredicates::Instance>>, Lens> lenses_;
+  std::vector<const Lens*> bySkeleton_;
+};
+
+// The pairs of variables that are worth comparing.
+std::vector<std::pair<uint32_t, uint32_t>> comparablePairs(DataFlow& flow, const Cells& cells,
+                                                           std::span<const Role> roles);
+
+}  // namespace druba

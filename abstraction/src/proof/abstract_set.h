@@ -1,0 +1,78 @@
+// A set of abstract states. Each is a skeleton, the values of its splits, and facts about the rest.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <deque>
+#include <vector>
+
+#include "alpha/path.h"
+#include "observe/facts.h"
+
+namespace druba {
+
+enum class AbstractId : uint32_t {};
+
+// A view with an outsider, and what the set says of the other views that they form.
+struct Company {
+  SkeletonId combination{};
+  TermId premise = TermId::True;
+};
+
+// A step that some point of `from` takes into `to`.
+struct Edge {
+  AbstractId from{};
+  AbstractId to{};
+  const Path* path = nullptr;
+  uint32_t target = 0;
+  TermId premise = TermId::True;  // Of the company, for an outsider's step.
+};
+
+struct AbstractState {
+  SkeletonId skeleton{};
+  Key key;
+  Facts facts;
+  Point witness;
+  TermId formula = TermId::None;  // Until it is asked for.
+  std::vector<Edge> outgoing;
+  std::vector<Edge> incoming;
+};
+
+class AbstractSet {
+ public:
+  enum class Change : uint8_t { None, Weakened, Added };
+
+  AbstractSet(SymbolicSystem& system, Lenses& lenses)
+      : system_(system), terms_(system.terms()), lenses_(lenses) {}
+
+  size_t size() const { return states_.size(); }
+  const AbstractState& operator[](AbstractId id) const { return states_[static_cast<uint32_t>(id)]; }
+  std::span<const AbstractId> of(SkeletonId skeleton) const;
+
+  std::optional<AbstractId> find(SkeletonId skeleton, const Point& point);
+  std::pair<AbstractId, Change> include(SkeletonId skeleton, const Point& point);
+  // False if the edge is known.
+  bool connect(const Edge& edge);
+
+  TermId formula(AbstractId id);
+  // That the filled skeleton is in the set.
+  TermId contains(const Filled& filled);
+  // The outsiders that could stand beside a view of full width.
+  std::vector<Company> companiesOf(SkeletonId view);
+
+  uint64_t work() const { return work_; }
+
+ private:
+  void indexView(SkeletonId view);
+
+  SymbolicSystem& system_;
+  Terms& terms_;
+  Lenses& lenses_;
+  std::deque<AbstractState> states_;
+  absl::flat_hash_map<std::pair<SkeletonId, Key>, AbstractId> ids_;
+  absl::flat_hash_map<SkeletonId, std::vector<AbstractId>> bySkeleton_;
+  absl::flat_hash_map<std::vector<PartId>, std::vector<PartId>> completions_;  // Of views less one thread.
+  uint64_t work_ = 0;
+};
+
+}  // namespace druba

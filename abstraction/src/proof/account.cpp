@@ -1,0 +1,221 @@
+#include "proof/account.h"
+
+#include <llvm/ADT/StringExtras.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "interp/source_names.h"
+#include "observe/c_expression.h"
+#include "observe/cell_names.h"
+
+namespace druba {
+namespace {
+
+template <class Item>
+void addOnce(std::vector<Item>& items, Item item) {
+  if (std::ranges::find(items, item) == items.end()) items.push_back(std::move(item));
+}
+
+class ProofAccount {
+ public:
+  ProofAccount(const Workbench& bench, Closure& closure)
+      : bench_(bench),
+        system_(bench.system),
+        program_(system_.program()),
+        terms_(system_.terms()),
+        closure_(closure),
+        set_(closure.set()) {}
+
+  ClosureProof write() {
+    result_.proof.method = Proof::Method::Closure;
+    result_.proof.exact = isExact();
+    result_.abstractStates = set_.size();
+    for (const Predicate& predicate : program_.predicates) observe(predicate.text, true, {});
+    for (const Observation& observation : closure_.observations().mined) observe(observation.pattern);
+    for (const auto& [pattern, branch] : bench_.flow.branches()) {
+      if (branch.guardsFault) observe(pattern);
+    }
+    for (uint32_t id = 0; id < set_.size(); ++id) visit(static_cast<AbstractId>(id));
+    for (const CellId cell : hidden_) {
+      if (const CellName name = nameOf(program_, system_.cells()[cell]);
+          name.inSource || system_.cells()[cell].inMemory)
+        addOnce(result_.proof.hidden, name.text);
+    }
+    if (system_.cells().hidesFrames())
+      result_.proof.hidden.emplace_back("(the deeper frames of recursive calls)");
+    result_.proof.steps = steps_.size();
+    for (const auto& [pc, why] : steps_) {
+      if (!why.empty()) result_.proof.disrespectful.push_back({placeOf(program_, pc), why});
+    }
+    return std::move(result_);
+  }
+
+ private:
+  bool isExact() {
+    std::set<AbstractId> reached;
+    for (const Seed& seed : bench_.seeds) {
+      if (const std::optional<AbstractId> id = set_.find(seed.skeleton, seed.point)) reached.insert(*id);
+    }
+    return reached.size() == set_.size();
+  }
+
+  void observe(std::string text, bool given, std::vector<Place> places) {
+    const auto bare = [](std::string spaced) {
+      std::erase(spaced, ' ');
+      return spaced;
+    };
+    std::vector<Proof::Observation>& known = result_.proof.observations;
+    if (std::ranges::none_of(known,
+                             [&](const Proof::Observation& each) { return bare(each.text) == bare(text); })) {
+      known.push_back({std::move(text), given, std::move(places)});
+    }
+  }
+
+  // One over temporaries is left out: users never have to name those, and the proof finds it again.
+  void observe(const Pattern& pattern) {
+    CExpression expression = toC(system_, bench_.flow, pattern);
+    if (!expression.inSource) return;
+    std::vector<Place> places;
+    if (const auto branch = bench_.flow.branches().find(pattern); branch != bench_.flow.branches().end()) {
+      for (const Pc pc : branch->second.pcs) places.push_back(placeOf(program_, pc));
+    }
+    observe(std::move(expression.text), false, std::move(places));
+  }
+
+  void visit(AbstractId id) {
+    const AbstractState& state = set_[id];
+    for (const Role& role : system_.skeletons().roles(state.skeleton)) hidden_.insert(role.cell);
+    result_.threads = std::max(result_.threads, system_.skeletons().threads(state.skeleton) - 1);
+    observeEquations(id);
+    std::map<std::pair<const Path*, uint32_t>, unsigned> successors;
+    for (const Edge& edge : state.outgoing) {
+      const Path& path = *edge.path;
+      for (const AssumedStep& step : path.assumedSteps) noteCounter(path, step);
+      std::string& why = steps_[path.pc];
+      if (!why.empty()) continue;
+      if (path.usedGap) {
+        why = "it returns to a hidden frame";
+      } else if (!path.inputs.empty()) {
+        why = "it takes an input";
+      } else if (path.source != state.skeleton) {
+        why = "a thread outside the view changes what the view shows";
+      } else if (++successors[{&path, edge.target}] > 1) {
+        why = "what is observed afterwards depends on hidden values";
+      } else if (path.guard != TermId::True &&
+                 bench_.finder.find(set_.formula(id), TermId::True, path.guard, state.witness).kind !=
+                     Answer::Kind::Impossible) {
+        why = "it branches on hidden values";
+      }
+    }
+  }
+
+  // The linear equations that tie named cells together, as the terms that they keep constant.
+  void observeEquations(AbstractId id) {
+    constexpr size_t kMostListed = 6;
+    if (!closure_.observations().mined.empty() || !program_.predicates.empty() ||
+        !formulas_.insert(set_.formula(id)).second)
+      return;
+    std::vector<TermId> facts;
+    terms_.conjuncts(set_.formula(id), facts);
+    for (const TermId fact : facts) {
+      const Term& term = terms_[fact];
+      if (result_.proof.observations.size() >= kMostListed) return;
+      if (term.kind != Term::Kind::Within || term.span != 0 || terms_[term[0]].kind != Term::Kind::Sum)
+        continue;
+      if (auto pattern = generalise(terms_, term[0], system_.skeletons().roles(set_[id].skeleton)))
+        observe(*pattern);
+    }
+  }
+
+  void noteCounter(const Path& path, const AssumedStep& step) {
+    if (!assumed_.insert({step.pc, system_.skeletons().layoutOf(path.source)}).second) return;
+    const std::span<const Role> roles = system_.skeletons().roles(path.source);
+    std::string name = "the value on line " + std::to_string(program_.locations[step.pc].line);
+    terms_.forEachVariable(step.counter, [&](uint32_t number) {
+      if (number >= roles.size()) return;
+      if (const CellName cell = nameOf(program_, system_.cells()[roles[number].cell]); cell.inSource)
+        name = cell.text;
+    });
+    addOnce(result_.counters, name);
+    result_.narrowCounter = result_.narrowCounter || terms_.width(step.counter) <= 16;
+  }
+
+  const Workbench& bench_;
+  SymbolicSystem& system_;
+  const Program& program_;
+  Terms& terms_;
+  Closure& closure_;
+  AbstractSet& set_;
+  std::set<CellId> hidden_;
+  std::set<TermId> formulas_;
+  std::set<std::pair<Pc, LayoutId>> assumed_;
+  std::map<Pc, std::string> steps_;  // Why each does not respect α, if it does not.
+  ClosureProof result_;
+};
+
+// The values of the named cells and inputs that matter, as in "s = 4, l = 5".
+std::string valuesAt(const Workbench& bench, const Path& path, const Point& point) {
+  constexpr size_t kMostValues = 10;
+  const SymbolicSystem& system = bench.system;
+  const std::span<const Role> roles = bench.system.skeletons().roles(path.source);
+  std::vector<std::string> values;
+  for (uint32_t number = 0; number < std::min(roles.size(), point.size()); ++number) {
+    const auto& [cell, owner] = roles[number];
+    const CellName name = nameOf(system.program(), system.cells()[cell]);
+    if (!bench.flow.isRelevant(cell)) continue;
+    const bool hasTwin = std::ranges::count(roles, cell, &Role::cell) > 1 && owner > 1;
+    const std::string value = bench.flow.isSigned(cell)
+                                  ? std::to_string(asSigned(point[number], system.cells()[cell].bits()))
+                                  : std::to_string(point[number]);
+    values.push_back(name.text + (hasTwin ? " of thread " + std::to_string(owner - 1) : "") + " = " + value);
+  }
+  for (size_t index = 0; index < path.inputs.size() && roles.size() + index < point.size(); ++index) {
+    const SymbolicInput& input = path.inputs[index];
+    const uint64_t value = point[roles.size() + index];
+    if (input.isValue)
+      values.push_back("the input = " + (input.isSigned ? std::to_string(asSigned(value, input.bits))
+                                                        : std::to_string(value)));
+  }
+  values.resize(std::min(values.size(), kMostValues));
+  return llvm::join(values, ", ");
+}
+
+}  // namespace
+
+ClosureProof accountOfProof(const Workbench& bench, Closure& closure) {
+  return ProofAccount(bench, closure).write();
+}
+
+Doubt accountOfFailure(const Workbench& bench, Closure& closure) {
+  const Closure::Failure& failure = closure.failure();
+  const Path& path = *failure.path;
+  const Program& program = bench.system.program();
+  std::string message = path.trouble.message;
+  if (const size_t at = message.find("{}"); at != std::string::npos && path.trouble.address != 0)
+    message.replace(at, 2, "an object");
+
+  Doubt doubt{.place = placeOf(program, path.end == Path::End::Moves ? path.pc : path.trouble.pc)};
+  if (failure.kind == Closure::Failure::Kind::Undecided) {
+    doubt.reason = "the solver could not decide this step";
+    doubt.advice.emplace_back(
+        "products and quotients of unbounded values are hard for it; bound them in the test program");
+  } else if (failure.kind == Closure::Failure::Kind::Escapes) {
+    doubt.reason = "this step leaves the abstract states that the search reached";
+    doubt.advice.emplace_back("give more predicates with -pred, or leave out -no-mine");
+  } else if (path.end == Path::End::Faults) {
+    doubt.reason = "no proof rules out this failure, though no run that was tried reaches it: " + message;
+    doubt.advice.emplace_back(
+        "if the values above cannot occur together, say why with a predicate, such as -pred \"head <= "
+        "tail\"");
+  } else {
+    doubt.reason = "the proof cannot follow this step: " + message;
+  }
+  if (const std::string values = valuesAt(bench, path, failure.point); !values.empty()) {
+    doubt.notes.push_back({placeOf(program, path.pc), "the proof takes this step with " + values});
+  }
+  return doubt;
+}
+
+}  // namespace druba

@@ -1,0 +1,172 @@
+#include "proof/attempt.h"
+
+#include <algorithm>
+
+#include "proof/certificate.h"
+
+namespace druba {
+namespace {
+
+constexpr uint64_t kSlice = 10'000;
+constexpr unsigned kMostRefinements = 30;
+
+}  // namespace
+
+struct Attempt::Line {
+  std::unique_ptr<Closure> closure;
+  uint64_t work = 0;
+  uint32_t flowVersion = 0;  // When the closure began.
+  unsigned refinements = 0;
+};
+
+Attempt::Attempt(ProgramSystem& concrete, const std::vector<StateWords>& states, Cells& cells, Census& census,
+                 Terms& terms, EscapeFinder& finder, const Settings& settings)
+    : states_(states),
+      cells_(cells),
+      census_(census),
+      settings_(settings),
+      system_(concrete, cells, census, terms, settings.system),
+      flow_(system_),
+      given_(system_),
+      bench_{system_, flow_, given_, finder, seeds_},
+      mining_(system_, flow_, given_, seeds_),
+      hiddenAtStart_(cells.hiddenCount()) {}
+
+Attempt::~Attempt() = default;
+
+bool Attempt::sow(StateView state, Abstractions* seen) {
+  const uint64_t before = system_.work();
+  bool isNew = false;
+  for (const Filled& filled : system_.abstract(state)) {
+    Seed& seed = seeds_.emplace_back(Seed{filled.skeleton});
+    for (const TermId term : filled.terms) seed.point.push_back(system_.terms()[term].value);
+    if (sownSkeletons_.insert(seed.skeleton).second) {
+      for (const Path* path : system_.paths(seed.skeleton)) flow_.see(*path);
+    }
+    if (seen == nullptr) continue;
+    std::vector<uint64_t> truths;
+    for (const GivenPredicates::Instance& instance : given_.in(seed.skeleton)) {
+      if (system_.terms().width(instance.term) == 1)
+        truths.push_back(system_.terms().evaluate(instance.term, seed.point));
+    }
+    isNew = seen->emplace(seed.skeleton, std::move(truths)).second || isNew;
+  }
+  work_ += system_.work() - before;
+  return isNew;
+}
+
+Attempt::Status Attempt::advance() {
+  if (!prepared_) return prepare();
+  if (lines_.empty()) return Status::Spent;
+  const auto next = std::ranges::min_element(lines_, {}, [](const auto& line) { return line->work; });
+  Line& line = **next;
+  const uint64_t before = line.closure->work();
+  const Closure::Status status = line.closure->advance(kSlice);
+  line.work += line.closure->work() - before;
+  work_ += line.closure->work() - before;
+  if (status == Closure::Status::Closed) {
+    succeed(line);
+    return Status::Proved;
+  }
+  if (census_.hideCrowded(settings_.crowd)) return Status::Stale;
+  return status == Closure::Status::Failed ? fail(line) : Status::Working;
+}
+
+// The steps from the seeds show which other cells the hidden values reach. Those are then hidden too.
+Attempt::Status Attempt::prepare() {
+  const bool complete = wantsSeeds();
+  const uint64_t limit = ++work_ + kSlice;
+  const size_t end = std::min(states_.size(), 2 * sownStates_ + 64);
+  while (sownStates_ < end && work_ < limit) sow(states_[sownStates_++], nullptr);
+  if (cells_.hiddenCount() != hiddenAtStart_) return Status::Stale;
+  if (complete) {
+    prepared_ = true;
+    addLine(mining_.given(), 0);
+  }
+  return Status::Working;
+}
+
+void Attempt::addLine(Observations observations, uint64_t work) {
+  lines_.push_back(std::make_unique<Line>(Line{
+      std::make_unique<Closure>(bench_, std::move(observations), settings_.mine), work, flow_.version()}));
+}
+
+// From the likeliest to succeed soon to the dearest; each starts a little later than the one before.
+void Attempt::startOtherLines(uint64_t work) {
+  Observations small = mining_.given();
+  const bool anySmall = mining_.addSmallTerms(small);
+  if (anySmall) addLine(small, 0);
+  Observations branches = mining_.given();
+  if (mining_.addBranches(branches)) addLine(branches, work + kSlice);
+  if (mining_.addOrders(branches)) addLine(branches, work + 4 * kSlice);
+  if (anySmall && mining_.addBranches(small)) addLine(small, work + 16 * kSlice);
+  work_ += seeds_.size();
+}
+
+Attempt::Status Attempt::fail(Line& line) {
+  const Closure::Failure& failure = line.closure->failure();
+  if (failure.kind == Closure::Failure::Kind::PathFails && failure.path->end == Path::End::Relearns) {
+    lesson_ = failure.path->trouble.lesson;
+    return Status::Stale;
+  }
+  doubt_ = accountOfFailure(bench_, *line.closure);
+  metUnsupported_ = failure.path->end == Path::End::Unsupported;
+  Observations observations = line.closure->observations();
+  bool again = settings_.mine && flow_.version() != line.flowVersion;
+  if (failure.kind == Closure::Failure::Kind::PathFails) {
+    const uint64_t before = line.closure->work();
+    const Backtrack learnt = backtrack(bench_, *line.closure);
+    line.work += line.closure->work() - before;
+    work_ += line.closure->work() - before;
+    llvm::append_range(learnt.fromStart ? promising_ : hints_, learnt.inputs);
+    for (const Pattern& predicate : learnt.predicates)
+      again = (settings_.mine && observations.add({predicate})) || again;
+    // With all threads shown and no frame hidden, such a way from the start is a real run: no α can help.
+    if (learnt.fromStart && settings_.system.viewWidth == 0 && !cells_.hidesFrames()) {
+      lines_.clear();
+      return Status::Spent;
+    }
+  }
+  if (settings_.mine && !std::exchange(startedOthers_, true)) startOtherLines(line.work);
+  if (again && ++line.refinements <= kMostRefinements) {
+    line.closure = std::make_unique<Closure>(bench_, std::move(observations), true);
+    line.flowVersion = flow_.version();
+  } else {
+    std::erase_if(lines_, [&](const auto& each) { return each.get() == &line; });
+  }
+  return Status::Working;
+}
+
+// Drops the observations that the proof can do without, as far as a modest amount of work tells.
+void Attempt::succeed(Line& line) {
+  std::unique_ptr<Closure> best = std::move(line.closure);
+  constexpr uint64_t kLeastAllowance = 150'000;
+  // A try that fails may add callers to the hidden frames, and the certificate would then not be that of the
+  // set.
+  uint64_t allowance = cells_.hidesFrames() ? 0 : std::max(kLeastAllowance, line.work / 2);
+  for (size_t index = best->observations().mined.size(); index-- > 0 && allowance > 0;) {
+    Observations fewer = best->observations();
+    fewer.mined.erase(fewer.mined.begin() + static_cast<ptrdiff_t>(index));
+    if (std::unique_ptr<Closure> smaller = closeWithin(std::move(fewer), allowance))
+      best = std::move(smaller);
+  }
+
+  proof_ = accountOfProof(bench_, *best);
+  if (settings_.certificate) proof_.proof.certificate = certificateOf(bench_, *best);
+}
+
+std::unique_ptr<Closure> Attempt::closeWithin(Observations observations, uint64_t& work) {
+  auto closure = std::make_unique<Closure>(bench_, std::move(observations), true);
+  const uint64_t before = closure->work();
+  const Closure::Status status = closure->advance(work);
+  work -= std::min(work, closure->work() - before);
+  return status == Closure::Status::Closed ? std::move(closure) : nullptr;
+}
+
+std::vector<InputValue> Attempt::takeInputs(bool onlyPromising) {
+  std::vector<InputValue> inputs = std::exchange(promising_, {});
+  if (!onlyPromising) llvm::append_range(inputs, std::exchange(hints_, {}));
+  return inputs;
+}
+
+}  // namespace druba

@@ -1,0 +1,143 @@
+#include "proof/backtrack.h"
+
+#include <algorithm>
+
+namespace druba {
+namespace {
+
+class Backtracker {
+ public:
+  Backtracker(const Workbench& bench, Closure& closure)
+      : bench_(bench), terms_(bench.system.terms()), closure_(closure), set_(closure.set()) {}
+
+  Backtrack run() {
+    const Closure::Failure& failure = closure_.failure();
+    AbstractId at = failure.state;
+    TermId bad = freed(at, *failure.path, failure.path->condition);
+    noteInputs(at, bad);
+    constexpr unsigned kMostSteps = 60;
+    for (unsigned steps = 0; steps < kMostSteps; ++steps) {
+      if (closure_.isInitial(at) && startsWith(at, bad)) {
+        result_.fromStart = true;
+        return result_;
+      }
+      const std::vector<Edge> edges = edgesInto(at);
+      const auto edge = std::ranges::find_if(edges, [&](const Edge& each) { return leadsTo(each, bad); });
+      if (edge == edges.end()) {
+        learn(at, essential(edges, bad));
+        return result_;
+      }
+      // A long way back suggests a loop. What is at stake at its end is the best guess then.
+      if (steps == 0) learn(at, bad);
+      bad = freed(edge->from, *edge->path, before(*edge, bad));
+      at = edge->from;
+      noteInputs(at, bad);
+      if (bad == TermId::True && !closure_.isInitial(at) && inputs_.empty()) break;
+    }
+    return result_;
+  }
+
+ private:
+  static constexpr uint32_t kFirstFree =
+      1U << 12U;  // Past the variables of any skeleton that a proof can handle.
+
+  // The earliest states first, since the shortest way to the start goes through them.
+  std::vector<Edge> edgesInto(AbstractId at) const {
+    std::vector<Edge> edges = set_[at].incoming;
+    std::ranges::sort(edges, {}, [&](const Edge& edge) {
+      return std::tuple(edge.from, edge.path->pc, edge.path->condition, edge.target);
+    });
+    constexpr size_t kMostEdges = 40;
+    edges.resize(std::min(edges.size(), kMostEdges));
+    return edges;
+  }
+
+  TermId before(const Edge& edge, TermId bad) {
+    const TermId after = terms_.substitute(bad, edge.path->targets[edge.target].terms);
+    return terms_.all(std::array{edge.path->condition, edge.premise, after});
+  }
+
+  const Answer& check(AbstractId at, TermId formula) {
+    Premise premise(terms_);
+    premise.assume(set_.formula(at));
+    const TermId query = premise.simplify(formula);
+    return bench_.finder.solver().check(query == TermId::False ? query : premise.withRelevantFacts(query));
+  }
+
+  bool leadsTo(const Edge& edge, TermId bad) {
+    return check(edge.from, before(edge, bad)).kind == Answer::Kind::Possible;
+  }
+
+  bool startsWith(AbstractId at, TermId bad) {
+    std::vector<TermId> values;
+    for (uint32_t number = 0; number < set_[at].witness.size(); ++number) {
+      values.push_back(
+          terms_.constant(set_[at].witness[number],
+                          terms_.width(bench_.system.skeletons().variable(set_[at].skeleton, number))));
+    }
+    return noteInputs(bench_.finder.solver().check(terms_.substitute(bad, values)));
+  }
+
+  // Renames the path's inputs, and an outsider's variables, so that they clash with nothing further back.
+  TermId freed(AbstractId at, const Path& path, TermId formula) {
+    const auto own = static_cast<uint32_t>(set_[at].witness.size());
+    const uint32_t firstInput = bench_.system.skeletons().variables(path.source);
+    const uint32_t first = nextFree_;
+    nextFree_ += firstInput + static_cast<uint32_t>(path.inputs.size()) - own;
+    for (uint32_t index = 0; index < path.inputs.size(); ++index) {
+      if (path.inputs[index].isValue) inputs_[first + firstInput - own + index] = path.inputs[index];
+    }
+    return terms_.substitute(formula, [&](uint32_t number, unsigned width) {
+      return terms_.variable(number < own || number >= kFirstFree ? number : first + number - own, width);
+    });
+  }
+
+  void noteInputs(AbstractId at, TermId bad) {
+    if (!inputs_.empty()) noteInputs(check(at, bad));
+  }
+
+  bool noteInputs(const Answer& answer) {
+    if (answer.kind != Answer::Kind::Possible) return false;
+    result_.inputs.clear();
+    for (const auto& [number, value] : answer.model) {
+      if (const auto input = inputs_.find(number); input != inputs_.end())
+        result_.inputs.push_back({input->second, value});
+    }
+    return true;
+  }
+
+  // As few of the conjuncts as still keep every edge from leading to them.
+  TermId essential(const std::vector<Edge>& edges, TermId bad) {
+    std::vector<TermId> parts;
+    terms_.conjuncts(bad, parts);
+    for (size_t index = parts.size(); index-- > 0 && parts.size() > 1;) {
+      const TermId part = std::exchange(parts[index], TermId::True);
+      const TermId rest = terms_.all(parts);
+      if (std::ranges::any_of(edges, [&](const Edge& edge) { return leadsTo(edge, rest); }))
+        parts[index] = part;
+    }
+    return terms_.all(parts);
+  }
+
+  void learn(AbstractId at, TermId formula) {
+    result_.predicates.clear();
+    forEachAtom(terms_, formula, [&](TermId atom) {
+      if (auto pattern = generalise(terms_, atom, bench_.system.skeletons().roles(set_[at].skeleton)))
+        result_.predicates.push_back(*pattern);
+    });
+  }
+
+  const Workbench& bench_;
+  Terms& terms_;
+  Closure& closure_;
+  AbstractSet& set_;
+  uint32_t nextFree_ = kFirstFree;
+  absl::flat_hash_map<uint32_t, SymbolicInput> inputs_;
+  Backtrack result_;
+};
+
+}  // namespace
+
+Backtrack backtrack(const Workbench& bench, Closure& closure) { return Backtracker(bench, closure).run(); }
+
+}  // namespace druba

@@ -1,0 +1,161 @@
+#include "proof/prover.h"
+
+#include <algorithm>
+
+#include "search_report.h"
+
+namespace druba {
+namespace {
+
+using Result = ProgramSearch::Result;
+
+// What the first generation gets. Each later one gets four times as much as the one before.
+constexpr uint64_t kSeedStates = 1000;
+constexpr uint64_t kWalkSteps = 600;
+constexpr uint64_t kManyValues = 100;
+constexpr uint64_t kGenerationWork = 6'000'000;
+constexpr unsigned kLastGrowth = 4;
+
+}  // namespace
+
+Prover::Prover(const Program& program, const VerifyOptions& options, Budget& budget, Task task)
+    : program_(program),
+      options_(options),
+      budget_(budget),
+      settings_{{std::move(task.overflow), 1, task.viewWidth}, options.mine, options.certificate},
+      search_(program, std::move(task.rules), std::move(task.samples), budget,
+              {.memo = options.reductions.memo}),
+      finder_(terms_, budget) {
+  settings_.system.overflow.seenWrapping.resize(program.code.size());
+}
+
+Prover::~Prover() = default;
+
+uint64_t Prover::scaled(uint64_t amount) const { return amount << 2 * std::min(generation_, kLastGrowth); }
+
+Prover::Status Prover::advance(uint64_t work) {
+  const uint64_t limit = work_ + work;
+  Status status = Status::Working;
+  while (status == Status::Working && work_ < limit && promising_.empty() &&
+         budget_.exceeded() == Budget::Limit::None) {
+    status = !attempt_ ? gatherSeeds() : attempt_->wantsSeeds() && !plateauReached_ ? reachPlateau() : step();
+  }
+  return status;
+}
+
+// A short search first, to learn the rules: each lesson would void all that follows.
+Prover::Status Prover::gatherSeeds() {
+  const uint64_t before = search_.images();
+  const Result result = search_.widen(scaled(kSeedStates));
+  work_ += 1 + search_.images() - before;
+  if (result == Result::Violation) return Status::Violation;
+  exemptWrapping(search_.system().sightings());
+  const bool sampled = search_.system().sightings().sampledInput;
+  search_.setSamples(search_.samples());
+  plateauReached_ = false;
+  takeCensus();
+  const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().sightings().sampledInput ||
+                      settings_.system.viewWidth != 0 || options_.proofMode == ProofMode::ClosureOnly;
+  if (!needed) return endGeneration();
+  startAttempt();
+  return Status::Working;
+}
+
+void Prover::takeCensus() {
+  cells_ = std::make_unique<Cells>(program_);
+  census_ = std::make_unique<Census>(program_, *cells_);
+  states_ =
+      census_->walk(search_.system(), static_cast<uint32_t>(scaled(kWalkSteps)), options_.seed + generation_);
+  work_ += census_->work();
+  exemptWrapping(search_.system().sightings());
+  const bool eager = options_.proofMode == ProofMode::ClosureOnly && generation_ == 0;
+  census_->hideGrowing(eager ? 3 : scaled(kManyValues));
+  // Recursion that stays shallow is tried both ways.
+  constexpr uint32_t kDeep = 12;
+  const uint32_t depth = census_->deepestRecursion();
+  if (depth >= kDeep || (depth > 1 && (generation_ % 2 == 0 || options_.stackTop))) cells_->hideFrames();
+  settings_.system.stackTop = options_.stackTop.value_or(1 + generation_ / 2);
+  settings_.crowd = 24U << std::min(generation_, kLastGrowth);
+  seemsUnbounded_ = census_->seemsUnbounded() || depth >= kDeep || search_.system().sightings().sampledInput;
+}
+
+void Prover::startAttempt() {
+  attempt_.reset();
+  attempt_ =
+      std::make_unique<Attempt>(search_.system(), states_, *cells_, *census_, terms_, finder_, settings_);
+}
+
+// The paper's search. Closure does not rest on the plateau, so one that is far off is not waited for.
+Prover::Status Prover::reachPlateau() {
+  plateauReached_ = true;
+  const uint64_t before = search_.images() + attempt_->work();
+  const auto observe = [&](StateId, StateView state) {
+    states_.emplace_back(state.begin(), state.end());
+    return attempt_->observeLast();
+  };
+  const uint64_t limit = scaled(kSeedStates) * (options_.mine ? 2 : 50);
+  const Result result = search_.run([&](Search& search) { return search.searchToPlateau(observe, limit); });
+  work_ += search_.images() + attempt_->work() - before;
+  if (result == Result::Restarted) attempt_.reset();
+  if (result == Result::Violation) return Status::Violation;
+  exemptWrapping(search_.system().sightings());
+  return Status::Working;
+}
+
+Prover::Status Prover::step() {
+  const uint64_t before = attempt_->work();
+  const Attempt::Status status = attempt_->advance();
+  work_ += 1 + attempt_->work() - before;
+  // Past a limit every query is undecided, which says nothing about the program.
+  if (attempt_->doubt() && budget_.exceeded() == Budget::Limit::None) doubt_ = attempt_->doubt();
+  llvm::append_range(promising_, attempt_->takeInputs(true));
+  llvm::append_range(hints_, attempt_->takeInputs(false));
+  switch (status) {
+    case Attempt::Status::Proved: return Status::Proved;
+    case Attempt::Status::Spent: return endGeneration();
+    case Attempt::Status::Working:
+      return work_ - generationStart_ > scaled(kGenerationWork) ? endGeneration() : Status::Working;
+    case Attempt::Status::Stale: break;
+  }
+  if (const std::optional<Lesson> lesson = attempt_->lesson()) {
+    attempt_.reset();
+    search_.learn(*lesson);
+  } else {
+    startAttempt();
+  }
+  return Status::Working;
+}
+
+Prover::Status Prover::endGeneration() {
+  // Anonymous threads need a known argument, and named ones do not.
+  const bool needsNames =
+      attempt_ && attempt_->metUnsupported() && search_.rules().naming == Naming::Anonymous;
+  attempt_.reset();
+  if (needsNames) search_.learn({Lesson::Kind::NeedsNames});
+  ++generation_;
+  generationStart_ = work_;
+  return Status::Spent;
+}
+
+std::vector<InputValue> Prover::takeInputs(bool onlyPromising) {
+  std::vector<InputValue> inputs = std::exchange(promising_, {});
+  if (!onlyPromising) llvm::append_range(inputs, std::exchange(hints_, {}));
+  return inputs;
+}
+
+void Prover::exemptWrapping(const Sightings& sightings) {
+  OverflowAssumptions& overflow = settings_.system.overflow;
+  bool changed = false;
+  for (size_t pc = 0; overflow.counters && pc < overflow.seenWrapping.size(); ++pc) {
+    if (sightings.wrapped[pc] && !overflow.seenWrapping[pc]) changed = overflow.seenWrapping[pc] = true;
+  }
+  if (changed && attempt_) startAttempt();
+}
+
+Statistics Prover::statistics() const {
+  Statistics stats = statisticsOf(search_.explorer());
+  stats.solverQueries = finder_.solver().queries();
+  return stats;
+}
+
+}  // namespace druba
