@@ -107,7 +107,7 @@ class AnyCount {
   }
 
   std::optional<Report> proveViews(uint64_t share) {
-    if (options_.proofMode == ProofMode::SearchOnly) return std::nullopt;
+    if (!seeksClosure(options_.proofMode)) return std::nullopt;
     constexpr size_t kWidths = 2;
     if (views_.empty() || (views_.size() < kWidths && views_.back()->prover().failedGenerations() > 0))
       addViews();

@@ -47,22 +47,36 @@ std::optional<Report> FixedCount::advance() {
   if (!exhausted_ && !proofFirst) {
     if (std::optional<Report> verdict = searchOn()) return verdict;
   }
-  if (options_.proofMode != ProofMode::SearchOnly) {
+  if (seeksClosure(options_.proofMode)) {
     if (std::optional<Report> verdict = prove(search_.images() - before)) return verdict;
   }
   if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
   return giveUp();
 }
 
-std::optional<Report> FixedCount::searchOn() {
+// The round/delay search sets the pace. An image costs the other two more, as they cannot work in batches.
+SearchResult FixedCount::takeTurns() {
+  constexpr uint64_t kRandomShare = 16;
+  constexpr uint64_t kUnboundedShare = 16;
+  if (options_.proofMode == ProofMode::Reduced) {
+    if (const SearchResult result = search_.runReduced(Search::kNoLimit); result != SearchResult::Paused)
+      return result;
+  }
   const uint64_t before = search_.images();
   SearchResult result = search_.widen(states_);
+  const uint64_t searched = search_.images() - before;
   if (result == SearchResult::Paused && options_.reductions.random) {
-    const uint64_t images = (search_.images() - before) / 8;
-    randomImages_ += images;
-    result = search_.runAtRandom(images);
+    randomImages_ += searched / kRandomShare;
+    result = search_.runAtRandom(searched / kRandomShare);
   }
-  if (result != SearchResult::Exhausted) states_ += states_ * 3 / 4;
+  if (result != SearchResult::Paused) return result;
+  const bool unbounded = !ends_ && effort_ && effort_->prover().seemsUnbounded();
+  return search_.runReduced(unbounded ? searched / kUnboundedShare : searched);
+}
+
+std::optional<Report> FixedCount::searchOn() {
+  const SearchResult result = takeTurns();
+  if (result == SearchResult::Paused) states_ += states_ * 3 / 4;
   switch (result) {
     case SearchResult::Violation: {
       Report found = report(Verdict::Violation);
@@ -186,6 +200,11 @@ Report FixedCount::reportAtLimit() const {
 Report FixedCount::report(Verdict verdict) const {
   Report result{.verdict = verdict, .stats = statisticsOf(search_.explorer())};
   result.stats.images = search_.images();
+  if (const ReducedSearch* reduced = search_.reduced(); reduced != nullptr && reduced->exhausted()) {
+    result.stats.states = reduced->size();
+    result.stats.images += reduced->images();
+    result.proof.reduced = true;
+  }
   if (effort_) result.stats.solverQueries = effort_->prover().statistics().solverQueries;
   return result;
 }

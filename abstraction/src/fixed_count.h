@@ -31,6 +31,7 @@ class FixedCount {
   bool mayExceedThreadLimit() const { return provedByClosure_ || search_.system().metThreadLimit(); }
 
  private:
+  ProgramSearch::Result takeTurns();
   std::optional<Report> searchOn();
   std::optional<Report> prove(uint64_t searched);
   uint64_t shareOfProof(uint64_t searched) const;

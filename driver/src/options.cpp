@@ -122,7 +122,7 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setName(o.target, v); }},
 };
 
-constexpr StringRef kProofModes = "auto search closure";
+constexpr StringRef kProofModes = "auto search closure reduced";
 
 constexpr OptionSpec kProofOptions[] = {
     {"pred", "EXPR",
@@ -132,7 +132,8 @@ constexpr OptionSpec kProofOptions[] = {
      [](Options& o, StringRef) { return set(o.verify.mine, false); }},
     {"assume-no-overflow", "", "Let a proof assume that hidden counters do not wrap",
      [](Options& o, StringRef) { return set(o.verify.assumeNoOverflow, true); }},
-    {"proof", "MODE", "Prove by exhaustive search, by closure, or by either (default auto)",
+    {"proof", "MODE",
+     "Prove by exhaustive search, by closure, by the reduced search, or by any (default auto)",
      [](Options& o, StringRef v) { return setChoice(o.verify.proofMode, v, kProofModes); }, kProofModes},
     {"stack-top", "K", "How many frames of each stack the abstraction keeps",
      [](Options& o, StringRef v) { return setNumber(o.verify.stackTop, v, 1, kMostThreads); }},

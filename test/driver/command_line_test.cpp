@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "documents.h"
-#include "driver/scratch.h"
+#include "scratch.h"
 
 namespace druba {
 namespace {

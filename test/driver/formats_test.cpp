@@ -5,8 +5,8 @@
 
 #include "carried_ir.h"
 #include "competition.h"
-#include "driver/scratch.h"
 #include "files.h"
+#include "scratch.h"
 #include "trace_file.h"
 
 namespace druba {

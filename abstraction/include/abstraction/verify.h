@@ -25,7 +25,11 @@ enum class ProofMode : uint8_t {
   Automatic,
   SearchOnly,   // Never hide anything.
   ClosureOnly,  // Hide every cell that changes and prove by closure, even if the search could finish.
+  Reduced,      // As SearchOnly, but by persistent sets alone wherever they apply.
 };
+constexpr bool seeksClosure(ProofMode mode) {
+  return mode == ProofMode::Automatic || mode == ProofMode::ClosureOnly;
+}
 
 struct Progress {
   uint32_t rounds = 0;

@@ -34,7 +34,7 @@ class Prover {
 
   Report run() {
     try {
-      return bounded() || options_.proofMode == ProofMode::SearchOnly ? searchOnly() : searchAndProve();
+      return bounded() || !seeksClosure(options_.proofMode) ? searchOnly() : searchAndProve();
     } catch (const std::bad_alloc&) {
       budget_.outOfMemory();
       return atLimit();

@@ -12,6 +12,8 @@
 
 namespace druba {
 
+class Pages;
+
 // Gives equal sequences the same id, and different ones different ids: 1, 2, 3 and so on, below 2^31.
 // Nothing is ever removed or moved. Any number of host threads may use a table at once; only adding a new
 // sequence takes a lock. Throws std::bad_alloc when memory or ids run out.
@@ -39,16 +41,17 @@ class InternTable {
   static unsigned segmentOf(uint32_t id) { return 31U - static_cast<unsigned>(std::countl_zero(id)); }
   uint32_t find(std::span<const uint32_t> words, uint32_t hash) const;
   const uint32_t* copy(std::span<const uint32_t> words);
+  uint32_t* allocate(size_t words);
   void grow();
 
   // Segment k points at the records of the ids from 2^k on. A record is a length and that many words.
-  std::array<std::unique_ptr<const uint32_t*[]>, 31> segments_;
+  std::array<const uint32_t**, 31> segments_{};
   std::atomic<Index*> index_;
 
   alignas(64) std::mutex adding_;  // Readers' cache lines are not written on each addition.
   std::atomic<uint32_t> size_ = 0;
   std::vector<std::unique_ptr<Index>> indexes_;  // A reader may still be in an old one.
-  std::vector<std::unique_ptr<uint32_t[]>> blocks_;
+  std::vector<std::unique_ptr<Pages>> blocks_;
   std::span<uint32_t> free_;
 };
 

@@ -7,6 +7,7 @@
 #include "interp/explorer.h"
 #include "interp/program_system.h"
 #include "interp/random_search.h"
+#include "interp/reduced_search.h"
 
 namespace druba {
 
@@ -36,6 +37,10 @@ class ProgramSearch {
   // Goes on through restarts until about `states` are stored.
   Result widen(uint64_t states);
   Result runAtRandom(uint64_t images);
+  // Gives a turn to the search by persistent sets: about `images`, scaled by how much it leaves out.
+  // Exhausted then proves that no run fails, with no input sampled and nothing unsupported, though explorer()
+  // has not all states.
+  Result runReduced(uint64_t images);
 
   // Each of these restarts the search.
   void learn(const Lesson& lesson);
@@ -47,12 +52,16 @@ class ProgramSearch {
   ProgramSystem& system() { return *system_; }
   const ProgramSystem& system() const { return *system_; }
   const Search& explorer() const { return *explorer_; }
+  // Null unless runReduced() is under way or has finished.
+  const ReducedSearch* reduced() const { return reduced_.get(); }
   // Counted across restarts.
   uint64_t images() const { return earlierImages_ + explorer_->images(); }
   const Violation& violation() const { return violation_; }
 
  private:
   void restart();
+  Result resultOf(Stop stop, llvm::function_ref<FailingRun()> failure);
+  bool exhaustionProves() const;
   Result diagnose(const FailingRun& run);
 
   const Program& program_;
@@ -64,6 +73,7 @@ class ProgramSearch {
   std::unique_ptr<ProgramSystem> system_;
   std::unique_ptr<Explorer<ProgramSystem>> explorer_;
   std::unique_ptr<RandomSearch<ProgramSystem>> random_;
+  std::unique_ptr<ReducedSearch> reduced_;
   uint64_t earlierImages_ = 0;
   bool lastResort_ = false;
   Violation violation_;

@@ -50,10 +50,19 @@ class StepRunner {
   StateWords next_;
 };
 
+// What a step does besides its successors, over all the ways through it.
+struct StepTrace {
+  FootprintId dependencies = FootprintId::Empty;
+  bool waits = false;           // Only a spurious step can move the thread.
+  std::vector<uint32_t> heirs;  // The parts that the thread can have next, and those of the threads it makes.
+};
+
 // The explorer's stepper: a runner with the reductions on top.
 class ProgramStepper {
  public:
   explicit ProgramStepper(ProgramSystem& system);
+  // Each call of image() also fills `trace`.
+  ProgramStepper(ProgramSystem& system, StepTrace& trace);
   ProgramStepper(ProgramStepper&&) noexcept;
   ~ProgramStepper();
 
@@ -79,6 +88,8 @@ class ProgramSystem {
 
   // Puts like threads in a fixed order, if they are interchangeable.
   void canonicalise(const ThreadCodec& codec, std::span<uint32_t> state) const;
+  // The same, if only the thread in `slot` may be out of place.
+  void canonicalise(const ThreadCodec& codec, std::span<uint32_t> state, uint32_t slot) const;
 
   const Program& program() const { return program_; }
   const Rules& rules() const { return rules_; }

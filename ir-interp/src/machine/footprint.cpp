@@ -77,6 +77,13 @@ AccessLog::Interned AccessLog::internSome(InternTable& table) {
   return {all, allLinger ? all : internWith(Access::kLingers)};
 }
 
+void forEachAccess(const InternTable& table, FootprintId footprint,
+                   llvm::function_ref<void(const Access&)> visit) {
+  if (footprint == FootprintId::Empty) return;
+  const std::span<const uint32_t> words = table[static_cast<uint32_t>(footprint)];
+  for (size_t at = 0; at < words.size(); at += kAccessWords) visit(accessAt(words, at));
+}
+
 std::optional<Access> findConflict(const InternTable& table, FootprintId step, FootprintId footprint) {
   if (step == FootprintId::Empty || footprint == FootprintId::Empty) return std::nullopt;
   const std::span<const uint32_t> mine = table[static_cast<uint32_t>(step)];

@@ -34,16 +34,6 @@ class ThinnedPath {
   uint64_t stride_ = 1;
 };
 
-FailingRun runOf(const StateStore& store, StateRef last, bool inStep) {
-  FailingRun run{{}, inStep};
-  for (StateRef ref = last; ref != StateRef::None; ref = store.parent(ref)) {
-    const StateView state = store[ref].state();
-    run.states.emplace_back(state.begin(), state.end());
-  }
-  std::ranges::reverse(run.states);
-  return run;
-}
-
 }  // namespace
 
 struct Search::Parts {
@@ -151,11 +141,7 @@ void Search::recordPoint() { parts_->path.add({rounds(), delays(), size(), parts
 
 uint64_t Search::size() const { return parts_->scheduler.store().size(); }
 
-void Search::state(StateId id, StateWords& out) const {
-  const StateStore& store = parts_->scheduler.store();
-  const StateView state = store[store.ref(id)].state();
-  out.assign(state.begin(), state.end());
-}
+void Search::state(StateId id, StateWords& out) const { parts_->scheduler.store().copy(id, out); }
 
 bool Search::expanded(StateId id, ThreadId thread) const {
   if (parts_->scheduler.ended()) return false;
@@ -166,12 +152,12 @@ bool Search::expanded(StateId id, ThreadId thread) const {
 
 FailingRun Search::runTo(StateId id) const {
   const StateStore& store = parts_->scheduler.store();
-  return runOf(store, store.ref(id), false);
+  return store.runTo(store.ref(id), false);
 }
 
 FailingRun Search::failure() const {
   const Batch::Failure failure = parts_->scheduler.failure();
-  return runOf(parts_->scheduler.store(), failure.state, failure.inStep);
+  return parts_->scheduler.store().runTo(failure.state, failure.inStep);
 }
 
 uint32_t Search::rounds() const {

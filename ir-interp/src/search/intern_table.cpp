@@ -58,7 +58,9 @@ uint32_t InternTable::intern(std::span<const uint32_t> words) {
   const unsigned segment = segmentOf(id);
   if (segment >= segments_.size()) throw std::bad_alloc();
   if (id > indexes_.back()->mask / 3 * 2) grow();
-  if (!segments_[segment]) segments_[segment] = std::make_unique_for_overwrite<const uint32_t*[]>(id);
+  if (segments_[segment] == nullptr) {
+    segments_[segment] = reinterpret_cast<const uint32_t**>(allocate(size_t{id} * 2));
+  }
   segments_[segment][id - (1U << segment)] = copy(words);
   size_.store(id, std::memory_order_release);
   indexes_.back()->add(uint64_t{hash} << 32U | id);
@@ -66,16 +68,21 @@ uint32_t InternTable::intern(std::span<const uint32_t> words) {
 }
 
 const uint32_t* InternTable::copy(std::span<const uint32_t> words) {
-  if (free_.size() <= words.size()) {
-    const size_t size = std::max(words.size() + 1, size_t{256} << std::min<size_t>(blocks_.size(), 11));
-    blocks_.push_back(std::make_unique_for_overwrite<uint32_t[]>(size));
-    free_ = {blocks_.back().get(), size};
-  }
-  uint32_t* record = free_.data();
+  uint32_t* record = allocate(words.size() + 1);
   *record = static_cast<uint32_t>(words.size());
   std::ranges::copy(words, record + 1);
-  free_ = free_.subspan(words.size() + 1);
   return record;
+}
+
+// Aligned for pointers. Blocks soon grow to a size that gets huge pages.
+uint32_t* InternTable::allocate(size_t words) {
+  words += words % 2;
+  if (free_.size() < words) {
+    const size_t size = std::max(words, size_t{1} << std::min<size_t>(14 + 3 * blocks_.size(), 21));
+    blocks_.push_back(std::make_unique<Pages>(size * sizeof(uint32_t)));
+    free_ = {blocks_.back()->as<uint32_t>(), size};
+  }
+  return std::exchange(free_, free_.subspan(words)).data();
 }
 
 void InternTable::grow() {

@@ -1,5 +1,8 @@
 #include "interp/program_search.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "interp/replay.h"
 #include "search/diagnosis.h"
 
@@ -16,7 +19,11 @@ ProgramSearch::ProgramSearch(const Program& program, Rules rules, InputSamples s
 }
 
 ProgramSearch::Result ProgramSearch::run(llvm::function_ref<Stop(Search&)> search) {
-  switch (search(*explorer_)) {
+  return resultOf(search(*explorer_), [&] { return explorer_->failure(); });
+}
+
+ProgramSearch::Result ProgramSearch::resultOf(Stop stop, llvm::function_ref<FailingRun()> failure) {
+  switch (stop) {
     case Stop::Plateau: return Result::Plateau;
     case Stop::Exhausted: return Result::Exhausted;
     case Stop::Paused: return Result::Paused;
@@ -24,7 +31,7 @@ ProgramSearch::Result ProgramSearch::run(llvm::function_ref<Stop(Search&)> searc
     case Stop::BoundsReached: return Result::BoundsReached;
     case Stop::Failure: break;
   }
-  return diagnose(explorer_->failure());
+  return diagnose(failure());
 }
 
 ProgramSearch::Result ProgramSearch::widen(uint64_t states) {
@@ -39,6 +46,30 @@ ProgramSearch::Result ProgramSearch::runAtRandom(uint64_t images) {
   if (!random_) random_ = std::make_unique<RandomSearch<ProgramSystem>>(*system_, budget_, settings_.seed);
   const std::optional<FailingRun> failure = random_->run(images);
   return failure ? diagnose(*failure) : Result::Paused;
+}
+
+ProgramSearch::Result ProgramSearch::runReduced(uint64_t images) {
+  // Below this yield, the states that are left out on one path are mostly reached on another.
+  constexpr double kFairYield = 0.15;
+  constexpr double kMostShare = 3;
+  constexpr double kLeastShare = 1.0 / 64;
+  constexpr uint64_t kSlice = 1024;
+  Stop stop = Stop::Paused;
+  for (uint64_t spent = 0; rules_.commute && exhaustionProves(); spent += kSlice) {
+    if (!reduced_) reduced_ = std::make_unique<ReducedSearch>(*system_, budget_);
+    const double share = std::clamp(std::pow(reduced_->yield() / kFairYield, 3), kLeastShare, kMostShare);
+    if (stop != Stop::Paused || static_cast<double>(spent) >= share * static_cast<double>(images)) {
+      return resultOf(stop, [&] { return reduced_->failure(); });
+    }
+    stop = reduced_->run(kSlice);
+  }
+  reduced_.reset();
+  return Result::Paused;
+}
+
+bool ProgramSearch::exhaustionProves() const {
+  return rules_.naming != Naming::Open && !rules_.threadLimit && !system_->sightings().sampledInput &&
+         !system_->unsupported();
 }
 
 void ProgramSearch::learn(const Lesson& lesson) {
@@ -59,6 +90,7 @@ void ProgramSearch::setThreadLimit(uint32_t threads) {
 void ProgramSearch::restart() {
   if (explorer_) earlierImages_ = images();
   random_.reset();
+  reduced_.reset();
   explorer_.reset();
   system_ = std::make_unique<ProgramSystem>(program_, rules_, samples_, settings_.memo);
   explorer_ = std::make_unique<Explorer<ProgramSystem>>(*system_, budget_, settings_.explorer);

@@ -1,29 +1,53 @@
+#include <llvm/ADT/STLExtras.h>
+
 #include <algorithm>
 #include <array>
 
 #include "interp/program_system.h"
+#include "interp/word_hash.h"
+#include "search/pages.h"
 #include "search/step_memo.h"
 
 namespace druba {
 
 class ProgramStepper::Implementation {
  public:
-  explicit Implementation(ProgramSystem& system)
+  Implementation(ProgramSystem& system, StepTrace* trace)
       : system_(system),
         runner_(system),
         codec_(runner_.codec()),
         memory_(system.program_, system.parts_.memory),
         memo_(memory_),
+        trace_(trace),
         interchangeable_(system.rules_.naming != Naming::Exact),
-        checksDeadlock_(system.rules_.checks.has(ViolationKind::Deadlock)) {}
+        checksDeadlock_(system.rules_.checks.has(ViolationKind::Deadlock)) {
+    if (trace != nullptr) runner_.machine().dependencies().switchOn();
+  }
 
   void image(StateView state, uint32_t slot, Image& image) {
     const uint32_t word = state[slot + 1];
+    if (trace_ != nullptr) {
+      trace_->heirs.clear();
+      traceStep(FootprintId::Empty, false);
+    }
     if (interchangeable_ && slot > 1 && word == state[slot]) return;  // Its twin has the same successors.
     if (!mayMove(codec_, state, slot)) return;
-    if (const auto entry = memo_.find(word, state[0])) {
-      for (const StepMemo::Effect& effect : entry->effects) replay(effect, state, slot, image);
-    } else if ((word & kMayBlock) == 0 || !joinMustWait(state, word)) {
+    Recent& recent = recentFor(word, state[0]);
+    if (recent.thread == word && recent.shared == state[0]) {
+      traceStep(recent.dependencies, recent.waits);
+      if (recent.move.thread != 0) replay(recent.move, state, slot, image);
+    } else if (const auto entry = memo_.find(word, state[0])) {
+      traceStep(entry->dependencies, entry->wait != nullptr);
+      Move move;
+      for (const StepMemo::Effect& effect : entry->effects) {
+        move = {effect.thread, memo_.apply(effect, state[0]), effect.touched};
+        replay(move, state, slot, image);
+      }
+      if (entry->effects.size() <= 1)
+        recent = {word, state[0], move, entry->dependencies, entry->wait != nullptr};
+    } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
+      if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
+    } else {
       run(state, slot, image);
     }
   }
@@ -31,7 +55,10 @@ class ProgramStepper::Implementation {
   bool fails(StateView state) {
     if (!checksDeadlock_ || cannotDeadlock(state)) return false;
     const auto waitOf = [&](uint32_t slot) -> std::optional<Wait> {
-      if (const auto entry = memo_.find(state[slot + 1], state[0])) {
+      const uint32_t word = state[slot + 1];
+      const Recent& recent = recentFor(word, state[0]);
+      if (recent.thread == word && recent.shared == state[0] && !recent.waits) return std::nullopt;
+      if (const auto entry = memo_.find(word, state[0])) {
         return entry->wait != nullptr ? std::optional(*entry->wait) : std::nullopt;
       }
       unused_.clear();
@@ -42,6 +69,37 @@ class ProgramStepper::Implementation {
   }
 
  private:
+  struct Move {
+    uint32_t thread = 0;  // Zero for no move.
+    Memory::Root shared = 0;
+    FootprintId touched = FootprintId::Empty;
+  };
+  // A step with at most one way, by the whole of the shared memory: one look-up in place of the memo's many.
+  struct alignas(32) Recent {
+    uint32_t thread = 0;
+    Memory::Root shared = 0;
+    Move move;
+    FootprintId dependencies = FootprintId::Empty;
+    bool waits = false;
+  };
+
+  Recent& recentFor(uint32_t thread, Memory::Root shared) const {
+    return recent_.as<Recent>()[indexOf(uint64_t{thread} << 32U | shared, kRecentBits)];
+  }
+  static size_t indexOf(uint64_t key, unsigned bits) { return mixHash(0, key) >> (64 - bits); }
+
+  void traceStep(FootprintId dependencies, bool waits) {
+    if (trace_ == nullptr) return;
+    trace_->dependencies = dependencies;
+    trace_->waits = waits;
+  }
+
+  FootprintId dependenciesOfJoin(uint32_t joiner) {
+    Dependencies& dependencies = runner_.machine().dependencies();
+    dependencies.onJoinOrDetach(codec_.header(joiner).awaited);
+    return dependencies.take();
+  }
+
   // Some thread is free to run, and none that could hold others up may be waiting itself.
   static bool cannotDeadlock(StateView state) {
     bool anyFree = false;
@@ -67,13 +125,14 @@ class ProgramStepper::Implementation {
     return exists;
   }
 
-  void replay(const StepMemo::Effect& effect, StateView state, uint32_t slot, Image& image) {
-    if (effect.touched != FootprintId::Empty && meetsFootprint(effect.touched, state, slot))
-      return image.fail();
+  void replay(const Move& move, StateView state, uint32_t slot, Image& image) {
+    if (move.touched != FootprintId::Empty && meetsFootprint(move.touched, state, slot)) return image.fail();
+    if (move.thread == state[slot + 1] && move.shared == state[0]) return;  // It spins, and so stutters.
+    if (trace_ != nullptr) trace_->heirs.push_back(move.thread);
     const std::span<uint32_t> next = image.add(state);
-    next[0] = memo_.apply(effect, state[0]);
-    next[slot + 1] = effect.thread;
-    system_.canonicalise(codec_, next);
+    next[0] = move.shared;
+    next[slot + 1] = move.thread;
+    system_.canonicalise(codec_, next, slot);
   }
 
   bool meetsFootprint(FootprintId touched, StateView state, uint32_t slot) {
@@ -81,7 +140,7 @@ class ProgramStepper::Implementation {
       const uint32_t word = state[other + 1];
       if (other == slot || (word & kHasFootprint) == 0) continue;
       const uint64_t pair = uint64_t{word} << 32U | static_cast<uint32_t>(touched);
-      uint64_t& known = harmless_[(pair * 0x9E3779B97F4A7C15ULL) >> (64 - kHarmlessBits)];
+      uint64_t& known = harmless_[indexOf(pair, kHarmlessBits)];
       if (known == pair) continue;
       if (findConflict(system_.parts_.footprints, touched, codec_.header(word).footprint)) return true;
       known = pair;
@@ -98,19 +157,26 @@ class ProgramStepper::Implementation {
     runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
       summary.add(outcome);
       memorable = memorable && draft(outcome, state, slot, next);
-      accept(outcome, slot, next, image);
+      accept(outcome, state, slot, next, image);
       return !image.failed();
     });
     // The ways after a failure were not seen. It stops the search once the thread gets its turn.
     draft_.wait = image.failed() ? std::nullopt : summary.wait();
+    draft_.dependencies = runner_.machine().dependencies().take();
+    traceStep(draft_.dependencies, draft_.wait.has_value());
     if (memorable && !image.failed()) memo_.remember(state[slot + 1], state[0], draft_);
   }
 
-  void accept(const Outcome& outcome, uint32_t slot, StateView next, Image& image) {
+  void accept(const Outcome& outcome, StateView state, uint32_t slot, StateView next, Image& image) {
     switch (outcome.kind) {
       case Outcome::Kind::Moved:
         if (findConflict(system_.parts_, codec_, outcome, slot, next)) return image.fail();
         if (outcome.unseen) return;  // The search shows all threads, even under open naming.
+        if (std::ranges::equal(next, state)) return;
+        if (trace_ != nullptr) {
+          if (!outcome.left) trace_->heirs.push_back(next[outcome.slotAfter(slot) + 1]);
+          llvm::append_range(trace_->heirs, next.last(outcome.born));
+        }
         if (outcome.born != 0) system_.noteBirth(codec_, next);
         return system_.canonicalise(codec_, image.add(next));
       case Outcome::Kind::Blocked:
@@ -145,12 +211,15 @@ class ProgramStepper::Implementation {
   }
 
   static constexpr unsigned kHarmlessBits = 12;
+  static constexpr unsigned kRecentBits = 14;
 
   ProgramSystem& system_;
   StepRunner runner_;
   const ThreadCodec& codec_;
   Memory memory_;
   StepMemo memo_;
+  Pages recent_{sizeof(Recent) << kRecentBits};
+  StepTrace* trace_;
   StepMemo::Draft draft_;
   Image unused_;
   const bool interchangeable_;
@@ -159,7 +228,9 @@ class ProgramStepper::Implementation {
 };
 
 ProgramStepper::ProgramStepper(ProgramSystem& system)
-    : implementation_(std::make_unique<Implementation>(system)) {}
+    : implementation_(std::make_unique<Implementation>(system, nullptr)) {}
+ProgramStepper::ProgramStepper(ProgramSystem& system, StepTrace& trace)
+    : implementation_(std::make_unique<Implementation>(system, &trace)) {}
 ProgramStepper::ProgramStepper(ProgramStepper&&) noexcept = default;
 ProgramStepper::~ProgramStepper() = default;
 

@@ -9,7 +9,7 @@ namespace druba {
 std::optional<Conflict> findConflict(const StateParts& parts, const ThreadCodec& codec,
                                      const Outcome& outcome, uint32_t slot, StateView next) {
   if (outcome.touched == FootprintId::Empty) return std::nullopt;
-  const uint32_t mover = outcome.left ? Outcome::kNoSlot : slot - (outcome.joined < slot ? 1 : 0);
+  const uint32_t mover = outcome.slotAfter(slot);
   std::optional<Conflict> found;
   for (uint32_t other = 0; other < threadCount(next); ++other) {
     if (other == mover || (next[other + 1] & kHasFootprint) == 0) continue;
@@ -60,6 +60,22 @@ void ProgramSystem::canonicalise(const ThreadCodec& codec, std::span<uint32_t> s
       std::swap(state[before], state[hole]);
       hole = before;
     }
+  }
+}
+
+void ProgramSystem::canonicalise(const ThreadCodec& codec, std::span<uint32_t> state, uint32_t slot) const {
+  if (slot == 0 || !hasTwins_.load(std::memory_order_relaxed)) return;
+  size_t hole = slot + 1;
+  const uint32_t word = state[hole];
+  const uint32_t kind = codec.header(word).kind;
+  const auto passes = [&](size_t at) {
+    if (codec.header(state[at]).kind == kind) std::swap(state[at], state[std::exchange(hole, at)]);
+  };
+  for (size_t at = slot; at >= 2; --at) {
+    if (state[at] > word) passes(at);
+  }
+  for (size_t at = slot + 2; at < state.size(); ++at) {
+    if (state[at] < word) passes(at);
   }
 }
 

@@ -20,6 +20,16 @@ bool StateStore::reserve(size_t states, size_t words, Budget& budget) {
   return true;
 }
 
+FailingRun StateStore::runTo(StateRef last, bool inStep) const {
+  FailingRun run{{}, inStep};
+  for (StateRef ref = last; ref != StateRef::None; ref = parent(ref)) {
+    const StateView state = (*this)[ref].state();
+    run.states.emplace_back(state.begin(), state.end());
+  }
+  std::ranges::reverse(run.states);
+  return run;
+}
+
 StateRef StateStore::append(StateView state, StateRef parent) {
   const uint32_t threads = threadCount(state);
   if (threads > StateRecord::kMaxThreads) throw std::bad_alloc();

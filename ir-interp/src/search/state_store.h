@@ -60,6 +60,11 @@ class StateStore {
   StateRef ref(StateId id) const { return refs_.as<StateRef>()[static_cast<uint32_t>(id)]; }
   StateRecord operator[](StateRef ref) const { return StateRecord(at(ref)); }
   StateRef parent(StateRef ref) const { return StateRef{at(ref)[-1]}; }
+  void copy(StateId id, StateWords& out) const {
+    const StateView state = (*this)[ref(id)].state();
+    out.assign(state.begin(), state.end());
+  }
+  FailingRun runTo(StateRef last, bool inStep) const;
 
   // Makes room for this many states of this many words in all. If it cannot, the budget is spent.
   bool reserve(size_t states, size_t words, Budget& budget);

@@ -19,7 +19,7 @@ void StepMemo::remember(uint32_t thread, Memory::Root shared, const Draft& draft
   }
   if (draft.wait) waits_.push_back(*draft.wait);
   nodes_[edge] = {draft.wait ? waits_.size() : 0, 0, static_cast<uint32_t>(effects_.size()),
-                  static_cast<uint32_t>(draft.effects.size())};
+                  static_cast<uint32_t>(draft.effects.size()), draft.dependencies};
   for (Effect effect : draft.effects) {
     effect.firstWrite += static_cast<uint32_t>(writes_.size());
     effects_.push_back(effect);

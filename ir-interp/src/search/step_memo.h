@@ -29,6 +29,7 @@ class StepMemo {
   struct Entry {
     std::span<const Effect> effects;
     const Wait* wait = nullptr;  // If only a spurious step can move the thread.
+    FootprintId dependencies = FootprintId::Empty;
   };
 
   // One step, as it is run.
@@ -37,6 +38,7 @@ class StepMemo {
     std::vector<Effect> effects;
     std::vector<Write> writes;
     std::optional<Wait> wait;
+    FootprintId dependencies = FootprintId::Empty;
   };
   static constexpr size_t kMostKeys = 12;
 
@@ -50,7 +52,8 @@ class StepMemo {
       const Node& node = found->second;
       if (node.id == 0) {
         return Entry{{effects_.data() + node.firstEffect, node.effects},
-                     node.key == 0 ? nullptr : &waits_[node.key - 1]};
+                     node.key == 0 ? nullptr : &waits_[node.key - 1],
+                     node.dependencies};
       }
       edge = uint64_t{node.id} << 32U | memory_.leafAt(shared, node.key);
     }
@@ -69,6 +72,7 @@ class StepMemo {
     uint32_t id = 0;   // Zero in a leaf.
     uint32_t firstEffect = 0;
     uint32_t effects = 0;
+    FootprintId dependencies = FootprintId::Empty;
   };
 
   Memory& memory_;

@@ -100,6 +100,7 @@ inline bool Machine<D>::claim(const Target& target, uint32_t size) {
 template <ValueDomain D>
 inline void Machine<D>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
   if (target.isPrivate || target.constant) return;
+  dependencies_.onBytes(target.object, target.offset, size, write);
   atomic = atomic || sectionDepth_ != 0 || thread_.header.atomicDepth != 0;
   uint32_t mode = (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U);
   if (!rules_.contended.overlaps(target.site, target.offset, size)) {
@@ -333,6 +334,7 @@ void Machine<D>::destroy(ObjectId object) {
       unsupported("memory that other threads can point to is freed, which thread views cannot express");
     }
     outcome_.readOthers = true;
+    dependencies_.onBytes(object, 0, std::max(header.size, 1U), true);
     accesses_.forget(object);
     accesses_.add({object, Access::kWrite, 0, header.size, header.site});
   }

@@ -10,6 +10,8 @@
 // a program has one exactly if two conflicting accesses can be adjacent.
 #pragma once
 
+#include <llvm/ADT/STLFunctionalExtras.h>
+
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -64,6 +66,9 @@ class AccessLog {
   std::vector<uint32_t> words_;
   size_t compactAt_ = kFirstCompaction;
 };
+
+void forEachAccess(const InternTable& table, FootprintId footprint,
+                   llvm::function_ref<void(const Access&)> visit);
 
 // The bytes on which a step's accesses conflict with a footprint. A conflict on merged bytes comes first,
 // and among those one between synchronisations: once that cell is contended, the others may not conflict.

@@ -29,7 +29,8 @@ Machine<D>::Machine(const Program& program, const Rules& rules, StateParts& part
       codec_(program, parts.threads),
       shared_(program, parts.memory),
       private_(program, parts.memory),
-      names_(program, parts) {}
+      names_(program, parts),
+      dependencies_(parts.footprints) {}
 
 template <ValueDomain D>
 StateWords Machine<D>::initial() {
@@ -92,6 +93,7 @@ void Machine<D>::runToEnd() {
     // A run that breaks a rule that is not checked ends there.
     if (outcome_.kind == Outcome::Kind::Faulted && !rules_.checks.has(trouble_.kind)) {
       outcome_.kind = Outcome::Kind::Moved;
+      dependencies_.onEverything();  // The access that faulted was not noted.
       halt();
     }
   }
@@ -116,6 +118,7 @@ void Machine<D>::commit(StateWords& next) {
   const AccessLog::Interned footprints = accesses_.intern(parts_.footprints);
   outcome_.touched = footprints.all;
   ThreadHeader& header = thread_.header;
+  dependencies_.onFootprint(header.footprint);
   header.footprint = footprints.lingering;
   header.newborn = 0;
   header.awaited = header.status == ThreadStatus::Running ? awaitedIdentity() : 0;

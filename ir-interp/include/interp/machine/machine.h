@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "frontend/program.h"
+#include "interp/machine/dependencies.h"
 #include "interp/machine/names_in_use.h"
 #include "interp/machine/outcome.h"
 #include "interp/machine/words.h"
@@ -80,6 +81,7 @@ class Machine {
                 Value& result);
 
   void record(std::vector<Event>* events) { events_ = events; }
+  Dependencies& dependencies() { return dependencies_; }
 
   // These describe the last step.
   const Trouble& trouble() const { return trouble_; }
@@ -215,6 +217,7 @@ class Machine {
   Memory private_;
   NamesInUse names_;
   AccessLog accesses_;
+  Dependencies dependencies_;
 
   // The step under way.
   StateView source_;

@@ -37,6 +37,9 @@ struct Outcome {
   FootprintId touched = FootprintId::Empty;
   uint64_t instructions = 0;
   Wait wait;
+
+  // Where the thread that moved from this slot is now.
+  uint32_t slotAfter(uint32_t slot) const { return left ? kNoSlot : slot - (joined < slot ? 1 : 0); }
 };
 
 // Why a step faulted, was unsupported or must be learnt from.

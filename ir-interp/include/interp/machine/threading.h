@@ -117,6 +117,7 @@ auto Machine<D>::spawn(const Instruction& instruction) -> Flow {
     if (header.identity == 0) relearn({Lesson::Kind::NeedsNames});
     if (header.detached != 0) shared_.destroy(addresses_.objectOf(handle));
   }
+  dependencies_.onBirthOrEnd(header.identity);
   born_.emplace_back().header = header;
   pushFrame(born_.back(), start, arguments);
   note({.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits});
@@ -131,6 +132,7 @@ auto Machine<D>::join(const Instruction& instruction) -> Flow {
   outcome_.readOthers = true;
   const uint64_t handle = number(instruction, 0, "a thread handle");
   const uint32_t identity = identityOf(handle);
+  dependencies_.onJoinOrDetach(identity);
   if (identity != 0 && identity == thread_.header.identity) {
     if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
     fault(ViolationKind::Deadlock, "a thread joins itself");
@@ -155,6 +157,7 @@ auto Machine<D>::join(const Instruction& instruction) -> Flow {
   const uint32_t slot = finished[domain_.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;
   codec_.unpack(source_[slot + 1], other);
+  dependencies_.onFootprint(other.header.footprint);
   note({.kind = Event::Kind::Join, .shared = true, .size = slot});
   if (rules_.naming == Naming::Anonymous) shared_.destroy(addresses_.objectOf(handle));
   if (other.marks.empty() && slot != 0) {
@@ -174,6 +177,7 @@ auto Machine<D>::detach(const Instruction& instruction) -> Flow {
   if (!mayTouchShared()) return Flow::Pause;
   outcome_.readOthers = true;
   const uint32_t identity = identityOf(number(instruction, 0, "a thread handle"));
+  dependencies_.onJoinOrDetach(identity);
   const auto detachIfMatches = [&](ThreadHeader& header) {
     return identity != 0 && header.identity == identity && std::exchange(header.detached, 1) == 0;
   };
@@ -205,6 +209,7 @@ auto Machine<D>::finish(const Instruction& instruction) -> Flow {
     const Value result = argument(instruction, 0);
     thread_.result = {domain_.pin(result, pointerBits_, 8) & ~result.undefined, result.undefined};
   }
+  dependencies_.onBirthOrEnd(thread_.header.identity);
   note({.kind = Event::Kind::Finish});
   thread_.header.status = ThreadStatus::Finished;
   thread_.header.atomicDepth = 0;

@@ -1,0 +1,66 @@
+// The choice of the threads to run in a state, so that steps that commute are taken in one order only.
+#pragma once
+
+#include <vector>
+
+#include "search/futures.h"
+
+namespace druba {
+
+// A set of threads is *persistent* in a state if nothing that the others can do, while it stands still,
+// conflicts with its next steps (Godefroid, "Partial-Order Methods for the Verification of Concurrent
+// Systems", 1996). A run from there can then be reordered to start with a step of the set, or be put after
+// one. For the second case the set needs a *key*: a thread that is not waiting, so that no deadlock involves
+// it. A blocked or spinning member draws in those that could release it.
+//
+// The futures are learnt from the very search that they reduce. That is sound for a search in which none
+// grows. Take a shortest run that it misses, and in it the first step that conflicts with the set. The steps
+// before commute with the key's, so the search has them after that one. There the step comes to the same
+// conflicting access, since all that it read until then is the same. So the access is in the thread's future,
+// and the thread was in the set after all.
+class PersistentSets {
+ public:
+  explicit PersistentSets(ProgramSystem& system);
+
+  // Gives the successors under a small persistent set, or under all threads, and says whether some thread
+  // that might have moved was left out. If a step fails, so does the image.
+  bool expand(StateView state, bool reduce, Image& successors);
+  bool fails(StateView state) { return stepper_.fails(state); }
+
+  // Whether a future grew since the last call.
+  bool takeGrowth() { return std::exchange(grew_, false); }
+  uint64_t images() const { return images_; }
+
+ private:
+  struct Step {
+    const Futures::Future* future = nullptr;  // None if the thread is idle.
+    bool known = false;                       // The fields below are set.
+    bool key = false;
+    bool universal = false;  // It commutes with nothing.
+    uint32_t seed = 0;       // One more than the slot from which the last set that had it was grown.
+    Image image;
+    std::vector<Futures::Use> uses;
+  };
+
+  const Step& stepOf(uint32_t slot);
+  void addExclusiveSteps(Step& step);
+  void run(StateView state, uint32_t slot, Image& image);
+  std::optional<size_t> grow(uint32_t seed, size_t limit);
+
+  StepTrace trace_;
+  ProgramStepper stepper_;
+  ThreadCodec codec_;
+  Futures futures_;
+  bool grew_ = false;
+  uint64_t images_ = 0;
+
+  // Of the state that is being expanded.
+  StateView state_;
+  bool failed_ = false;
+  std::vector<Step> steps_;
+  std::vector<uint32_t> members_;
+  std::vector<uint32_t> best_;
+  Image ahead_;
+};
+
+}  // namespace druba

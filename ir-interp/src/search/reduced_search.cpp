@@ -1,0 +1,165 @@
+#include "interp/reduced_search.h"
+
+#include <new>
+
+#include "interp/word_hash.h"
+#include "search/persistent_sets.h"
+#include "search/state_store.h"
+
+namespace druba {
+
+// Makes pass after pass, until one ends in which no future grew. The first passes only scout: each follows
+// one random run, and so learns early what a depth-first order would come to late.
+class ReducedSearch::Walk {
+ public:
+  Walk(ProgramSystem& system, Budget& budget) : system_(system), budget_(budget), sets_(system) {}
+
+  Stop run(uint64_t images) {
+    constexpr uint64_t kStatesPerPoll = 64;
+    try {
+      for (const uint64_t start = sets_.images(); stop_ == Stop::Paused && sets_.images() - start < images;) {
+        if (++moves_ % kStatesPerPoll == 0 && budget_.exceeded() != Budget::Limit::None) {
+          stop_ = Stop::OutOfBudget;
+        } else if (passIsOver()) {
+          startPass();
+        } else if (stack_.empty()) {
+          stop_ = Stop::Exhausted;
+        } else {
+          advance();
+        }
+      }
+    } catch (const std::bad_alloc&) {
+      budget_.outOfMemory();
+      stop_ = Stop::OutOfBudget;
+    }
+    return stop_;
+  }
+
+  Stop stop() const { return stop_; }
+  FailingRun failure() const { return store_->runTo(stack_.back().state, failedInStep_); }
+  const StateStore& store() const { return *store_; }
+  uint64_t images() const { return sets_.images(); }
+  double yield() const { return static_cast<double>(reductions_ + 1) / (store_->size() + 1); }
+
+ private:
+  // The store's bit for the first thread says that a state has left the stack.
+  static constexpr uint32_t kDone = 0;
+  static constexpr uint32_t kQuietScouts = 6;
+  struct Visit {
+    StateRef state;
+    bool reduced = false;
+    size_t firstOpen = 0;
+  };
+
+  // A spoilt pass goes on while it is still learning, since each lesson would spoil the next one.
+  bool passIsOver() {
+    constexpr uint64_t kLeastPatience = 256;
+    constexpr uint64_t kLongestScouting = 512;
+    if (sets_.takeGrowth()) {
+      spoilt_ = true;
+      patience_ = 2 * uint64_t{store_->size()} + kLeastPatience;
+      if (scouts_ != 0) scouts_ = kQuietScouts;
+    }
+    if (scouts_ != 0)
+      return stack_.empty() || stack_.size() < store_->size() || stack_.size() > kLongestScouting;
+    return spoilt_ && (stack_.empty() || store_->size() > patience_);
+  }
+
+  void startPass() {
+    spoilt_ = false;
+    if (scouts_ != 0) --scouts_;
+    stack_.clear();
+    open_.clear();
+    store_ = std::make_unique<StateStore>();
+    reductions_ = 0;
+    visit(system_.initial(), StateRef::None);
+  }
+
+  void advance() {
+    Visit& top = stack_.back();
+    if (open_.size() == top.firstOpen) {
+      store_->setExpanded(top.state, kDone);
+      stack_.pop_back();
+      return;
+    }
+    const size_t start = open_.size() - 1 - open_.back();
+    next_.assign(open_.begin() + static_cast<ptrdiff_t>(start), open_.end() - 1);
+    open_.resize(start);
+    visit(next_, top.state);
+  }
+
+  void visit(StateView state, StateRef parent) {
+    if (!store_->reserve(1, state.size(), budget_)) {
+      stop_ = Stop::OutOfBudget;
+      return;
+    }
+    const auto [ref, isNew] = store_->insert(state, hashWords(state), parent);
+    if (isNew) {
+      stack_.push_back({ref, false, open_.size()});
+      if (sets_.fails(state)) stop_ = Stop::Failure;
+      if (stop_ == Stop::Paused) expand(true);
+    } else if (stack_.back().reduced && !(*store_)[ref].expanded(kDone)) {
+      // Every cycle needs a state in which all threads run, or a thread could be put off for ever.
+      --reductions_;
+      expand(false);
+    }
+  }
+
+  void expand(bool reduce) {
+    Visit& top = stack_.back();
+    successors_.clear();
+    top.reduced = sets_.expand((*store_)[top.state].state(), reduce, successors_);
+    reductions_ += top.reduced ? 1 : 0;
+    if (successors_.failed()) {
+      failedInStep_ = true;
+      stop_ = Stop::Failure;
+    }
+    const size_t first = scouts_ != 0 ? mixHash(1, moves_) >> 32U : 0;
+    for (size_t index = successors_.size(); index-- > 0;) {
+      const StateView successor = successors_[(first + index) % successors_.size()];
+      store_->prefetchSlot(hashWords(successor));
+      open_.insert(open_.end(), successor.begin(), successor.end());
+      open_.push_back(static_cast<uint32_t>(successor.size()));
+    }
+  }
+
+  ProgramSystem& system_;
+  Budget& budget_;
+  PersistentSets sets_;
+  Stop stop_ = Stop::Paused;
+  bool failedInStep_ = false;
+  uint64_t moves_ = 0;
+  uint32_t scouts_ = kQuietScouts;  // How many more there will be, unless a future grows.
+
+  // Of the current pass.
+  std::unique_ptr<StateStore> store_ = std::make_unique<StateStore>();
+  std::vector<Visit> stack_;
+  std::vector<uint32_t> open_;  // The successors that are yet to be visited, each followed by its length.
+  bool spoilt_ = false;
+  uint64_t patience_ = 0;  // In states.
+  uint64_t reductions_ = 0;
+
+  Image successors_;
+  StateWords next_;
+};
+
+ReducedSearch::ReducedSearch(ProgramSystem& system, Budget& budget)
+    : walk_(std::make_unique<Walk>(system, budget)) {}
+
+ReducedSearch::~ReducedSearch() = default;
+
+Stop ReducedSearch::run(uint64_t images) { return walk_->run(images); }
+
+bool ReducedSearch::exhausted() const { return walk_->stop() == Stop::Exhausted; }
+
+FailingRun ReducedSearch::failure() const { return walk_->failure(); }
+
+uint64_t ReducedSearch::size() const { return walk_->store().size(); }
+
+void ReducedSearch::state(StateId id, StateWords& out) const { walk_->store().copy(id, out); }
+
+uint64_t ReducedSearch::images() const { return walk_->images(); }
+
+double ReducedSearch::yield() const { return walk_->yield(); }
+
+}  // namespace druba
