@@ -186,7 +186,7 @@ std::optional<Report> FixedCount::giveUp() {
 
 Report FixedCount::reportAtLimit() const {
   Report unknown = report(Verdict::Unknown);
-  unknown.doubt = doubtAtLimit(budget_.exceeded(), unknown.stats, options_);
+  unknown.doubt = doubtAtLimit(budget_.exceeded(), options_);
   if (const std::optional<Trouble> unsupported = search_.system().unsupported()) {
     unknown.doubt = {unsupported->message,
                      placeOf(program_, unsupported->pc),

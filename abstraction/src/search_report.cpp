@@ -34,7 +34,7 @@ Statistics statisticsOf(const Search& search) {
   return stats;
 }
 
-Doubt doubtAtLimit(Budget::Limit limit, const Statistics& reached, const VerifyOptions& options) {
+Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options) {
   Doubt doubt;
   if (limit == Budget::Limit::Interrupt) {
     doubt.reason = "interrupted";
@@ -45,8 +45,6 @@ Doubt doubtAtLimit(Budget::Limit limit, const Statistics& reached, const VerifyO
     doubt.reason = "the time limit was reached";
     doubt.advice.emplace_back("allow more time with -timeout=SECONDS");
   }
-  doubt.reason += "; no violation in " + counted(reached.states, "state") + ", with runs of up to " +
-                  counted(reached.rounds, "round") + " and up to " + counted(reached.delays, "delay");
   if (limit != Budget::Limit::Interrupt && !options.rounds && !options.delays) {
     doubt.advice.emplace_back("test all schedules within bounds with -rounds=R and -delays=D");
   }

@@ -16,9 +16,6 @@ void reportProgress(const Search& search, Budget& budget, const VerifyOptions& o
 // All but abstractStates, solverQueries and seconds.
 Statistics statisticsOf(const Search& search);
 
-// For Stop::OutOfBudget.
-Doubt doubtAtLimit(Budget::Limit limit, const Statistics& reached, const VerifyOptions& options);
-
 // For Stop::BoundsReached.
 Doubt doubtAtBounds(const VerifyOptions& options);
 

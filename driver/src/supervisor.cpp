@@ -92,14 +92,12 @@ Outcome attempt(const std::function<Outcome(const VerifyOptions&)>& job, const V
   }
 }
 
-Outcome abandoned(const Progress& progress, std::string reason, std::vector<std::string> advice) {
-  Outcome outcome = Outcome::without(Verdict::Unknown, std::move(reason));
-  outcome.report.doubt.advice = std::move(advice);
-  outcome.report.stats = {.rounds = progress.rounds,
-                          .delays = progress.delays,
-                          .states = progress.states,
-                          .images = progress.images};
-  return outcome;
+Outcome abandoned(const Progress& progress, Doubt doubt) {
+  const Statistics stats{.rounds = progress.rounds,
+                         .delays = progress.delays,
+                         .states = progress.states,
+                         .images = progress.images};
+  return {.report = {.verdict = Verdict::Unknown, .doubt = std::move(doubt), .stats = stats}};
 }
 
 // The line on a terminal that shows how a long run is going.
@@ -141,7 +139,7 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
   for (;;) {
     mailbox.delivered.wait_for(lock, kTick, [&] { return mailbox.outcome.has_value(); });
     if (const std::optional<std::string> signal = CrashTrap::sprung()) {
-      return abandoned(mailbox.progress, kInternalFailure + *signal, {});
+      return abandoned(mailbox.progress, {.reason = kInternalFailure + *signal});
     }
     if (mailbox.outcome) return std::move(*mailbox.outcome);
     const Clock::time_point now = Clock::now();
@@ -150,11 +148,11 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
       deadline = again ? Clock::time_point::min() : std::min(deadline, now);
     }
     if (now - supervision.grace > deadline) {
-      if (mailbox.interrupted) return abandoned(mailbox.progress, "interrupted", {});
-      return abandoned(mailbox.progress, "the time limit was reached", {"a larger -timeout"});
+      const auto limit = mailbox.interrupted ? Budget::Limit::Interrupt : Budget::Limit::Time;
+      return abandoned(mailbox.progress, doubtAtLimit(limit, options));
     }
     if (residentBytes() > options.maxMemoryBytes + options.maxMemoryBytes / 4 + kMemorySlack) {
-      return abandoned(mailbox.progress, "the memory limit was reached", {"a larger -max-memory"});
+      return abandoned(mailbox.progress, doubtAtLimit(Budget::Limit::Memory, options));
     }
     line.update(mailbox.progress, now);
   }

@@ -93,13 +93,14 @@ std::vector<Fact> doubtFacts(const Report& report) {
   std::vector<Fact> facts;
   if (stats.states > 0) {
     const std::string seconds = llvm::formatv("{0:F1} s", stats.seconds);
+    const std::string states = counted(stats.states, "state");
     facts.push_back(
-        {"searched", {counted(stats.states, "state") + " up to " + bounds(stats) + " in " + seconds}});
+        {"searched", {states + " up to " + bounds(stats) + " in " + seconds + ", with no violation"}});
   }
   if (const std::optional<uint32_t> threads = report.doubt.provedThreads) {
     facts.push_back({"proved", {"safe for up to " + counted(*threads, "thread")}});
   }
-  facts.push_back({"try", report.doubt.advice});
+  facts.push_back({"advice", report.doubt.advice});
   return facts;
 }
 

@@ -2,7 +2,8 @@
 #include "primitives.h"
 
 // Parts 0 and 1 are the low and high half of the quotient, and parts 2 and 3 those of the remainder.
-uint64_t __druba_wide_divide(uint64_t low, uint64_t high, uint64_t divisor_low, uint64_t divisor_high, int part) {
+uint64_t __druba_wide_divide(uint64_t low, uint64_t high, uint64_t divisor_low, uint64_t divisor_high,
+                             int part) {
   if (high == 0 && divisor_high == 0) {
     uint64_t quotient = low / divisor_low;
     return part == 0 ? quotient : part == 2 ? low % divisor_low : 0;

@@ -98,9 +98,9 @@ TEST(TextReport, SaysHowFarAnUnknownGot) {
   outcome.report.stats = {.rounds = 2, .delays = 1, .states = 5, .seconds = 1.5};
   EXPECT_EQ(textReport(outcome, {}),
             "UNKNOWN: out of time\n"
-            "  searched  5 states up to round 2, delay 1 in 1.5 s\n"
+            "  searched  5 states up to round 2, delay 1 in 1.5 s, with no violation\n"
             "  proved    safe for up to 1 thread\n"
-            "  try       wait\n");
+            "  advice    wait\n");
 }
 
 TEST(TextReport, SourceCannotSteerTheTerminal) {

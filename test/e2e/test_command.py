@@ -2,10 +2,12 @@
 import json
 import os
 import pty
+import re
+import shlex
 import signal
 import subprocess
 
-from harness import BUILD, ERROR, TOOL, UNKNOWN, VIOLATION, Case
+from harness import BUILD, ERROR, SAFE, SOURCE, TOOL, UNKNOWN, VIOLATION, Case
 
 
 class Verdicts(Case):
@@ -25,11 +27,12 @@ class Verdicts(Case):
         self.write('syntax.c', 'int main(void) { return 0 }')
         self.write('library.c', 'int f(void) { return 0; }')
         self.write('notes.txt', '')
-        for words, cause in [([], 'no input files'), (['missing.c'], 'missing.c'), (['syntax.c'], 'syntax.c:1:26'),
-                             (['library.c'], 'main'), (['notes.txt'], 'expected .c'),
-                             (['counter.c', '-pred', 'cuont > 0'], 'cuont'),
-                             (['counter.c', '-pred', 'count++'], 'side effect'),
-                             (['counter.c', '-timeuot=1'], "did you mean '-timeout'")]:
+        (self.folder / 'cut.bc').write_bytes(b'BC\xc0\xde5\x14\0\0\5\0')
+        causes = {'': 'no input files', 'missing.c': 'missing.c', 'syntax.c': 'syntax.c:1:26', 'library.c': 'main',
+                  'notes.txt': 'expected .c', 'cut.bc': 'truncated', 'counter.c -pred cuont>0': 'cuont',
+                  'counter.c -pred count++': 'side effect', 'counter.c -timeuot=1': "did you mean '-timeout'"}
+        for command, cause in causes.items():
+            words = command.split()
             with self.subTest(words):
                 self.assertIn(cause, self.druba(*words, code=ERROR).stderr)
                 self.assertIn(cause, self.report(*words, code=ERROR)['reason'])
@@ -61,6 +64,17 @@ class Limits(Case):
         os.mkfifo(self.folder / 'never.h')
         self.write('hang.c', '#include "never.h"\n')
         self.assertIn('time', self.report('hang.c', '-timeout=0.1', code=UNKNOWN)['reason'])
+
+    def test_a_crash_of_the_compiler_is_reported(self) -> None:
+        if 'DRUBA_SANITIZE:STRING=\n' not in (BUILD / 'CMakeCache.txt').read_text():
+            self.skipTest('a sanitizer reports crashes itself')
+        self.write('crash.c', '#pragma clang __debug crash\n')
+        self.assertIn('internal failure', self.report('crash.c', code=UNKNOWN)['reason'])
+
+    def test_a_program_past_a_limit_is_told_which(self) -> None:
+        self.write('a.c', 'void *malloc(unsigned long);\nint main(void) { *(char *)malloc(1UL << 45) = 1; }')
+        self.assertIn('past the limit', self.report('a.c', code=UNKNOWN)['reason'])
+        self.assertIn('memory', self.report('endless.c', '-max-memory=1', code=UNKNOWN)['reason'])
 
     def test_a_terminal_gets_progress_and_colour_and_ctrl_c_gets_a_report(self) -> None:
         reader, writer = pty.openpty()
@@ -112,6 +126,14 @@ class Outputs(Case):
         self.druba('counter.c', '-DRACY', '-certificate=c.smt2', code=VIOLATION)
         self.assertEqual(self.execute('cvc5', 'c.smt2').stdout, 'sat\n')
 
+    def test_the_printed_predicates_give_the_proof_again(self) -> None:
+        flags, = re.findall(r'next time +(.*)', self.druba(SOURCE / 'examples/ticket.c').stdout)
+        self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', '-no-mine', *shlex.split(flags)).stdout)
+
+    def test_another_solver_accepts_a_certificate(self) -> None:
+        self.druba(SOURCE / 'examples/ticket.c', '-certificate=c.smt2')
+        self.assertEqual(set(self.execute('cvc5', '--incremental', 'c.smt2').stdout.split()), {'unsat'})
+
     def test_sarif_has_the_schedule_as_thread_flows(self) -> None:
         trace = self.report('counter.c', '-DRACY', '-sarif=r.sarif', code=VIOLATION)['violation']['trace']
         result, = json.loads(self.read('r.sarif'))['runs'][0]['results']
@@ -155,6 +177,25 @@ class Competition(Case):
 
 
 class Documents(Case):
+    def test_every_link_leads_somewhere(self) -> None:
+        for page in [SOURCE / 'README.md', *SOURCE.glob('docs/*.md')]:
+            for path, anchor in re.findall(r'\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)', page.read_text()):
+                with self.subTest(page=page.name, link=f'{path}#{anchor}'):
+                    target = page.parent / (path or page.name)
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        titles = re.findall(r'(?m)^#+ (.*)', target.read_text().lower())
+                        self.assertIn(anchor, [re.sub(r'[^\w -]', '', t).replace(' ', '-') for t in titles])
+
+    def test_the_readme_shows_real_output(self) -> None:
+        """Figures and schedules may move with the search, so only the first line is held to."""
+        shown = re.findall(r'(?m)^\$ druba-cc (.*)\n(.*)', (SOURCE / 'README.md').read_text())
+        self.assertGreaterEqual(len(shown), 2)
+        (self.folder / 'examples').symlink_to(SOURCE / 'examples')
+        for command, first_line in shown:
+            result = self.druba(*shlex.split(command), code=SAFE if 'SAFE' in first_line else VIOLATION)
+            self.assertEqual(result.stdout.splitlines()[0], first_line)
+
     def test_the_manual_page_is_well_formed(self) -> None:
         result = self.execute('groff', '-man', '-ww', '-Tascii', '-P-cbou', BUILD / 'share/man/man1/druba-cc.1')
         self.assertEqual(result.stderr, '')

@@ -9,6 +9,7 @@
 
 #include "abstraction/report.h"
 #include "frontend/program.h"
+#include "interp/budget.h"
 
 namespace druba {
 
@@ -65,5 +66,8 @@ Report verify(const Program& program, const VerifyOptions& options);
 // Runs one schedule. The verdict is a violation, or unknown if the run ends without one, or an error if the
 // schedule does not fit the program.
 Report replay(const Program& program, const Schedule& schedule, const VerifyOptions& options);
+
+// What to say of a run that a limit cut short.
+Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options);
 
 }  // namespace druba
