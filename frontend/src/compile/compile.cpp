@@ -40,16 +40,9 @@ class GenerateIr : public clang::ASTFrontendAction {
     compiler.createSema(clang::TU_Complete, nullptr);
     clang::Sema& sema = compiler.getSema();
     clang::Parser parser(compiler.getPreprocessor(), sema, /*SkipFunctionBodies=*/false);
-
-    compiler.getPreprocessor().EnterMainSourceFile();
-    parser.Initialize();
-    LooseDeclarations loose(compiler);
-    while (!parser.getCurToken().is(clang::tok::eof)) {
-      clang::Parser::DeclGroupPtrTy group;
-      auto imports = clang::Sema::ModuleImportState::NotACXX20Module;
-      parser.ParseTopLevelDecl(group, imports);
-      if (group) generate(group.get(), loose);
-    }
+    const std::vector<clang::DeclGroupRef> groups = parseFile(parser);
+    if (compiler.getDiagnostics().hasErrorOccurred()) return;
+    for (const clang::DeclGroupRef group : groups) generator_->HandleTopLevelDecl(group);
     PredicateCompiler predicates(parser, diagnostics_);
     if (compiler.getDiagnostics().hasErrorOccurred() || !compilePredicates(predicates)) return;
 
@@ -63,19 +56,40 @@ class GenerateIr : public clang::ASTFrontendAction {
     markAtomicSigns(compiler.getASTContext(), *result_.module);
   }
 
-  void generate(clang::DeclGroupRef group, LooseDeclarations& loose) {
-    for (clang::Decl* declaration : group) {
-      auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
-      if (function == nullptr) continue;
-      loose.accept(*function);
-      if (getCompilerInstance().getDiagnostics().hasErrorOccurred()) return;
-      keepConstantFaults(*function);
-      // Clang leaves out a static function that nothing uses, but the entry point may be one.
-      if (options_.entry && function->getName() == options_.entry->function) {
-        function->addAttr(clang::UsedAttr::CreateImplicit(function->getASTContext()));
+  // No code is generated yet, because a function's definition can change what earlier calls of it mean.
+  std::vector<clang::DeclGroupRef> parseFile(clang::Parser& parser) {
+    parser.getPreprocessor().EnterMainSourceFile();
+    parser.Initialize();
+    LooseDeclarations loose(getCompilerInstance());
+    std::vector<clang::DeclGroupRef> groups;
+    while (!parser.getCurToken().is(clang::tok::eof)) {
+      clang::Parser::DeclGroupPtrTy group;
+      auto imports = clang::Sema::ModuleImportState::NotACXX20Module;
+      parser.ParseTopLevelDecl(group, imports);
+      if (!group) continue;
+      for (clang::Decl* declaration : groups.emplace_back(group.get())) {
+        auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
+        if (function == nullptr) continue;
+        loose.accept(*function);
+        if (function->doesThisDeclarationHaveABody()) prepareDefinition(*function);
       }
     }
-    generator_->HandleTopLevelDecl(group);
+    return groups;
+  }
+
+  void prepareDefinition(clang::FunctionDecl& function) {
+    clang::ASTContext& ast = function.getASTContext();
+    if (ast.getDiagnostics().hasErrorOccurred()) return;
+    // Clang would leave out the body of an inline function with this attribute.
+    function.dropAttr<clang::NoInlineAttr>();
+    // It would also leave out a static function that nothing uses, but the entry point may be one.
+    if (options_.entry && function.getName() == options_.entry->function) {
+      function.addAttr(clang::UsedAttr::CreateImplicit(ast));
+    }
+    if (ast.getSourceManager().isInSystemHeader(function.getLocation())) return;
+    // A program's own `memcpy` or `abs` is to be called, whatever Clang knows of the library's.
+    for (clang::FunctionDecl* declaration : function.redecls()) declaration->dropAttr<clang::BuiltinAttr>();
+    keepConstantFaults(function);
   }
 
   // A predicate of the command line may fit another file, but one in the source must fit this one.
@@ -118,10 +132,10 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
   if (files == nullptr) return llvm::createStringError("cannot enter the directory '" + file.directory + "'");
   const auto diagnostics =
       clang::CompilerInstance::createDiagnostics(style.get(), &printer, /*ShouldOwnClient=*/false);
-  const auto attempt = [&](bool mixedAtomics) -> CompiledFile {
+  const auto attempt = [&](bool second) -> CompiledFile {
     auto invocation = makeInvocation(file, text, files, diagnostics);
-    if (invocation == nullptr) return {};
-    if (mixedAtomics) acceptMixedAtomics(invocation->getPreprocessorOpts());
+    if (invocation == nullptr || (second && !acceptOnSecondTry(messages, *invocation))) return {};
+    messages.clear();
     clang::CompilerInstance compiler;
     compiler.setInvocation(std::move(invocation));
     compiler.createDiagnostics(&printer, /*ShouldOwnClient=*/false);
@@ -132,12 +146,12 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
     return action.takeResult();
   };
   CompiledFile result = attempt(false);
-  if (result.module == nullptr && complainsOfMixedAtomics(messages)) {
-    messages.clear();
-    result = attempt(true);
-  }
+  if (result.module == nullptr && !diagnostics->hasErrorOccurred()) result = attempt(true);
   if (result.module == nullptr) return failure();
-  for (llvm::Function& function : *result.module) ir::reportPoison(function);
+  for (llvm::Function& function : *result.module) {
+    ir::markBlockLifetimes(function);
+    ir::reportPoison(function);
+  }
   return result;
 }
 

@@ -59,7 +59,6 @@ bool mustStayConstant(const clang::Stmt& statement) {
 }  // namespace
 
 void keepConstantFaults(clang::FunctionDecl& function) {
-  if (!function.doesThisDeclarationHaveABody()) return;
   std::vector<clang::Stmt*> statements{function.getBody()};
   for (size_t index = 0; index < statements.size(); ++index) {
     for (clang::Stmt* child : statements[index]->children()) {

@@ -1,26 +1,12 @@
 #include "compile/gcc_dialect.h"
 
 #include <clang/AST/DeclContextInternals.h>
+#include <clang/Basic/Builtins.h>
 #include <clang/Basic/DiagnosticSema.h>
+#include <llvm/ADT/StringExtras.h>
 
 namespace druba {
-
-void acceptPreprocessedFile(llvm::StringRef path, llvm::StringRef text, clang::PreprocessorOptions& options) {
-  if (!path.ends_with(".i") && !text.starts_with("# 0 \"") && !text.starts_with("# 1 \"")) return;
-  for (const char* name : {"linux", "unix", "i386"}) options.addMacroUndef(name);
-  options.addMacroDef("__malloc__(...)=__malloc__");
-  for (const auto& [name, type] : {std::pair<std::string, const char*>{"_Float32", "=float"},
-                                   {"_Float64", "=double"},
-                                   {"_Float32x", "=double"},
-                                   {"_Float64x", "=long double"},
-                                   {"_Float128", "=__float128"}}) {
-    if (!text.contains(" " + name + ";")) options.addMacroDef(name + type);
-  }
-}
-
-bool complainsOfMixedAtomics(llvm::StringRef diagnostics) {
-  return diagnostics.contains("address argument to atomic");
-}
+namespace {
 
 void acceptMixedAtomics(clang::PreprocessorOptions& options) {
   const auto castObject = [&](const llvm::Twine& builtin, llvm::StringRef qualifier) {
@@ -47,6 +33,33 @@ void acceptMixedAtomics(clang::PreprocessorOptions& options) {
        {"bool_compare_and_swap", "val_compare_and_swap", "lock_test_and_set", "lock_release"}) {
     castObject("__sync_" + op, "");
   }
+}
+
+}  // namespace
+
+void acceptPreprocessedFile(llvm::StringRef path, llvm::StringRef text, clang::PreprocessorOptions& options) {
+  if (!path.ends_with(".i") && !text.starts_with("# 0 \"") && !text.starts_with("# 1 \"")) return;
+  for (const char* name : {"linux", "unix", "i386"}) options.addMacroUndef(name);
+  options.addMacroDef("__malloc__(...)=__malloc__");
+  for (const auto& [name, type] : {std::pair<std::string, const char*>{"_Float32", "=float"},
+                                   {"_Float64", "=double"},
+                                   {"_Float32x", "=double"},
+                                   {"_Float64x", "=long double"},
+                                   {"_Float128", "=__float128"}}) {
+    if (!text.contains(" " + name + ";")) options.addMacroDef(name + type);
+  }
+}
+
+bool acceptOnSecondTry(llvm::StringRef diagnostics, clang::CompilerInvocation& invocation) {
+  bool changed = diagnostics.contains("address argument to atomic");
+  if (changed) acceptMixedAtomics(invocation.getPreprocessorOpts());
+  for (const llvm::StringRef line : llvm::split(diagnostics, '\n')) {
+    const auto [name, rest] = line.split("redefinition of '").second.split('\'');
+    if (!rest.starts_with(" as different kind") || !clang::Builtin::Context::isBuiltinFunc(name)) continue;
+    invocation.getLangOpts().NoBuiltinFuncs.push_back(name.str());
+    changed = true;
+  }
+  return changed;
 }
 
 // Clang checks `main` only in a hosted program. The macros and builtins of one are in place by now.

@@ -10,10 +10,10 @@ namespace druba {
 // A file that GCC has preprocessed uses types and attributes that glibc's headers hide from Clang.
 void acceptPreprocessedFile(llvm::StringRef path, llvm::StringRef text, clang::PreprocessorOptions& options);
 
-// GCC takes its builtins on _Atomic objects, and <stdatomic.h> on plain ones. The macros that make Clang do
-// so would clutter its diagnostics, so they are for a second try.
-bool complainsOfMixedAtomics(llvm::StringRef diagnostics);
-void acceptMixedAtomics(clang::PreprocessorOptions& options);
+// GCC takes its builtins on _Atomic objects, <stdatomic.h> on plain ones, and a variable with the name of a
+// library function. This makes Clang take those that it has complained of, and tells whether there were any.
+// It is for a second try, because it clutters diagnostics.
+bool acceptOnSecondTry(llvm::StringRef diagnostics, clang::CompilerInvocation& invocation);
 
 // Lets `main` have any parameters, and a function that was declared implicitly turn out to return void.
 class LooseDeclarations {

@@ -29,6 +29,7 @@ void setCodeGeneration(clang::CodeGenOptions& options) {
   options.RelaxedAliasing = 1;
   options.DisableLifetimeMarkers = 0;
   options.setDebugInfo(llvm::codegenoptions::FullDebugInfo);
+  options.DiscardValueNames = 0;  // The names tell which C construct an instruction is from.
   options.DebugColumnInfo = 1;
   options.DebugPrefixMap.clear();
 }
@@ -64,6 +65,7 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   invocation->getFrontendOpts().DisableFree = 0;
   clang::PreprocessorOptions& preprocessor = invocation->getPreprocessorOpts();
   preprocessor.addRemappedFile(path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
+  preprocessor.DisablePragmaDebugCrash = true;
   acceptPreprocessedFile(path, text, preprocessor);
   return invocation;
 }

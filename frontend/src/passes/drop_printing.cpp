@@ -28,13 +28,19 @@ std::optional<SmallVector<bool>> stringArguments(StringRef format) {
   return strings;
 }
 
+// A null or wild stream is a memory fault.
+void touchStream(Builder& builder, Value* stream) {
+  const auto* load = dyn_cast<LoadInst>(stream);
+  const auto* variable = load != nullptr ? dyn_cast<GlobalVariable>(load->getPointerOperand()) : nullptr;
+  if (variable != nullptr && (variable->getName() == "stdout" || variable->getName() == "stderr")) return;
+  if (stream->getType()->isPointerTy()) builder.CreateLoad(builder.getInt8Ty(), stream);
+}
+
 void dropIfPrinting(CallInst& call) {
   const Function* callee = calleeOf(call);
   if (callee == nullptr || !callee->isDeclaration() || !call.use_empty()) return;
-  const unsigned fixed = llvm::StringSwitch<unsigned>(callee->getName())
-                             .Case("printf", 1)
-                             .Cases("fprintf", "dprintf", 2)
-                             .Default(0);
+  const unsigned fixed =
+      llvm::StringSwitch<unsigned>(callee->getName()).Case("printf", 1).Case("fprintf", 2).Default(0);
   StringRef format;
   if (fixed == 0 || call.arg_size() < fixed) return;
   if (!llvm::getConstantStringInfo(call.getArgOperand(fixed - 1), format)) return;
@@ -42,6 +48,7 @@ void dropIfPrinting(CallInst& call) {
   if (!strings || fixed + strings->size() > call.arg_size()) return;
 
   Builder builder(&call);
+  if (fixed == 2) touchStream(builder, call.getArgOperand(0));
   for (const auto [index, isString] : llvm::enumerate(*strings)) {
     Value* argument = call.getArgOperand(fixed + index);
     StringRef literal;

@@ -17,6 +17,10 @@ namespace druba::ir {
 // Makes an arithmetic fault of what is undefined in C but only poison in the IR, such as `1 / (x = 0)`.
 void reportPoison(Function& function);
 
+// Adds the lifetime markers that Clang leaves out: for compound literals, and for variables that follow a
+// label.
+void markBlockLifetimes(Function& function);
+
 // On the user's code, before the runtime joins it.
 
 // Takes Clang's shared clean-up blocks apart, so that each way out of a scope has its own lifetime markers.

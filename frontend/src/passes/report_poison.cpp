@@ -14,19 +14,25 @@ void reportFoldedOperands(Instruction& instruction) {
 }
 
 // Builtins such as ffs count the zeros of any value, and select another result for zero.
-bool isTestedForZero(const Value& value, const Instruction& count) {
-  return llvm::any_of(value.users(), [&](const llvm::User* user) {
-    const auto* test = dyn_cast<llvm::ICmpInst>(user);
-    return test != nullptr && test->getParent() == count.getParent();
-  });
+bool isTestedForZero(const Value& value) {
+  return llvm::any_of(value.users(), [](const Value* user) { return user->getName().starts_with("iszero"); });
 }
 
 void reportCountOfZero(Instruction& count) {
   Value* value = count.getOperand(0);
   if (!value->getType()->isIntegerTy() || cast<Constant>(count.getOperand(1))->isZeroValue()) return;
-  if (isa<Constant>(value) || isTestedForZero(*value, count)) return;
+  if (isa<Constant>(value) || isTestedForZero(*value)) return;
   failIf(Builder(&count).CreateIsNull(value), count, Fault::Arithmetic,
          "__builtin_clz and __builtin_ctz are undefined for zero");
+}
+
+// Clang cuts a shift's amount down to the width of the value, which can bring it into range.
+void reportCutAmount(Instruction& shift) {
+  auto* cut = dyn_cast<llvm::TruncInst>(shift.getOperand(1));
+  if (cut == nullptr || !cut->getName().starts_with("sh_prom") || !cut->getType()->isIntegerTy()) return;
+  Value* width = ConstantInt::get(cut->getSrcTy(), cut->getType()->getIntegerBitWidth());
+  failIf(Builder(&shift).CreateICmpUGE(cut->getOperand(0), width), shift, Fault::Arithmetic,
+         "shift by a negative amount, or by the width of the type or more");
 }
 
 }  // namespace
@@ -34,6 +40,7 @@ void reportCountOfZero(Instruction& count) {
 void reportPoison(Function& function) {
   for (Instruction* instruction : instructionsOf(function)) {
     reportFoldedOperands(*instruction);
+    if (instruction->isShift()) reportCutAmount(*instruction);
     if (isIntrinsic(*instruction, llvm::Intrinsic::ctlz) ||
         isIntrinsic(*instruction, llvm::Intrinsic::cttz)) {
       reportCountOfZero(*instruction);

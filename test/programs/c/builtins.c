@@ -6,11 +6,14 @@
 // run: arithmetic -DSTATEMENT=__builtin_clz(zero)
 // run: arithmetic -DSTATEMENT=zero=__builtin_ctzl(zero)
 // run: arithmetic -DSTATEMENT=zero=abs(-most-1)
+// run: arithmetic -DSTATEMENT=bits<<=(zero+1L)<<32
+// run: memory '-DSTATEMENT=fprintf((FILE*)0,"lost")'
 // run: memory -DSTATEMENT=memcpy(text+1,text,4)
 // run: unknown -DSTATEMENT=__asm__(\"int3\")
 #include <assert.h>
 #include <limits.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

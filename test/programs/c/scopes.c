@@ -8,6 +8,9 @@
 // run: memory -DFAULT=6
 // run: memory -DFAULT=7
 // run: memory -DFAULT=8
+// run: memory -DFAULT=9
+// run: memory -DFAULT=10
+// run: memory -DFAULT=11
 // run: memory -DFAULT=1 -O2
 #include <alloca.h>
 #include <assert.h>
@@ -69,6 +72,29 @@ int main(void) {
     if (turn == 2) break;
   }
   if (FAULT == 7) return *kept;
+
+  for (int turn = 0; turn < 3; turn++) {
+    if (FAULT == 9 && turn == 1) return *kept;
+    kept = &(int){turn};
+    for (int inner = 0; inner < 2; inner++) {
+      int step = inner;
+      if (step == 0) continue;
+      ++*kept;
+    }
+    if (*kept == 2) continue;
+    assert(*kept == turn + 1);
+  }
+  if (FAULT == 10) return *kept;
+
+  switch (shadowed) {
+    case 1:;
+      int after_label = 1;
+      kept = &after_label;
+      if (*kept) break;
+      return 1;
+    default: return 1;
+  }
+  if (FAULT == 11) return *kept;
 
   int *blocks[3];
   for (int i = 0; i < 3; i++) *(blocks[i] = alloca(sizeof(int))) = i;

@@ -3,7 +3,9 @@
 // run: assertion -DWRONG
 #include <assert.h>
 #include <pthread.h>
-count;
+count, index;
+inline __attribute__((noinline)) int three(void) { return 3; }
+extern int three(void);
 
 int worker(int id) {
   add(id);
@@ -19,6 +21,6 @@ void main(int argc, char *argv) {
 #ifndef WRONG
   pthread_join(thread, 0);
 #endif
-  assert(count == 3);
+  assert(count + index == three());
   return 0;
 }
