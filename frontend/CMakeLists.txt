@@ -7,8 +7,9 @@ target_link_libraries(druba_frontend PUBLIC external::llvm PRIVATE external::cla
 target_compile_definitions(druba_frontend PRIVATE DRUBA_CLANG="${DRUBA_CLANG}")
 
 druba_runtime_bitcode(64 runtime64)
-set(embedded ${runtime64} ${CMAKE_CURRENT_SOURCE_DIR}/runtime/include/druba.h)
-set(definitions DRUBA_RUNTIME_64="${runtime64}" DRUBA_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/runtime/include/druba.h")
+set(headers ${CMAKE_CURRENT_SOURCE_DIR}/runtime/include)
+set(embedded ${runtime64} ${headers}/druba.h ${headers}/pthread.h)
+set(definitions DRUBA_RUNTIME_64="${runtime64}" DRUBA_HEADERS="${headers}")
 if(DRUBA_HAS_32_BIT_HEADERS)
   druba_runtime_bitcode(32 runtime32)
   list(APPEND embedded ${runtime32})

@@ -8,7 +8,8 @@
   extern "C" __attribute__((visibility("hidden"))) const char name[], name##End[]
 
 // NOLINTBEGIN
-DRUBA_EMBED(drubaHeader, DRUBA_HEADER);
+DRUBA_EMBED(drubaHeader, DRUBA_HEADERS "/druba.h");
+DRUBA_EMBED(drubaThreadHeader, DRUBA_HEADERS "/pthread.h");
 DRUBA_EMBED(drubaRuntime64, DRUBA_RUNTIME_64);
 #ifdef DRUBA_RUNTIME_32
 DRUBA_EMBED(drubaRuntime32, DRUBA_RUNTIME_32);
@@ -25,5 +26,7 @@ std::string_view runtimeBitcode(unsigned pointerBits) {
 }
 
 std::string_view userHeader() { return {drubaHeader, drubaHeaderEnd}; }
+
+std::string_view threadHeader() { return {drubaThreadHeader, drubaThreadHeaderEnd}; }
 
 }  // namespace druba

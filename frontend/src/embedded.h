@@ -9,5 +9,7 @@ namespace druba {
 std::string_view runtimeBitcode(unsigned pointerBits);
 // The text of druba.h.
 std::string_view userHeader();
+// The text of the wrapper around the system's pthread.h.
+std::string_view threadHeader();
 
 }  // namespace druba

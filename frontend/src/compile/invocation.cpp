@@ -39,6 +39,7 @@ void setCodeGeneration(clang::CodeGenOptions& options) {
 llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeFileSystem(const std::string& directory) {
   auto header = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
   header->addFile(kHeaderFolder + "/druba.h", 0, llvm::MemoryBuffer::getMemBuffer(userHeader()));
+  header->addFile(kHeaderFolder + "/pthread.h", 0, llvm::MemoryBuffer::getMemBuffer(threadHeader()));
   auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::vfs::createPhysicalFileSystem());
   files->pushOverlay(header);
   if (!directory.empty() && files->setCurrentWorkingDirectory(directory)) return nullptr;
@@ -55,8 +56,8 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   const std::string path = file.path.starts_with('-') ? "./" + file.path : file.path;
   // -Wno-everything also lifts the errors that GCC 12 gives as warnings, such as an implicit declaration.
   arguments.insert(arguments.end(), {"-O0", "-fno-fast-math", "-fmath-errno", "-g", "-w", "-Wno-everything",
-                                     "-Qunused-arguments", "-D__DRUBA__=1", "-idirafter",
-                                     kHeaderFolder.data(), "-x", "c", path.c_str()});
+                                     "-Qunused-arguments", "-D__DRUBA__=1", "-isystem", kHeaderFolder.data(),
+                                     "-x", "c", path.c_str()});
   auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = std::move(files)});
   if (invocation == nullptr || diagnostics->hasErrorOccurred()) return nullptr;
 
