@@ -17,6 +17,9 @@ struct Replayed {
 
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks);
 
+// A schedule that fails in the same way, with as few changes of thread as a short search finds.
+Schedule tidied(const Program& program, Schedule schedule, Checks checks);
+
 // One step of a search, whatever its reductions.
 struct Stride {
   uint32_t thread = 0;  // In order of creation.

@@ -27,6 +27,24 @@ Violation violationAt(const History& history, ViolationKind kind, std::string me
   return violation;
 }
 
+// For an access beside an array, such as " (index 2 of an array of 2)".
+std::string indexText(const History& history, uint32_t object, const Trouble& trouble) {
+  const Program& program = history.program();
+  const Type& type = program[history.wholeOf(object, trouble.address).type];
+  const bool onHeap = object != History::kNoObject && history.object(object).number != 0;
+  if (!onHeap && type.kind != Type::Kind::Array) return "";
+  const auto stride = static_cast<int64_t>(onHeap ? type.size : program[type.element].size);
+  const auto size =
+      static_cast<int64_t>(object == History::kNoObject ? type.size : history.object(object).size);
+  const int64_t offset = program.addresses.offsetOf(trouble.address);
+  if (trouble.message.find(" at offset ") == std::string::npos || stride == 0 || size % stride != 0 ||
+      offset % stride != 0) {
+    return "";
+  }
+  return " (index " + std::to_string(offset / stride) + " of an array of " + std::to_string(size / stride) +
+         ")";
+}
+
 std::string faultMessage(const History& history, uint32_t object, const Trouble& trouble) {
   std::string message = trouble.message;
   if (trouble.address == 0) return message;
@@ -40,7 +58,8 @@ std::string faultMessage(const History& history, uint32_t object, const Trouble&
   }
   const size_t hole = message.find("{}");
   if (hole == std::string::npos) return message;
-  return message.replace(hole, 2, inQuotes(history.wholeOf(object, trouble.address).name));
+  return message.replace(hole, 2, inQuotes(history.wholeOf(object, trouble.address).name)) +
+         indexText(history, object, trouble);
 }
 
 void noteLife(const History& history, uint32_t object, uint64_t address, std::vector<Note>& notes) {
@@ -99,7 +118,7 @@ void noteUninitialised(const History& history, uint32_t thread, const std::strin
   violation.notes.push_back({placeOf(history.program(), event.pc),
                              inQuotes(history.partAt(read->object, event.address, event.size).name) +
                                  " had no value when it was read here"});
-  noteLife(history, read->object, event.address, violation.notes);
+  if (read->object != History::kNoObject) noteLife(history, read->object, event.address, violation.notes);
 }
 
 void noteMisuse(const History& history, const History::Line& sync, std::vector<Note>& notes) {

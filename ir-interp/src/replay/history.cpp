@@ -31,6 +31,14 @@ void History::hear(uint32_t thread, const std::vector<Event>& events, const Slot
     if (amendsSync(step, event, before)) continue;
     Line line{thread, event, objectAt(thread, event.address), objectAt(thread, event.value.bits)};
     follow(line, before);
+    // Of a plain step, only an atomic operation both reads and writes a shared cell.
+    if (event.kind == Event::Kind::Write && !step.empty() && step.back().event.kind == Event::Kind::Read &&
+        step.back().event.address == event.address && step.back().event.size == event.size &&
+        step.back().event.pc == event.pc) {
+      line.replaced = step.back().event.value;
+      line.replacedPointee = step.back().pointee;
+      step.pop_back();
+    }
     if (event.shared || !isAccess(event)) step.push_back(std::move(line));
   }
   for (const Line& line : step) keep(line);
@@ -114,6 +122,22 @@ void History::learnType(uint32_t object, TypeId pointer) {
   }
 }
 
+// A call such as memcpy gets one line for what it reads of an object and one for what it writes.
+bool History::absorbs(const Line& line) {
+  const Event& event = line.event;
+  if (!isAccess(event) || event.function == nullptr) return false;
+  for (size_t back = 1; back <= 2 && back <= (ending_.empty() ? opening_.size() : ending_.size()); ++back) {
+    Line& earlier = ending_.empty() ? opening_[opening_.size() - back] : ending_[ending_.size() - back];
+    if (earlier.thread != line.thread || earlier.event.pc != event.pc || !isAccess(earlier.event)) break;
+    const uint64_t bytes = std::max<uint64_t>(earlier.bulkBytes, earlier.event.size);
+    if (earlier.event.kind == event.kind && earlier.event.address + bytes == event.address) {
+      earlier.bulkBytes = bytes + event.size;
+      return true;
+    }
+  }
+  return false;
+}
+
 void History::keep(const Line& line) {
   const Event& event = line.event;
   const auto site = static_cast<ObjectId>(event.site);
@@ -124,6 +148,7 @@ void History::keep(const Line& line) {
       (line.object == kNoObject || objects_[line.object].number == 0)) {
     return;
   }
+  if (absorbs(line)) return;
   if (opening_.size() < kOpeningLines) {
     opening_.push_back(line);
     return;

@@ -42,6 +42,9 @@ class History {
     uint32_t pointee = kNoObject;  // Of the value.
     std::vector<uint32_t> others;  // The threads that it created, joined or woke.
     std::optional<Event> marking;  // For a synchronisation, its first change of a mark.
+    std::optional<Word> replaced;  // For an indivisible update, what it read.
+    uint32_t replacedPointee = kNoObject;
+    uint64_t bulkBytes = 0;  // If it stands for a run of accesses by one call of the library, their total.
     bool spurious = false;
     bool choseOther = false;  // The library took another way than its first, as when a wait times out.
   };
@@ -82,6 +85,7 @@ class History {
   bool amendsSync(std::vector<Line>& step, const Event& event, const SlotLabels& before);
   void follow(Line& line, const SlotLabels& before);
   void learnType(uint32_t object, TypeId pointer);
+  bool absorbs(const Line& line);
   void keep(const Line& line);
 
   const Program& program_;

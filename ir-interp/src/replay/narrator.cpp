@@ -2,6 +2,7 @@
 
 #include <llvm/ADT/StringRef.h>
 
+#include <algorithm>
 #include <array>
 
 namespace druba {
@@ -9,17 +10,16 @@ namespace {
 
 using Line = History::Line;
 
-std::string valueOf(const History& history, const Line& line, TypeId type) {
+std::string valueOf(const History& history, const Line& line, TypeId type, Word value, uint32_t pointee) {
   const Program& program = history.program();
-  const Word value = line.event.value;
   const ObjectId target = program.addresses.objectOf(value.bits);
   const bool pointerSized = line.event.size * 8 == program.addresses.pointerBits();
   const bool mayPoint = program[type].kind == Type::Kind::Pointer || program.addresses.pointerBits() == 64;
   if (value.undefined != 0 || !pointerSized || !mayPoint || target == ObjectId::None) {
     return formatValue(program, type, line.event.size, value);
   }
-  if (line.pointee == History::kNoObject && !program.isStatic(target)) return "a thread's handle";
-  const NamedPart whole = history.wholeOf(line.pointee, value.bits);
+  if (pointee == History::kNoObject && !program.isStatic(target)) return "a thread's handle";
+  const NamedPart whole = history.wholeOf(pointee, value.bits);
   const int64_t offset = program.addresses.offsetOf(value.bits);
   if (whole.name.starts_with('"')) return whole.name + (offset == 0 ? "" : "+" + std::to_string(offset));
   const auto stride = static_cast<int64_t>(program[program[whole.type].element].size);
@@ -81,18 +81,31 @@ Place placeOfFinish(const History& history, const Line& line) {
   return {};
 }
 
+void tellAccess(const History& history, const Line& line, TraceEvent& told) {
+  const Event& event = line.event;
+  const std::string verb = event.kind == Event::Kind::Read ? "reads " : "writes ";
+  const NamedPart cell = history.partAt(line.object, event.address, event.size);
+  const uint64_t cellSize = history.program()[cell.type].size;
+  if (line.bulkBytes != 0 || (event.function != nullptr && cellSize != 0 && cellSize < event.size)) {
+    const uint64_t bytes = std::max<uint64_t>(line.bulkBytes, event.size);
+    told.text = verb + std::to_string(bytes) + " bytes, from " + cell.name + " on";
+    return;
+  }
+  const std::string value = valueOf(history, line, cell.type, event.value, line.pointee);
+  told.text = verb + cell.name + " = " + value;
+  if (line.replaced) {
+    told.text = "changes " + cell.name + " from " +
+                valueOf(history, line, cell.type, *line.replaced, line.replacedPointee) + " to " + value;
+  }
+  if (event.kind == Event::Kind::Write) told.changes.push_back({cell.name, value});
+}
+
 TraceEvent tell(const History& history, const Line& line, bool failed) {
   const Event& event = line.event;
   TraceEvent told{line.thread, placeOf(history.program(), event.pc)};
   switch (event.kind) {
     case Event::Kind::Read:
-    case Event::Kind::Write: {
-      const NamedPart cell = history.partAt(line.object, event.address, event.size);
-      const std::string value = valueOf(history, line, cell.type);
-      told.text = (event.kind == Event::Kind::Read ? "reads " : "writes ") + cell.name + " = " + value;
-      if (event.kind == Event::Kind::Write) told.changes.push_back({cell.name, value});
-      break;
-    }
+    case Event::Kind::Write: tellAccess(history, line, told); break;
     case Event::Kind::Sync: told.text = syncText(history, line, failed); break;
     case Event::Kind::Choice:
       if (libraryCall(event).ends_with("join_np")) {

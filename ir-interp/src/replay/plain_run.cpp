@@ -30,6 +30,35 @@ void SlotLabels::update(uint32_t slot, const Outcome& outcome) {
 PlainRun::PlainRun(const Program& program, Checks checks)
     : system_(program, plainRules(program, checks), {}, false), runner_(system_), state_(system_.initial()) {}
 
+PlainRun::End PlainRun::follow(const Schedule& schedule, Listener listener) {
+  End end;
+  std::vector<Event> events;
+  SlotLabels before;
+  const auto take = [&](uint32_t thread, std::deque<uint64_t>& script) {
+    events.clear();
+    if (listener) before = labels_;
+    const std::optional<Outcome> outcome = step(thread, script, listener ? &events : nullptr);
+    if (!outcome || outcome->kind == Outcome::Kind::Blocked) return End::Kind::CannotMove;
+    if (listener) listener(thread, events, before, outcome->kind == Outcome::Kind::Moved);
+    if (outcome->kind == Outcome::Kind::Moved) return race_ ? End::Kind::Race : End::Kind::Complete;
+    return outcome->kind == Outcome::Kind::Faulted ? End::Kind::Fault : End::Kind::Unsupported;
+  };
+  for (; end.turn < schedule.turns.size(); ++end.turn) {
+    const Schedule::Turn& turn = schedule.turns[end.turn];
+    std::deque<uint64_t> script(turn.choices.begin(), turn.choices.end());
+    for (end.stepsOfTurn = 1; end.stepsOfTurn <= turn.steps; ++end.stepsOfTurn, ++end.steps) {
+      end.kind = take(turn.thread, script);
+      if (end.kind != End::Kind::Complete) return end;
+    }
+  }
+  return end;
+}
+
+std::vector<StuckThread> PlainRun::deadlock() {
+  if (!system_.rules().checks.has(ViolationKind::Deadlock)) return {};
+  return runner_.deadlock(state_);
+}
+
 std::optional<Outcome> PlainRun::step(uint32_t thread, std::deque<uint64_t>& script,
                                       std::vector<Event>* events) {
   const std::optional<uint32_t> slot = labels_.slotOf(thread);

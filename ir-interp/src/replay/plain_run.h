@@ -24,7 +24,24 @@ class SlotLabels {
 // One run of the machine with no reductions, driven step by step.
 class PlainRun {
  public:
+  // Where and why a run left its schedule.
+  struct End {
+    enum class Kind : uint8_t { Complete, Fault, Race, Unsupported, CannotMove };
+    Kind kind = Kind::Complete;
+    size_t turn = 0;
+    uint64_t stepsOfTurn = 0;
+    uint64_t steps = 0;
+  };
+  // Hears of each step that was taken, with the labels from before it.
+  using Listener =
+      llvm::function_ref<void(uint32_t thread, const std::vector<Event>&, const SlotLabels&, bool moved)>;
+
   PlainRun(const Program& program, Checks checks);
+
+  // `listener` may be null.
+  End follow(const Schedule& schedule, Listener listener);
+  // Empty if deadlocks are not checked.
+  std::vector<StuckThread> deadlock();
 
   // None if the thread does not exist or may not move. The state changes only if the thread moved.
   std::optional<Outcome> step(uint32_t thread, std::deque<uint64_t>& script, std::vector<Event>* events);

@@ -8,66 +8,43 @@
 namespace druba {
 namespace {
 
-class Replayer {
- public:
-  Replayer(const Program& program, Checks checks)
-      : checks_(checks), run_(program, checks), history_(program) {}
-
-  Replayed follow(const Schedule& schedule) {
-    for (const Schedule::Turn& turn : schedule.turns) {
-      std::deque<uint64_t> script(turn.choices.begin(), turn.choices.end());
-      for (uint64_t step = 0; step < turn.steps; ++step) {
-        if (std::optional<Replayed> end = take(turn.thread, script)) return std::move(*end);
-      }
-    }
-    return {deadlock(), {}};
+std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
+  const std::vector<StuckThread> stuck = run.deadlock();
+  if (stuck.empty()) return std::nullopt;
+  std::vector<Pc> waitsAt;
+  for (const StuckThread& thread : stuck) {
+    run.runner().forEachWay(run.state(), thread.slot, [](const Outcome& outcome, StateView) {
+      return outcome.kind != Outcome::Kind::Blocked;
+    });
+    waitsAt.push_back(run.runner().machine().trouble().pc);
   }
-
- private:
-  std::optional<Replayed> take(uint32_t thread, std::deque<uint64_t>& script) {
-    events_.clear();
-    const SlotLabels before = run_.labels();
-    const std::optional<Outcome> outcome = run_.step(thread, script, &events_);
-    if (!outcome || outcome->kind == Outcome::Kind::Blocked) {
-      return Replayed{std::nullopt,
-                      "the schedule runs thread " + std::to_string(thread) + " when it cannot move"};
-    }
-    history_.hear(thread, events_, before);
-    const Machine<Concrete>& machine = run_.runner().machine();
-    if (outcome->kind == Outcome::Kind::Faulted)
-      return Replayed{explainFault(history_, thread, machine.trouble(), machine.mover()), {}};
-    if (outcome->kind != Outcome::Kind::Moved) return Replayed{std::nullopt, machine.trouble().message};
-    history_.lookAt(thread, machine.mover());
-    if (const std::optional<Conflict>& race = run_.race()) {
-      return Replayed{explainRace(history_, thread, run_.labels()[race->slot], race->access), {}};
-    }
-    return std::nullopt;
-  }
-
-  std::optional<Violation> deadlock() {
-    if (!checks_.has(ViolationKind::Deadlock)) return std::nullopt;
-    const std::vector<StuckThread> stuck = run_.runner().deadlock(run_.state());
-    if (stuck.empty()) return std::nullopt;
-    std::vector<Pc> waitsAt;
-    for (const StuckThread& thread : stuck) {
-      run_.runner().forEachWay(run_.state(), thread.slot, [](const Outcome& outcome, StateView) {
-        return outcome.kind != Outcome::Kind::Blocked;
-      });
-      waitsAt.push_back(run_.runner().machine().trouble().pc);
-    }
-    return explainDeadlock(history_, stuck, waitsAt, run_.labels());
-  }
-
-  Checks checks_;
-  PlainRun run_;
-  History history_;
-  std::vector<Event> events_;
-};
+  return explainDeadlock(history, stuck, waitsAt, run.labels());
+}
 
 }  // namespace
 
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks) {
-  Replayed replayed = Replayer(program, checks).follow(schedule);
+  PlainRun run(program, checks);
+  History history(program);
+  const Machine<Concrete>& machine = run.runner().machine();
+  const PlainRun::End end = run.follow(
+      schedule, [&](uint32_t thread, const std::vector<Event>& events, const SlotLabels& before, bool moved) {
+        history.hear(thread, events, before);
+        if (moved) history.lookAt(thread, machine.mover());
+      });
+  const uint32_t thread = end.turn < schedule.turns.size() ? schedule.turns[end.turn].thread : 0;
+  Replayed replayed;
+  if (end.kind == PlainRun::End::Kind::CannotMove) {
+    replayed.misfit = "the schedule runs thread " + std::to_string(thread) + " when it cannot move";
+  } else if (end.kind == PlainRun::End::Kind::Unsupported) {
+    replayed.misfit = machine.trouble().message;
+  } else if (end.kind == PlainRun::End::Kind::Fault) {
+    replayed.violation = explainFault(history, thread, machine.trouble(), machine.mover());
+  } else if (const std::optional<Conflict>& race = run.race()) {
+    replayed.violation = explainRace(history, thread, run.labels()[race->slot], race->access);
+  } else {
+    replayed.violation = deadlockOf(run, history);
+  }
   if (replayed.violation) replayed.violation->schedule = schedule;
   return replayed;
 }

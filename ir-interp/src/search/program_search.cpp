@@ -102,7 +102,8 @@ ProgramSearch::Result ProgramSearch::diagnose(const FailingRun& run) {
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
-  const Schedule schedule = scheduleOf(program_, stridesOf(*system_, run), rules_.checks);
+  const Schedule schedule =
+      tidied(program_, scheduleOf(program_, stridesOf(*system_, run), rules_.checks), rules_.checks);
   if (Replayed replayed = replaySchedule(program_, schedule, rules_.checks); replayed.violation) {
     violation_ = std::move(*replayed.violation);
     return Result::Violation;

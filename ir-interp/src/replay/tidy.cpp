@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "interp/replay.h"
+#include "replay/plain_run.h"
+
+namespace druba {
+namespace {
+
+constexpr uint64_t kTidyingSteps = 50'000;  // For all attempts together.
+constexpr uint64_t kCostOfStart = 20;
+
+// Equal for runs that fail in the same way.
+using Signature = std::tuple<ViolationKind, Pc, size_t>;
+
+// Cuts off what the run did not need.
+std::optional<Signature> signatureOf(const Program& program, Schedule& schedule, Checks checks,
+                                     uint64_t& steps) {
+  PlainRun run(program, checks);
+  const PlainRun::End end = run.follow(schedule, nullptr);
+  steps += kCostOfStart + end.steps;
+  if (end.kind == PlainRun::End::Kind::Complete) {
+    const size_t stuck = run.deadlock().size();
+    return stuck == 0 ? std::nullopt : std::optional(Signature{ViolationKind::Deadlock, 0, stuck});
+  }
+  schedule.turns.resize(end.turn + 1);
+  schedule.turns.back().steps = end.stepsOfTurn;
+  if (const std::optional<Conflict>& race = run.race()) {
+    return Signature{ViolationKind::Race, 0, static_cast<size_t>(race->access.site)};
+  }
+  if (end.kind != PlainRun::End::Kind::Fault) return std::nullopt;
+  const Trouble& trouble = run.runner().machine().trouble();
+  return Signature{trouble.kind, trouble.pc, 0};
+}
+
+Schedule fused(const std::vector<Schedule::Turn>& turns) {
+  Schedule schedule;
+  for (const Schedule::Turn& turn : turns) {
+    if (schedule.turns.empty() || schedule.turns.back().thread != turn.thread)
+      schedule.turns.push_back({turn.thread});
+    Schedule::Turn& last = schedule.turns.back();
+    last.steps += turn.steps;
+    last.choices.insert(last.choices.end(), turn.choices.begin(), turn.choices.end());
+  }
+  return schedule;
+}
+
+// With fewer turns: without the one at `index`, or with it next to its thread's next one.
+std::vector<Schedule> neighboursOf(const Schedule& schedule, ptrdiff_t index) {
+  std::vector<Schedule::Turn> turns = schedule.turns;
+  turns.erase(turns.begin() + index);
+  std::vector<Schedule> neighbours{fused(turns)};
+  const ptrdiff_t next = std::ranges::find(turns.begin() + index, turns.end(), schedule.turns[index].thread,
+                                           &Schedule::Turn::thread) -
+                         turns.begin();
+  if (next == std::ssize(turns)) return neighbours;
+  turns.insert(turns.begin() + next, schedule.turns[index]);
+  neighbours.push_back(fused(turns));
+  std::rotate(turns.begin() + index, turns.begin() + next, turns.begin() + next + 2);
+  neighbours.push_back(fused(turns));
+  return neighbours;
+}
+
+}  // namespace
+
+Schedule tidied(const Program& program, Schedule schedule, Checks checks) {
+  uint64_t steps = 0;
+  const std::optional<Signature> wanted = signatureOf(program, schedule, checks, steps);
+  const auto improve = [&](ptrdiff_t index) {
+    for (Schedule& neighbour : neighboursOf(schedule, index)) {
+      if (signatureOf(program, neighbour, checks, steps) != wanted) continue;
+      schedule = std::move(neighbour);
+      return true;
+    }
+    return false;
+  };
+  // Each improvement takes a turn away.
+  for (bool improved = wanted.has_value(); std::exchange(improved, false);) {
+    for (ptrdiff_t index = 0; index < std::ssize(schedule.turns) && steps < kTidyingSteps;) {
+      if (improve(index)) {
+        improved = true;
+      } else {
+        ++index;
+      }
+    }
+  }
+  return schedule;
+}
+
+}  // namespace druba
