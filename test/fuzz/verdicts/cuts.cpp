@@ -1,0 +1,45 @@
+#include <llvm/ADT/STLFunctionalExtras.h>
+
+#include "recipe.h"
+
+namespace druba::fuzz {
+namespace {
+
+// Makes each cut in turn, calls `found`, and undoes it.
+void forEachCut(Block& block, llvm::function_ref<void()> found) {
+  const Block whole = block;
+  for (ptrdiff_t at = 0; at < std::ssize(whole); ++at) {
+    const Block& inner = whole[at].inner;
+    block.erase(block.begin() + at);
+    found();
+    if (!inner.empty()) {
+      block.insert(block.begin() + at, inner.begin(), inner.end());
+      found();
+    }
+    block = whole;
+    forEachCut(block[at].inner, found);
+  }
+}
+
+}  // namespace
+
+std::vector<Recipe> cutsOf(const Recipe& recipe) {
+  std::vector<Recipe> cuts;
+  for (ptrdiff_t index = 0; index < std::ssize(recipe.roles); ++index) {
+    const Role& role = recipe.roles[index];
+    if (recipe.roles.size() > 1) {
+      std::vector<Role>& roles = cuts.emplace_back(recipe).roles;
+      roles.erase(roles.begin() + index);
+    }
+    if (role.copies > 1) --cuts.emplace_back(recipe).roles[index].copies;
+    if (role.numbered) cuts.emplace_back(recipe).roles[index].numbered = false;
+    if (role.end != Role::End::Left) cuts.emplace_back(recipe).roles[index].end = Role::End::Left;
+  }
+  Recipe scratch = recipe;
+  const auto keep = [&] { cuts.push_back(scratch); };
+  for (Block* block : {&scratch.before, &scratch.beside, &scratch.after}) forEachCut(*block, keep);
+  for (Role& role : scratch.roles) forEachCut(role.body, keep);
+  return cuts;
+}
+
+}  // namespace druba::fuzz

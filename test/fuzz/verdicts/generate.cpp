@@ -1,0 +1,245 @@
+#include <algorithm>
+#include <initializer_list>
+#include <random>
+
+#include "recipe.h"
+
+namespace druba::fuzz {
+namespace {
+
+// Draws are made in separate statements or in braced lists, whose order the language fixes. So a seed gives
+// the same program under every compiler.
+class Generator {
+ public:
+  explicit Generator(uint64_t seed) : random_(seed) {}
+
+  Recipe recipe() {
+    Recipe recipe;
+    theme_ = pick({Theme::Mixed, Theme::Mixed, Theme::Mixed, Theme::Exclusion, Theme::Pair, Theme::Ring});
+    recipe.stride = pick({1U, 16U, 32U, 64U, 64U, 64U, 64U, 128U});
+    recipe.crowd = crowd_ = oneIn(6);
+    usualGuard_ = below(kGuards);
+    for (size_t count = 0; count < 3; ++count) cells_.push_back(anyCell());
+    endless_ = theme_ == Theme::Mixed ? oneIn(3) : !oneIn(5);
+
+    const unsigned threads = recipe.stride >= 32 && oneIn(3) ? 3 : 2;
+    for (unsigned left = threads; left > 0; left -= recipe.roles.back().copies) {
+      recipe.roles.push_back(role(recipe.roles.size(), 1 + below(left)));
+    }
+    if (oneIn(5)) recipe.before = {{join({cell(), " = ", small(), ";"})}};
+    if (oneIn(4)) recipe.beside = {plain()};
+    if (!oneIn(4)) recipe.after = {check()};
+    return recipe;
+  }
+
+ private:
+  // What the shared data is for. All but the first are protocols that hold if their guards work.
+  enum class Theme : uint8_t { Mixed, Exclusion, Pair, Ring };
+  static constexpr unsigned kGuards = 12;
+
+  unsigned below(unsigned count) { return static_cast<unsigned>(random_() % count); }
+  bool oneIn(unsigned count) { return below(count) == 0; }
+  template <class Item>
+  Item pick(std::initializer_list<Item> items) {
+    return items.begin()[below(static_cast<unsigned>(items.size()))];
+  }
+  static std::string join(std::initializer_list<std::string> parts) {
+    std::string text;
+    for (const std::string& part : parts) text += part;
+    return text;
+  }
+
+  std::string small() { return std::to_string(below(4)); }
+  std::string anyCell() {
+    return pick({"x", "x", "x", "y", "y", "z", "z", "cells[me]", "cells[!me]", "cells[l & 1]", "*p", "own",
+                 "both.half[me]"});
+  }
+  // A program keeps to a few cells, so that its threads meet.
+  std::string cell() { return cells_[below(static_cast<unsigned>(cells_.size()))]; }
+  std::string value() { return pick<std::string>({small(), "l", "(l + 1) & 3", "me + 1", cell()}); }
+  std::string condition() {
+    if (oneIn(6)) return "__VERIFIER_nondet_bool()";
+    return join({oneIn(3) ? "l" : cell(), pick({" == ", " != ", " < "}), small()});
+  }
+
+  Role role(size_t index, unsigned copies) {
+    Role role{.body = body(index), .copies = copies, .numbered = !crowd_ && oneIn(3)};
+    using End = Role::End;
+    if (endless_ && (index == 0 || !oneIn(4))) {
+      role.body = {{"for (;;) {", "}", role.body}};
+      return role;
+    }
+    if (oneIn(3)) role.body = {{"for (int i = 0; i < 2; i++) {", "}", role.body}};
+    role.end = pick({End::Joined, End::Joined, End::JoinedForResult, End::JoinedForResult, End::Left});
+    if (oneIn(12)) role.end = End::Detached;
+    return role;
+  }
+
+  Block body(size_t index) {
+    Block block;
+    switch (theme_) {
+      case Theme::Mixed: block = statements(2 + below(3), 2); break;
+      case Theme::Exclusion: block = {guarded(exclusion())}; break;
+      case Theme::Pair: block = pair(index); break;
+      case Theme::Ring: block = ring(index); break;
+    }
+    if (theme_ == Theme::Mixed ? !oneIn(3) : oneIn(3)) {
+      const Statement extra = theme_ == Theme::Mixed ? check() : statement(1);
+      block.insert(block.begin() + 1 + below(static_cast<unsigned>(block.size())), extra);
+    }
+    return block;
+  }
+
+  Block exclusion() {
+    if (oneIn(3)) return {{"x = me + 1;", "x = 0;", {{"CHECK(x != me + 1)"}}}};
+    if (oneIn(3)) return {{"a += STRIDE;"}, {"c = a;"}, {"CHECK(a - c)"}};
+    return {{"inside++;", "inside--;", {{"CHECK(inside)"}}}};
+  }
+
+  // Two counters that move together.
+  Block pair(size_t index) {
+    const Statement compare{pick({"CHECK(a - b)", "CHECK(a != b)", "CHECK(b - a)", "c = b; CHECK(a - c)"})};
+    if (index == 1 && oneIn(2)) {
+      if (oneIn(2)) return {guarded({compare})};
+      return {{"c = b; l = cells[0] != cells[1]; if (a == c) CHECK(l)"}};
+    }
+    Block update = pick<Block>({{{"a += STRIDE;", "b += STRIDE;"}},
+                                {{"a += STRIDE;", "b += STRIDE;", {{"cells[0] ^= 1;", "cells[1] ^= 1;"}}}},
+                                {{"c = a + STRIDE; a = c;", "b = c;"}},
+                                {{"nest(me + 1);"}},
+                                {{"if (__VERIFIER_nondet_bool()) { a -= STRIDE;", "b -= STRIDE; }"}}});
+    // A step that does something else for one value in many is what a plateau does not show.
+    if (oneIn(4))
+      update.push_back({join({"if (a == (u8)(", pick({"3", "7", "77", "200"}), " * STRIDE)) y = 1;"})});
+    if (update.size() > 1) update.push_back({"CHECK(y)"});
+    update.insert(oneIn(4) ? update.begin() : update.end(), compare);
+    return {guarded(update)};
+  }
+
+  // A queue's two positions.
+  Block ring(size_t index) {
+    const Statement produce{
+        join({"if ((u8)(head - tail) < ", pick({"1", "2"}), " * STRIDE) {"}),
+        "head += STRIDE; }",
+        {{pick({"cells[head / STRIDE & 1] = 1;", "CHECK(head - tail)", "CHECK(cells[head / STRIDE & 1])"})}}};
+    const Statement consume{"if (head != tail) {",
+                            "tail += STRIDE; }",
+                            {{pick({"CHECK(!cells[tail / STRIDE & 1]) cells[tail / STRIDE & 1] = 0;",
+                                    "c = tail; CHECK(head - c)"})}}};
+    Block block = oneIn(3) ? Block{produce, consume} : Block{index == 0 ? produce : consume};
+    return oneIn(3) ? block : Block{guarded(block)};
+  }
+
+  Statement guarded(Block inner) {
+    Statement statement = guard(oneIn(8) ? below(kGuards) : usualGuard_);
+    statement.inner = std::move(inner);
+    return statement;
+  }
+
+  // Some exclude only some threads, or none.
+  Statement guard(unsigned which) {
+    switch (which) {
+      case 0:
+      case 1: return {"pthread_mutex_lock(&m);", "pthread_mutex_unlock(&m);"};
+      case 2: return {"pthread_mutex_lock(me ? &m : &n);", "pthread_mutex_unlock(me ? &m : &n);"};
+      case 3: return {"if (pthread_mutex_trylock(&m) == 0) {", "pthread_mutex_unlock(&m); }"};
+      case 4: return {"while (atomic_exchange(&taken, 1)) {}", "taken = 0;"};
+      case 5:
+        return {pick({"for (u8 no = 0; !atomic_compare_exchange_weak(&taken, &no, 1);) no = 0;",
+                      "while (taken) {} taken = 1;"}),
+                "taken = 0;"};
+      case 6:
+        return {"{ u8 ticket = atomic_fetch_add(&next, STRIDE); while (serving != ticket) {}",
+                pick({"serving += STRIDE; }", "serving = ticket + STRIDE; }"})};
+      case 7:
+        return {pick({"pthread_rwlock_wrlock(&rw);", "pthread_rwlock_wrlock(&rw);",
+                      "pthread_rwlock_rdlock(&rw);"}),
+                "pthread_rwlock_unlock(&rw);"};
+      case 8: return {"sem_wait(&slots);", "sem_post(&slots);"};
+      case 9: return {"__VERIFIER_atomic_begin();", "__VERIFIER_atomic_end();"};
+      case 10: return {"wants[me] = 1; turn = !me; while (wants[!me] && turn != me) {}", "wants[me] = 0;"};
+      default:
+        return {join({"pthread_mutex_lock(&n); ", oneIn(4) ? "if" : "while",
+                      " (taken) pthread_cond_wait(&changed, &n); taken = 1; pthread_mutex_unlock(&n);"}),
+                join({"pthread_mutex_lock(&n); taken = 0; ", wakeUp(), " pthread_mutex_unlock(&n);"})};
+    }
+  }
+  std::string wakeUp() {
+    return pick({"pthread_cond_signal(&changed);", "pthread_cond_broadcast(&changed);"});
+  }
+
+  // The greatest value of a scrambled sum belongs to any one of the combinations that can be seen. So the
+  // assertion asks whether that combination is reached.
+  Statement check() {
+    if (oneIn(4)) return {join({"CHECK(", cell(), " + l)"})};
+    const auto factor = [&] { return std::to_string(1 + (2 * below(128))); };
+    return {
+        join({"CHECK(l * ", factor(), " + ", cell(), " * ", factor(), " + ", cell(), " * ", factor(), ")"})};
+  }
+
+  Block statements(unsigned count, unsigned depth) {
+    Block block;
+    while (block.size() < count) block.push_back(statement(depth));
+    return block;
+  }
+
+  Statement statement(unsigned depth) {
+    if (depth == 0 || !oneIn(3)) return oneIn(4) ? special() : plain();
+    Block inner = statements(1 + below(2), depth - 1);
+    if (oneIn(2)) return guarded(std::move(inner));
+    if (oneIn(4)) return {"pthread_mutex_lock(&n);", "pthread_mutex_unlock(&n);", std::move(inner)};
+    return {join({oneIn(5) ? "while (" : "if (", condition(), ") {"}), "}", std::move(inner)};
+  }
+
+  Statement plain() {
+    const std::string target = cell();
+    switch (below(5)) {
+      case 0: return {"l = " + target + ";"};
+      case 1: return {"l = (l + " + target + ") & 3;"};
+      case 2: return {target + " = (" + target + " + 1) & 3;"};
+      default: return {target + " = " + value() + ";"};
+    }
+  }
+
+  Statement special() {
+    switch (below(18)) {
+      case 0: return {"l = atomic_exchange(&z, " + small() + ");"};
+      case 1:
+        return {join({"atomic_compare_exchange_", pick({"weak", "strong"}), "(&z, &l, ", small(), ");"})};
+      case 2: return {join({"l = atomic_fetch_", pick({"or", "xor", "and"}), "(&z, ", small(), ");"})};
+      case 3: return {pick({"p = &cells[me];", "p = &cells[1];", "p = &x;", "put(p, l);", "put(&l, *p);"})};
+      case 4: return {"{ u8 *q = malloc(1); *q = l; free(atomic_exchange(&box, q)); }"};
+      case 5:
+        return {pick({"{ u8 *q = atomic_exchange(&box, 0); if (q) { l = *q; free(q); } }",
+                      "{ u8 *q = box; if (q) l = *q; }", "{ u8 *q = box; if (q) *q = 3; }"})};
+      case 6: return {"l = walk(l & 1 ? 2 : 1);"};
+      case 7: return {"while (" + condition() + ") {}"};
+      case 8:
+        return {join({"pthread_mutex_lock(&m); ", oneIn(2) ? "if (" : "while (", condition(),
+                      ") pthread_cond_wait(&changed, &m); pthread_mutex_unlock(&m);"})};
+      case 9: return {join({cell(), " = ", small(), "; ", wakeUp()})};
+      case 10:
+        return {oneIn(4) ? "l = (u8)(__VERIFIER_nondet_uchar() * 7 + 3) == 77;" : "l = both.whole % 3;"};
+      case 11: return {"__VERIFIER_assume(" + condition() + ");"};
+      case 12: return {pick({"pthread_once(&once, first);", "l = pthread_barrier_wait(&gate) != 0;"})};
+      case 13: return {"{ pthread_t t; pthread_create(&t, 0, child, 0); l = x; pthread_join(t, 0); }"};
+      case 14: return {"{ u8 local = l; p = &local; l = local; p = &cells[0]; }"};
+      case 15: return {pick({"a += STRIDE;", "l = a / STRIDE & 3;", "c += STRIDE; l = c == 0;"})};
+      case 16: return {join({"if (", condition(), ") ", pick({"pthread_exit(0);", "l = 3 / (x ^ 3);"})})};
+      default: return check();
+    }
+  }
+
+  std::mt19937_64 random_;
+  Theme theme_ = Theme::Mixed;
+  bool crowd_ = false;
+  bool endless_ = false;
+  unsigned usualGuard_ = 0;
+  std::vector<std::string> cells_;
+};
+
+}  // namespace
+
+Recipe generate(uint64_t seed) { return Generator(seed).recipe(); }
+
+}  // namespace druba::fuzz

@@ -1,0 +1,48 @@
+// Sets the verifier's verdicts on one program against the truth.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+#include "recipe.h"
+
+namespace druba::fuzz {
+
+struct TrialOptions {
+  std::string directory;  // For scratch files.
+  size_t mostStates = 0;
+  double proofSeconds = 0;  // For each closure proof; zero for none.
+  std::string genmc;        // The peers' commands, if they are to be asked.
+  std::string nidhugg;
+};
+
+enum class Mode : uint8_t { Search, Closure, AnyCount, Peer };
+constexpr std::array kModeNames{"search", "closure", "any count", "peer"};
+
+struct Tally {
+  struct Runs {
+    uint64_t safe = 0;
+    uint64_t byClosure = 0;  // Those of `safe`.
+    uint64_t violation = 0;
+    uint64_t unknown = 0;
+    double seconds = 0;
+  };
+  uint64_t programs = 0;
+  uint64_t tooLarge = 0;  // Not among `programs`: they have no truth.
+  uint64_t endless = 0;
+  uint64_t tight = 0;  // They were tried with assertions that only just hold, and that only just fail.
+  std::array<Runs, kModeNames.size()> runs;
+};
+
+struct Disagreement {
+  Mode mode = Mode::Search;
+  std::string what;
+  std::string source;  // With a `// run:` line that repeats the run.
+};
+
+// `seed` picks the reductions and checks to try. Stops at the first disagreement.
+std::optional<Disagreement> trial(const Recipe& recipe, uint64_t seed, const TrialOptions& options,
+                                  Tally& tally);
+
+}  // namespace druba::fuzz
