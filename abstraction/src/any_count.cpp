@@ -131,7 +131,10 @@ class AnyCount {
                                                    Prover::Task{std::move(rules), samplesFor(0), {}, width}));
   }
 
-  bool viewsAreSpent() const { return !views_.empty() && views_.front()->needsWideCounters(); }
+  bool viewsAreSpent() const {
+    return !views_.empty() &&
+           (views_.front()->needsWideCounters() || views_.front()->prover().isBeyondProof());
+  }
 
   // Views do not show whom a thread waits for, nor whose handle it joins or detaches.
   Report success(const ProofEffort& effort) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "alpha/cell_names.h"
 #include "interp/machine/words.h"
 
 namespace druba {
@@ -15,6 +16,7 @@ CellId Cells::intern(const Cell& cell) {
   if (isNew) {
     cells_.push_back(cell);
     hidden_.push_back(false);
+    counters_.push_back(CounterKind::None);
   }
   return entry->second;
 }
@@ -43,6 +45,13 @@ bool Cells::hide(CellId id) {
   }
   hidden_[static_cast<uint32_t>(id)] = true;
   ++hiddenCount_;
+  return true;
+}
+
+bool Cells::hideCounter(CellId id) {
+  if (!hide(id)) return false;
+  const bool isSigned = program_[nameOf(program_, (*this)[id]).type].kind == Type::Kind::Signed;
+  counters_[static_cast<uint32_t>(id)] = isSigned ? CounterKind::Signed : CounterKind::Other;
   return true;
 }
 

@@ -12,35 +12,45 @@ namespace druba {
 
 class Census {
  public:
-  Census(const Program& program, Cells& cells) : program_(program), cells_(cells) {}
+  // A cell with `many` values is taken to go on for ever.
+  Census(const Program& program, Cells& cells, size_t many) : program_(program), cells_(cells), many_(many) {}
 
-  // Takes random walks, the last of about `steps` steps. They go deeper than a search of their size would.
-  // Gives the states that they pass.
-  std::vector<StateWords> walk(ProgramSystem& system, uint32_t steps, uint64_t seed);
+  // Takes random walks of up to about `steps` steps, which go deeper than a search of their size would. Then
+  // it tries to drive each cell further from where it last took a new value. Gives the states that it passes.
+  std::vector<StateWords> take(ProgramSystem& system, uint32_t steps, uint64_t seed);
   uint64_t work() const { return work_; }
 
-  // Hides the cells that still took new values late in the walks, and those with `many` values or more.
-  void hideGrowing(size_t many);
+  // Hides the cells with many values, and those that were still growing when the walks ended.
+  void hideGrowing();
   // Whether one of those is too wide for a search to go through its values.
   bool seemsUnbounded() const { return seemsUnbounded_; }
+  // The most recursive frames that were on one stack.
   uint32_t deepestRecursion() const { return deepestRecursion_; }
+  // The cells of memory that took several values.
+  std::vector<CellId> changingMemory() const;
 
   // For the values that turn up while a proof goes on beyond the walks.
-  void see(CellId cell, uint64_t value);
+  void see(CellId cell, uint64_t value) { count(cell, value); }
   // Hides the cells that have taken `more` values since hideGrowing(). False if there are none.
   bool hideCrowded(size_t more);
 
  private:
+  class Walker;
   struct Tally {
     absl::flat_hash_set<uint64_t> values;
-    size_t settled = 0;  // How many there were at the last mark.
+    StateWords frontier;   // Where it last took a new value.
+    size_t settled = 0;    // How many values the walks saw.
+    bool stalled = false;  // Walks from the frontier bring no new value.
   };
-  void seeStep(const Thread<Word>& mover, const std::vector<Event>& events);
-  void mark();
+  // The cell's tally if the value is new.
+  Tally* count(CellId cell, uint64_t value);
+  void seeStep(const Thread<Word>& mover, const std::vector<Event>& events, StateView next);
+  void climb(Walker& walker, size_t index, uint64_t workLimit);
 
   const Program& program_;
   Cells& cells_;
-  std::vector<Tally> tallies_;  // By cell.
+  size_t many_;
+  std::vector<Tally> tallies_{1};  // The depth of recursion, then one for each cell.
   uint32_t deepestRecursion_ = 0;
   bool seemsUnbounded_ = false;
   uint64_t work_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "alpha/skeletons.h"
@@ -13,15 +14,19 @@ struct Path {
   enum class End : uint8_t { Moves, Faults, Unsupported, Relearns };
 
   SkeletonId source{};
+  uint32_t slot = 0;
   Pc pc = 0;  // Where the step starts, in the user's code.
   End end = End::Moves;
   bool usedGap = false;
   TermId guard = TermId::True;
+  TermId lastDecision = TermId::True;
   TermId condition = TermId::True;  // The guard, and that nothing overflows which is assumed not to.
   std::vector<SymbolicInput> inputs;
   std::vector<AssumedStep> assumedSteps;
   // The successor, or under thread views each of its views that this step answers for.
   std::vector<Filled> targets;
+  std::optional<PartId> mover;  // Afterwards, unless it is gone.
+  std::vector<PartId> born;
   Trouble trouble;  // Unless it moves.
 };
 

@@ -45,23 +45,39 @@ bool Symbolic::signedOverflow(Op op, unsigned width, const Value& a, const Value
   return false;
 }
 
-// The cases are those of counterWraps(), which is how the search sees an operation wrap.
+// The assumption is that no run lasts long enough. So it covers only a counter, and not an unsigned one that
+// falls, since zero is never far off.
 void Symbolic::mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b) {
   if (isKnown(a) && isKnown(b)) return;
   if (isSigned && overflow_.signedArithmetic && program_.code[pc].op != Op::Rmw) {
     signedOverflow(op, width, a, b);
     return;
   }
-  const bool counts = op == Op::Add || (op == Op::Sub && (isKnown(b) || program_.code[pc].op == Op::Rmw));
-  if (!overflow_.counters || !counts || overflow_.seenWrapping[pc]) return;
-  const TermId counter = termOf(a, width);
+  if (!overflow_.counters || (op != Op::Add && op != Op::Sub) || overflow_.seenWrapping[pc]) return;
+  TermId counter = termOf(a, width);
   TermId step = termOf(b, width);
-  if (!isSigned && isKnown(b) && asSigned(b.bits, width) < 0 && asSigned(b.bits, width) >= -kLargestStep) {
-    op = op == Op::Add ? Op::Sub : Op::Add;
-    step = terms_.constant(-b.bits, width);
+  if (op == Op::Add && kindOf(counter) == CounterKind::None) std::swap(counter, step);
+  const CounterKind kind = kindOf(counter);
+  isSigned = isSigned || kind == CounterKind::Signed;
+  const bool isDistance = op == Op::Sub && !isKnown(b) && program_.code[pc].op != Op::Rmw;
+  if (kind == CounterKind::None || isDistance || (op == Op::Sub && !isSigned)) return;
+  const TermId falls = isSigned ? TermId::False : terms_.binary(Op::Slt, step, terms_.constant(0, width));
+  if (falls == TermId::True) return;
+  way_.assumptions.push_back(terms_.any(std::array{falls, terms_.fits(op, isSigned, counter, step)}));
+  way_.assumedSteps.push_back({pc, counter});
+}
+
+// That of a counter which this step has at most added to.
+CounterKind Symbolic::kindOf(TermId id) const {
+  const Term& term = terms_[id];
+  if (term.kind == Term::Kind::Variable)
+    return term.value < firstInput_ && counterKind ? counterKind(static_cast<uint32_t>(term.value))
+                                                   : CounterKind::None;
+  if (term.kind != Term::Kind::Sum) return CounterKind::None;
+  for (const auto& [part, coefficient] : term.operands) {
+    if (coefficient == 1 && kindOf(part) != CounterKind::None) return kindOf(part);
   }
-  way_.assumptions.push_back(terms_.fits(op, isSigned, counter, step));
-  way_.assumedSteps.push_back({pc, isKnown(a) ? step : counter});
+  return CounterKind::None;
 }
 
 bool Symbolic::decideTerm(TermId condition) {

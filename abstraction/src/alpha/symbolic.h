@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "alpha/cells.h"
 #include "alpha/overlay.h"
 #include "interp/machine/choices.h"
 #include "interp/machine/machine.h"
@@ -66,6 +67,7 @@ class Symbolic {
 
   std::function<void(Thread<Value>&)> onUnpacked;
   std::function<void(Thread<Value>&)> onGap;
+  std::function<CounterKind(uint32_t variable)> counterKind;
   std::function<void(const Target&, unsigned bytes, uint64_t value)> onKnownStore;
 
   static bool isKnown(const Value& value) { return value.term == TermId::None; }
@@ -91,6 +93,7 @@ class Symbolic {
  private:
   static constexpr unsigned kManyForks = 6;
 
+  CounterKind kindOf(TermId id) const;
   bool decideTerm(TermId condition);
   std::optional<uint64_t> pinWithin(TermId term, Interval candidates);
   Value fresh(const SymbolicInput& input);

@@ -10,7 +10,7 @@ void SymbolicDeadlock::add(uint32_t slot, const Outcome& outcome, const Path& wa
   if (outcome.kind != Outcome::Kind::Blocked) {
     if (!outcome.spurious && !way.usedGap && (plain || way.guard == TermId::True))
       threads_[slot].moving.push_back(way.guard);
-  } else if (outcome.wait.reason != WaitReason::Harmless) {
+  } else if (outcome.wait.reason != WaitReason::Harmless && !outcome.unseen) {
     threads_[slot].blocked.push_back({outcome.wait, plain ? way.guard : TermId::True, way.pc});
   }
 }

@@ -17,7 +17,8 @@ SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& ce
       frames_(program(), cells, terms, settings_.stackTop),
       hiding_(program(), concrete.parts(), cells, terms, skeletons_, domain_, frames_),
       codec_(program(), concrete.parts().threads),
-      machine_(program(), concrete.rules(), concrete.parts(), domain_) {
+      machine_(program(), concrete.rules(), concrete.parts(), domain_),
+      runningThread_(concrete.initial()[1]) {
   domain_.onGap = [this](Thread<Symbolic::Value>& thread) { frames_.fill(thread, domain_); };
   domain_.onKnownStore = [&](const Target& target, unsigned bytes, uint64_t value) {
     census.see(cells.ofMemory(target.site, target.offset, bytes), value);
@@ -29,6 +30,8 @@ std::vector<Filled> SymbolicSystem::abstract(StateView state) {
   std::vector<FilledPart> parts = hiding_.hideState(state);
   work_ += 2 + parts.size();
   if (settings_.viewWidth != 0) {
+    for (const auto& [site, count] : objectsBySite(state[0]))
+      mostObjects_[site] = std::max(mostObjects_[site], count);
     std::vector<Filled> views = viewsOf(skeletons_, std::span(parts).first(kPartsOfEveryView),
                                         std::span(parts).subspan(kPartsOfEveryView), settings_.viewWidth);
     work_ += views.size();
@@ -55,9 +58,11 @@ const SymbolicSystem::Paths& SymbolicSystem::remember(
 const SymbolicSystem::Paths& SymbolicSystem::paths(SkeletonId skeleton) {
   return remember(paths_, skeleton, [&](const Source& source) {
     std::vector<Path> found;
-    const bool checksDeadlock =
-        settings_.viewWidth == 0 && concrete_.rules().checks.has(ViolationKind::Deadlock);
-    SymbolicDeadlock deadlock(terms_, threadCount(source.words));
+    // A view has a thread that runs on in place of those that it does not show. So only cycles of locks
+    // count.
+    StateWords threads = source.words;
+    if (settings_.viewWidth != 0) threads.push_back(runningThread_);
+    SymbolicDeadlock deadlock(terms_, threadCount(threads));
     for (uint32_t slot = 0; slot < threadCount(source.words); ++slot) {
       if (mayMove(codec_, source.words, slot)) {
         addWays(source, slot, found, &deadlock);
@@ -66,8 +71,8 @@ const SymbolicSystem::Paths& SymbolicSystem::paths(SkeletonId skeleton) {
         addWays(source, slot, excluded, &deadlock);
       }
     }
-    if (checksDeadlock)
-      std::ranges::move(deadlock.paths(codec_, source.words, skeleton), std::back_inserter(found));
+    if (settings_.deadlock)
+      std::ranges::move(deadlock.paths(codec_, threads, skeleton), std::back_inserter(found));
     return found;
   });
 }
@@ -93,8 +98,10 @@ void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Pa
   const Pc pc = userPc(source.words[slot + 1]);
   domain_.choices().reset();
   for (unsigned ways = 0; ways < kMostWays; ++ways) {
-    Path path{source.skeleton, pc};
+    Path path{source.skeleton, slot, pc};
     const Outcome outcome = runWay(source, slot, path);
+    // A thread's first step starts in the library.
+    if (program().locations[pc].line == 0 && path.mover) path.pc = userPc(skeletons_[*path.mover].word);
     if (deadlock != nullptr) deadlock->add(slot, outcome, path);
     // A blocked way has no successor, but it may be what ties the paths to the hidden frames.
     if (outcome.kind == Outcome::Kind::Blocked) path.condition = TermId::False;
@@ -115,6 +122,9 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
   domain_.onUnpacked = [&](Thread<Symbolic::Value>& thread) {
     hiding_.fillRegisters(source.parts[slot + 1], thread);
   };
+  domain_.counterKind = [&](uint32_t number) {
+    return cells_.counterKind(skeletons_.roles(source.skeleton)[number].cell);
+  };
   const Outcome outcome = machine_.step(source.words, slot, next_);
   work_ += 12 + outcome.instructions / 8 + skeletons_.variables(source.skeleton);
 
@@ -123,8 +133,17 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
             findConflict(concrete_.parts(), codec_, outcome, slot, next_)) {
       path.end = conflict->isRace() ? Path::End::Faults : Path::End::Relearns;
       path.trouble = {ViolationKind::Race, "data race", 0, path.pc, conflict->lesson()};
+    } else if (const std::optional<Site> site = outgrownSite(source, outcome)) {
+      path.end = Path::End::Unsupported;
+      const bool isStatic = static_cast<uint32_t>(*site) < program().objects.size();
+      path.trouble = {.message =
+                          "memory that other threads can point to grows with the number of threads, which "
+                          "thread views cannot express",
+                      .pc = isStatic
+                                ? path.pc
+                                : static_cast<Pc>(static_cast<uint32_t>(*site) - program().objects.size())};
     } else {
-      path.targets = targetsOf(source, slot, outcome);
+      addTargets(source, outcome, path);
     }
   } else if (outcome.kind != Outcome::Kind::Blocked) {
     path.end = outcome.kind == Outcome::Kind::Faulted   ? Path::End::Faults
@@ -132,16 +151,37 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
                                                         : Path::End::Unsupported;
     path.trouble = machine_.trouble();
   }
+  domain_.counterKind = nullptr;
   const Symbolic::Way& way = domain_.way();
   path.usedGap = way.usedGap;
   path.guard = terms_.all(way.decisions);
+  if (!way.decisions.empty()) path.lastDecision = way.decisions.back();
   path.condition = terms_.both(path.guard, terms_.all(way.assumptions));
   path.inputs = way.inputs;
   path.assumedSteps = way.assumedSteps;
   return outcome;
 }
 
-std::vector<Filled> SymbolicSystem::targetsOf(const Source& source, uint32_t slot, const Outcome& outcome) {
+std::map<Site, uint32_t> SymbolicSystem::objectsBySite(Memory::Root root) const {
+  std::map<Site, uint32_t> counts;
+  Memory(program(), concrete_.parts().memory).forEachObject(root, [&](ObjectId, const ObjectHeader& header) {
+    ++counts[header.site];
+  });
+  return counts;
+}
+
+// Without this, such a program would only be given up at the time limit, and with no reason.
+std::optional<Site> SymbolicSystem::outgrownSite(const Source& source, const Outcome& outcome) const {
+  if (settings_.viewWidth == 0 || !outcome.readOthers || next_[0] == source.words[0]) return std::nullopt;
+  for (const auto& [site, count] : objectsBySite(next_[0])) {
+    const auto most = mostObjects_.find(site);
+    if (count > 2 + (most == mostObjects_.end() ? 0 : most->second)) return site;
+  }
+  return std::nullopt;
+}
+
+void SymbolicSystem::addTargets(const Source& source, const Outcome& outcome, Path& path) {
+  const uint32_t slot = path.slot;
   const bool sameMemory = next_[0] == source.words[0] && !domain_.way().stored;
   std::vector<FilledPart> fixed{sameMemory ? source.parts[0] : hiding_.hideShared(next_[0])};
   std::vector<FilledPart> optional;
@@ -150,7 +190,8 @@ std::vector<Filled> SymbolicSystem::targetsOf(const Source& source, uint32_t slo
     if (other == outcome.joined || (other == slot && outcome.left)) continue;
     const uint32_t word = next_[at++];
     if (other == slot) {
-      (slot == 0 ? fixed : optional).push_back(hiding_.hideThread(machine_.mover(), true));
+      path.mover =
+          (slot == 0 ? fixed : optional).emplace_back(hiding_.hideThread(machine_.mover(), true)).part;
       continue;
     }
     // A step changes only the header and the marks of another thread, so its holes stay.
@@ -158,12 +199,16 @@ std::vector<Filled> SymbolicSystem::targetsOf(const Source& source, uint32_t slo
     if (word != source.words[other + 1])
       part.part = skeletons_.intern(Part{word, skeletons_[part.part].holes});
   }
-  for (const Thread<Symbolic::Value>& child : machine_.born())
-    optional.push_back(hiding_.hideThread(child, false));
-  if (settings_.viewWidth != 0) return viewsOf(skeletons_, fixed, optional, settings_.viewWidth);
+  for (const Thread<Symbolic::Value>& child : machine_.born()) {
+    path.born.push_back(optional.emplace_back(hiding_.hideThread(child, false)).part);
+  }
+  if (settings_.viewWidth != 0) {
+    path.targets = viewsOf(skeletons_, fixed, optional, settings_.viewWidth);
+    return;
+  }
   fixed.insert(fixed.end(), optional.begin(), optional.end());
   sortThreads(fixed);
-  return {skeletons_.join(fixed)};
+  path.targets = {skeletons_.join(fixed)};
 }
 
 Pc SymbolicSystem::userPc(uint32_t word) const {

@@ -19,6 +19,7 @@ class SymbolicSystem {
     OverflowAssumptions overflow;
     uint32_t stackTop = 1;
     uint32_t viewWidth = 0;  // Zero if a skeleton shows all threads.
+    bool deadlock = true;
   };
   using Paths = std::vector<const Path*>;
 
@@ -64,7 +65,9 @@ class SymbolicSystem {
                         llvm::function_ref<std::vector<Path>(const Source&)> compute);
   void addWays(const Source& source, uint32_t slot, std::vector<Path>& paths, SymbolicDeadlock* deadlock);
   Outcome runWay(const Source& source, uint32_t slot, Path& path);
-  std::vector<Filled> targetsOf(const Source& source, uint32_t slot, const Outcome& outcome);
+  std::map<Site, uint32_t> objectsBySite(Memory::Root root) const;
+  std::optional<Site> outgrownSite(const Source& source, const Outcome& outcome) const;
+  void addTargets(const Source& source, const Outcome& outcome, Path& path);
   Pc userPc(uint32_t word) const;
 
   ProgramSystem& concrete_;
@@ -77,7 +80,9 @@ class SymbolicSystem {
   Hiding hiding_;
   ThreadCodec codec_;
   Machine<Symbolic> machine_;
+  uint32_t runningThread_;
   StateWords next_;
+  std::map<Site, uint32_t> mostObjects_;  // In any concrete state so far.
 
   std::deque<Path> storage_;
   absl::flat_hash_map<SkeletonId, std::unique_ptr<Known>> paths_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "observe/cell_names.h"
+#include "alpha/cell_names.h"
 
 namespace druba {
 namespace {
@@ -82,8 +82,10 @@ void DataFlow::see(const Path& path) {
     if (!pattern || (branches_.size() >= kMostOfAKind && !branches_.contains(*pattern))) return;
     const auto [branch, isNew] = branches_.try_emplace(*pattern);
     version_ += isNew ? 1 : 0;
+    bool isLast = false;
+    forEachAtom(terms_, path.lastDecision, [&](TermId part) { isLast = isLast || part == atom; });
     branch->second.pcs.insert(path.end == Path::End::Moves ? path.pc : path.trouble.pc);
-    branch->second.guardsFault = branch->second.guardsFault || path.end == Path::End::Faults;
+    branch->second.guardsFault = branch->second.guardsFault || (path.end == Path::End::Faults && isLast);
   });
   for (const Filled& target : path.targets) seeTarget(path, target);
 }
@@ -172,6 +174,8 @@ void DataFlow::seeAssignment(CellId cell, TermId value, std::span<const Role> ro
   // A counter that moves in strides keeps its remainder.
   constexpr uint64_t kLongestStride = 64;
   const uint64_t stride = std::min(term.value, -term.value & maskOf(term.width));
+  if (term.kind == Kind::Sum && stride > 2 && group.constants.size() < kFewConstants)
+    learn(group.constants, stride);
   if (term.kind == Kind::Sum && term.operands.size() == 1 && stride > 1 && stride <= kLongestStride &&
       group.moduli.size() < 3) {
     learn(group.moduli, std::pair(Op::URem, stride));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "observe/cell_names.h"
+#include "alpha/cell_names.h"
 
 namespace druba {
 

@@ -39,6 +39,8 @@ struct Observations {
   std::vector<Observation> mined;
   std::vector<std::optional<Interval>> given;  // The range of each of the user's predicates, if it has one.
 
+  std::vector<uint32_t> counts;  // The invariants that count threads, by index.
+
   // False if it is there already.
   bool add(const Observation& observation);
 };

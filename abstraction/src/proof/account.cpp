@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
+#include "alpha/cell_names.h"
 #include "interp/source_names.h"
 #include "observe/c_expression.h"
-#include "observe/cell_names.h"
 
 namespace druba {
 namespace {
@@ -132,11 +132,13 @@ class ProofAccount {
   void noteCounter(const Path& path, const AssumedStep& step) {
     if (!assumed_.insert({step.pc, system_.skeletons().layoutOf(path.source)}).second) return;
     const std::span<const Role> roles = system_.skeletons().roles(path.source);
-    std::string name = "the value on line " + std::to_string(program_.locations[step.pc].line);
+    std::string name =
+        "the value on line " +
+        std::to_string(program_.locations[program_.locations[step.pc].line == 0 ? path.pc : step.pc].line);
     terms_.forEachVariable(step.counter, [&](uint32_t number) {
       if (number >= roles.size()) return;
-      if (const CellName cell = nameOf(program_, system_.cells()[roles[number].cell]); cell.inSource)
-        name = cell.text;
+      const Cell& cell = system_.cells()[roles[number].cell];
+      if (const CellName named = nameOf(program_, cell); named.inSource || cell.inMemory) name = named.text;
     });
     addOnce(result_.counters, name);
     result_.narrowCounter = result_.narrowCounter || terms_.width(step.counter) <= 16;

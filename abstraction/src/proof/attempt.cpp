@@ -93,10 +93,16 @@ void Attempt::addLine(Observations observations, uint64_t work) {
 
 // From the likeliest to succeed soon to the dearest; each starts a little later than the one before.
 void Attempt::startOtherLines(uint64_t work) {
-  Observations small = mining_.given();
+  Observations first = mining_.given();
+  if (settings_.system.viewWidth != 0) {
+    bench_.counts = std::make_unique<ThreadCounts>(system_, flow_, seeds_, census_.changingMemory());
+    for (uint32_t count = 0; count < bench_.counts->size(); ++count) first.counts.push_back(count);
+    if (!first.counts.empty()) addLine(first, 0);
+  }
+  Observations small = first;
   const bool anySmall = mining_.addSmallTerms(small);
   if (anySmall) addLine(small, 0);
-  Observations branches = mining_.given();
+  Observations branches = first;
   if (mining_.addBranches(branches)) addLine(branches, work + kSlice);
   if (mining_.addOrders(branches)) addLine(branches, work + 4 * kSlice);
   if (anySmall && mining_.addBranches(small)) addLine(small, work + 16 * kSlice);
@@ -108,6 +114,12 @@ Attempt::Status Attempt::fail(Line& line) {
   if (failure.kind == Closure::Failure::Kind::PathFails && failure.path->end == Path::End::Relearns) {
     lesson_ = failure.path->trouble.lesson;
     return Status::Stale;
+  }
+  if (failure.kind == Closure::Failure::Kind::BreaksCount) {
+    Observations fewer = line.closure->observations();
+    std::erase(fewer.counts, failure.count);
+    line.closure = std::make_unique<Closure>(bench_, std::move(fewer), true);
+    return Status::Working;
   }
   doubt_ = accountOfFailure(bench_, *line.closure);
   metUnsupported_ = failure.path->end == Path::End::Unsupported;
@@ -144,11 +156,16 @@ void Attempt::succeed(Line& line) {
   // A try that fails may add callers to the hidden frames, and the certificate would then not be that of the
   // set.
   uint64_t allowance = cells_.hidesFrames() ? 0 : std::max(kLeastAllowance, line.work / 2);
-  for (size_t index = best->observations().mined.size(); index-- > 0 && allowance > 0;) {
-    Observations fewer = best->observations();
-    fewer.mined.erase(fewer.mined.begin() + static_cast<ptrdiff_t>(index));
-    if (std::unique_ptr<Closure> smaller = closeWithin(std::move(fewer), allowance))
-      best = std::move(smaller);
+  for (auto run = static_cast<ptrdiff_t>(best->observations().mined.size()); run > 0 && allowance > 0;) {
+    run = (run + 1) / 2;
+    for (auto end = static_cast<ptrdiff_t>(best->observations().mined.size()); end > 0 && allowance > 0;
+         end -= run) {
+      Observations fewer = best->observations();
+      fewer.mined.erase(fewer.mined.begin() + std::max<ptrdiff_t>(end - run, 0), fewer.mined.begin() + end);
+      if (std::unique_ptr<Closure> smaller = closeWithin(std::move(fewer), allowance))
+        best = std::move(smaller);
+    }
+    if (run == 1) break;
   }
 
   proof_ = accountOfProof(bench_, *best);

@@ -23,14 +23,18 @@ class CertificateWriter {
       : system_(bench.system),
         terms_(system_.terms()),
         skeletons_(system_.skeletons()),
+        bench_(bench),
+        closure_(closure),
         set_(closure.set()) {}
 
   std::string write() {
     std::set<SkeletonId> members;
     for (uint32_t id = 0; id < set_.size(); ++id) members.insert(set_[static_cast<AbstractId>(id)].skeleton);
     for (const SkeletonId skeleton : members) define(skeleton);
-    absl::StrAppend(&text_, "; The initial state is in the set.\n(push 1)\n(assert (not ",
-                    allInSet(system_.initial()), "))\n(check-sat)\n(pop 1)\n");
+    const Filled start = system_.initial()[0];
+    absl::StrAppend(&text_, "; The initial state is in the set.\n(push 1)\n(assert (not (and ", inSet(start),
+                    " ", toSmtLib(terms_, terms_.substitute(closure_.counted(start.skeleton), start.terms)),
+                    ")))\n(check-sat)\n(pop 1)\n");
     for (const SkeletonId skeleton : members) {
       const std::string member = inSet(skeletons_.join(skeletons_.split(skeleton)));
       obligations(skeleton, member, system_.paths(skeleton));
@@ -91,12 +95,20 @@ class CertificateWriter {
   }
 
   // Paths with inputs get checks of their own, since they give the same variables different widths.
-  void obligations(SkeletonId source, const std::string& premise, const SymbolicSystem::Paths& paths) {
+  void obligations(SkeletonId source, std::string premise, const SymbolicSystem::Paths& paths) {
+    const std::vector<uint32_t>& counts = closure_.observations().counts;
+    if (!counts.empty())
+      premise = absl::StrCat("(and ", premise, " ", toSmtLib(terms_, closure_.counted(source)), ")");
     std::string plain;
     for (const Path* path : paths) {
-      const std::string escape = absl::StrCat(
-          "  (and ", toSmtLib(terms_, path->condition), " (not ", allInSet(path->targets), ")) ; line ",
-          system_.program().locations[path->pc].line, path->targets.empty() ? " fails\n" : "\n");
+      std::string goal = allInSet(path->targets);
+      for (const uint32_t count : counts) {
+        if (path->targets.empty() || set_.of(source).empty()) break;
+        goal = absl::StrCat("(and ", goal, " ", toSmtLib(terms_, bench_.counts->kept(count, *path)), ")");
+      }
+      const std::string escape =
+          absl::StrCat("  (and ", toSmtLib(terms_, path->condition), " (not ", goal, ")) ; line ",
+                       system_.program().locations[path->pc].line, path->targets.empty() ? " fails\n" : "\n");
       if (path->inputs.empty()) {
         plain += escape;
       } else {
@@ -121,6 +133,8 @@ class CertificateWriter {
   SymbolicSystem& system_;
   Terms& terms_;
   Skeletons& skeletons_;
+  const Workbench& bench_;
+  Closure& closure_;
   AbstractSet& set_;
   std::string text_ = kPreamble;
 };

@@ -66,6 +66,7 @@ void Closure::enqueue(AbstractId id) { unchecked_.insert(id); }
 
 // Far cheaper than the solver, and it finds most of the set.
 void Closure::propagate(AbstractId id, const Point& point) {
+  if (terms_.evaluate(counted(set_[id].skeleton), point) == 0) return;
   for (const Path* path : bench_.system.paths(set_[id].skeleton)) {
     bench_.flow.see(*path);
     Point full = point;
@@ -114,10 +115,35 @@ void Closure::check(AbstractId id) {
   if (!done) enqueue(id);
 }
 
+TermId Closure::counted(SkeletonId skeleton) {
+  if (observations().counts.empty()) return TermId::True;
+  const auto [entry, isNew] = counted_.try_emplace(skeleton);
+  if (isNew) entry->second = bench_.counts->premise(observations().counts, skeleton);
+  work_ += isNew ? 4 * observations().counts.size() : 0;
+  return entry->second;
+}
+
+void Closure::checkCounts(AbstractId id, const Path& path, TermId condition, const Point& witness) {
+  const std::vector<uint32_t>& counts = observations().counts;
+  std::vector<TermId>& kept = countsKept_[&path];
+  for (; kept.size() < counts.size(); work_ += 6)
+    kept.push_back(bench_.counts->kept(counts[kept.size()], path));
+  for (size_t index = 0; index < counts.size() && !failure_; ++index) {
+    if (bench_.finder.find(set_.formula(id), condition, kept[index], witness).kind !=
+        Answer::Kind::Impossible) {
+      failure_ = {Failure::Kind::BreaksCount, id, &path, {}, counts[index]};
+    }
+  }
+}
+
 void Closure::checkPath(AbstractId id, const Path& path, TermId premise) {
+  premise = terms_.both(premise, counted(path.source));
   const TermId condition = terms_.both(path.condition, premise);
   Point witness = set_[id].witness;
   witness.resize(bench_.system.skeletons().variables(path.source) + path.inputs.size());
+  // An outsider's step is also a step of some view, so the counts are checked there.
+  if (!observations().counts.empty() && path.end == Path::End::Moves && path.source == set_[id].skeleton)
+    checkCounts(id, path, condition, witness);
   const uint64_t before = changes_;
   for (uint32_t target = 0;
        target < std::max<size_t>(path.targets.size(), 1) && !failure_ && changes_ == before;) {

@@ -12,6 +12,7 @@
 #include "observe/mining.h"
 #include "proof/abstract_set.h"
 #include "proof/escape_finder.h"
+#include "proof/thread_counts.h"
 
 namespace druba {
 
@@ -22,6 +23,7 @@ struct Workbench {
   GivenPredicates& given;
   EscapeFinder& finder;
   const std::vector<Seed>& seeds;
+  std::unique_ptr<ThreadCounts> counts;  // Once they are asked for.
 };
 
 class Closure {
@@ -31,12 +33,14 @@ class Closure {
     enum class Kind : uint8_t {
       PathFails,  // The path does not end in a move.
       Escapes,    // It leaves the set, which may not grow.
+      BreaksCount,
       Undecided,
     };
     Kind kind = Kind::PathFails;
     AbstractId state{};
     const Path* path = nullptr;
     Point point;
+    uint32_t count = 0;
   };
 
   // Without `mine` the set stays that of the seeds, as in the paper.
@@ -52,6 +56,8 @@ class Closure {
   const Failure& failure() const { return *failure_; }  // NOLINT(bugprone-unchecked-optional-access)
   AbstractSet& set() { return set_; }
   const Observations& observations() const { return lenses_.observations(); }
+  // What the invariants that count threads say of a skeleton.
+  TermId counted(SkeletonId skeleton);
   // The states of the initial state's skeleton or views.
   bool isInitial(AbstractId id) const { return static_cast<uint32_t>(id) < initialStates_; }
 
@@ -67,14 +73,17 @@ class Closure {
   bool follow(Edge edge, const Point& point);
   void check(AbstractId id);
   void checkPath(AbstractId id, const Path& path, TermId premise);
+  void checkCounts(AbstractId id, const Path& path, TermId condition, const Point& witness);
   TermId covered(AbstractId id, const Path& path, uint32_t target);
   void enqueue(AbstractId id);
 
-  Workbench bench_;
+  const Workbench& bench_;
   Terms& terms_;
   bool mine_;
   Lenses lenses_;
   AbstractSet set_;
+  absl::flat_hash_map<SkeletonId, TermId> counted_;
+  absl::flat_hash_map<const Path*, std::vector<TermId>> countsKept_;
   uint32_t initialStates_ = 0;
   bool sown_ = false;
   std::deque<Pending> points_;

@@ -12,7 +12,7 @@ using Result = ProgramSearch::Result;
 // What the first generation gets. Each later one gets four times as much as the one before.
 constexpr uint64_t kSeedStates = 1000;
 constexpr uint64_t kWalkSteps = 600;
-constexpr uint64_t kManyValues = 100;
+constexpr uint64_t kManyValues = 48;
 constexpr uint64_t kGenerationWork = 6'000'000;
 constexpr unsigned kLastGrowth = 4;
 
@@ -22,7 +22,9 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
     : program_(program),
       options_(options),
       budget_(budget),
-      settings_{{std::move(task.overflow), 1, task.viewWidth}, options.mine, options.certificate},
+      settings_{{std::move(task.overflow), 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
+                options.mine,
+                options.certificate},
       search_(program, std::move(task.rules), std::move(task.samples), budget,
               {.memo = options.reductions.memo}),
       finder_(terms_, budget) {
@@ -63,13 +65,17 @@ Prover::Status Prover::gatherSeeds() {
 
 void Prover::takeCensus() {
   cells_ = std::make_unique<Cells>(program_);
-  census_ = std::make_unique<Census>(program_, *cells_);
+  // Hiding less is more precise; hiding more gives a smaller set.
+  const bool eager = options_.proofMode == ProofMode::ClosureOnly && generation_ == 0;
+  census_ = std::make_unique<Census>(program_, *cells_,
+                                     eager     ? 3
+                                     : ranOut_ ? kManyValues / 4
+                                               : scaled(kManyValues));
   states_ =
-      census_->walk(search_.system(), static_cast<uint32_t>(scaled(kWalkSteps)), options_.seed + generation_);
+      census_->take(search_.system(), static_cast<uint32_t>(scaled(kWalkSteps)), options_.seed + generation_);
   work_ += census_->work();
   exemptWrapping(search_.system().sightings());
-  const bool eager = options_.proofMode == ProofMode::ClosureOnly && generation_ == 0;
-  census_->hideGrowing(eager ? 3 : scaled(kManyValues));
+  census_->hideGrowing();
   // Recursion that stays shallow is tried both ways.
   constexpr uint32_t kDeep = 12;
   const uint32_t depth = census_->deepestRecursion();
@@ -128,8 +134,9 @@ Prover::Status Prover::step() {
 
 Prover::Status Prover::endGeneration() {
   // Anonymous threads need a known argument, and named ones do not.
-  const bool needsNames =
-      attempt_ && attempt_->metUnsupported() && search_.rules().naming == Naming::Anonymous;
+  beyondProof_ = attempt_ && attempt_->metUnsupported();
+  const bool needsNames = beyondProof_ && search_.rules().naming == Naming::Anonymous;
+  ranOut_ = !ranOut_ && work_ - generationStart_ > scaled(kGenerationWork);
   attempt_.reset();
   if (needsNames) search_.learn({Lesson::Kind::NeedsNames});
   ++generation_;

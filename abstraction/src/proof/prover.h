@@ -34,6 +34,8 @@ class Prover {
   // Roughly in microseconds, but the same on every run.
   uint64_t work() const { return work_; }
   unsigned failedGenerations() const { return generation_; }
+  // Whether the last generation ended at a step that no abstraction can follow.
+  bool isBeyondProof() const { return beyondProof_; }
   // Whether the program seems to have more states than any search could visit.
   bool seemsUnbounded() const { return seemsUnbounded_; }
 
@@ -69,6 +71,8 @@ class Prover {
   std::unique_ptr<Cells> cells_;
   std::unique_ptr<Census> census_;
   std::unique_ptr<Attempt> attempt_;
+  bool ranOut_ = false;  // The last generation ran out of work.
+  bool beyondProof_ = false;
   bool plateauReached_ = false;
   bool seemsUnbounded_ = false;
   std::optional<Doubt> doubt_;

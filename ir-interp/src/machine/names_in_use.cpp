@@ -19,6 +19,11 @@ ObjectId NamesInUse::take(StateView state, uint32_t threadKind, bool forHandle) 
   return ObjectId::None;
 }
 
+bool NamesInUse::isUsed(StateView state, ObjectId object) {
+  if (!scanned_) scan(state);
+  return used_.contains(object);
+}
+
 void NamesInUse::scan(StateView state) {
   scanned_ = true;
   tried_ = {};

@@ -244,19 +244,20 @@ template <ValueDomain D>
 ObjectId Machine<D>::freshObject(bool forHandle) {
   outcome_.readOthers = true;
   ++allocations_;
-  const ObjectId object = names_.take(source_, thread_.header.kind, forHandle);
+  // All views of a step must agree on the name, so it depends only on the parts that they all show. A thread
+  // that still points to an earlier object of that name shows in some view together with the mover.
+  const bool open = rules_.naming == Naming::Open;
+  const std::array<uint32_t, 3> common{source_[0], source_[1], source_[slot_ + 1]};
+  const ObjectId object = names_.take(open ? StateView(common) : source_, thread_.header.kind, forHandle);
   if (object == ObjectId::None) unsupported("too many objects are live at one time");
+  if (open && NamesInUse(program_, parts_).isUsed(source_, object)) {
+    unsupported("other threads still point to freed memory, which thread views cannot express");
+  }
   return object;
 }
 
 template <ValueDomain D>
 ObjectId Machine<D>::createShared(const ObjectHeader& header) {
-  // Which names are free depends on the threads that an open state does not show. That cannot matter while
-  // no shared object dies, and destroy() sees to that. But they could then grow without bound.
-  if (rules_.naming == Naming::Open && slot_ != 0) {
-    unsupported(
-        "each thread makes memory that other threads can point to, which thread views cannot express");
-  }
   const ObjectId object = freshObject(false);
   shared_.create(object, header);
   note({.kind = Event::Kind::Allocate,
@@ -330,9 +331,6 @@ void Machine<D>::destroy(ObjectId object) {
   const bool shared = !isPrivate(object);
   const ObjectHeader header = memoryOf(object).header(object);
   if (shared) {
-    if (rules_.naming == Naming::Open) {
-      unsupported("memory that other threads can point to is freed, which thread views cannot express");
-    }
     outcome_.readOthers = true;
     dependencies_.onBytes(object, 0, std::max(header.size, 1U), true);
     accesses_.forget(object);

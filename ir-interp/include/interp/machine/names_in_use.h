@@ -18,6 +18,7 @@ class NamesInUse {
   // Threads of different kinds mostly draw from different pools, so that the order of their allocations
   // does not tell states apart. ObjectId::None if all ids are taken.
   ObjectId take(StateView state, uint32_t threadKind, bool forHandle);
+  bool isUsed(StateView state, ObjectId object);
 
  private:
   void scan(StateView state);

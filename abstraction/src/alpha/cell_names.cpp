@@ -1,4 +1,4 @@
-#include "observe/cell_names.h"
+#include "alpha/cell_names.h"
 
 #include <algorithm>
 
@@ -32,6 +32,12 @@ CellName memoryName(const Program& program, const Cell& cell) {
         .place = place};
   }
   const NamedPart part = partOf(program, whole, cell.place, cell.bytes());
+  // The fields of the C library's types are not what our models keep there.
+  if (const size_t inside = part.name.find(".__"); inside != std::string::npos) {
+    return {.text = "(the state of " + part.name.substr(0, inside) + ")",
+            .place = place,
+            .isLockWord = part.name.ends_with("__lock")};
+  }
   CellName name{part.name, program[part.type].size == cell.bytes(), "", part.type, place};
   if (isStatic) {
     name.inSource = name.inSource && !program.objects[cell.home].library &&

@@ -13,6 +13,7 @@ struct CellName {
   std::string function;  // Of a local variable that shares its name with another.
   TypeId type = TypeId::Unknown;
   Place place;
+  bool isLockWord = false;
 };
 
 CellName nameOf(const Program& program, const Cell& cell);
