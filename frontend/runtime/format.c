@@ -163,3 +163,54 @@ void __druba_format(struct sink* sink, const char* format, va_list arguments) {
   }
   va_end(rest);
 }
+
+// False for a conversion that does more than read.
+static int skim_argument(struct conversion* conversion, char before, va_list* arguments) {
+  switch (conversion->letter) {
+    case '%': return 1;
+    case 'c': (void)va_arg(*arguments, int); return before != 'l';
+    case 'd':
+    case 'i':
+    case 'o':
+    case 'u':
+    case 'x':
+    case 'X': integer_argument(conversion, arguments); return 1;
+    case 'p': (void)va_arg(*arguments, void*); return 1;
+    case 'e':
+    case 'E':
+    case 'f':
+    case 'F':
+    case 'g':
+    case 'G': (void)va_arg(*arguments, double); return before != 'L';
+    case 's': {
+      if (before == 'l') return 0;
+      const size_t limit = conversion->precision < 0 ? SIZE_MAX : (size_t)conversion->precision;
+      __druba_string_length(va_arg(*arguments, const char*), limit);
+      return 1;
+    }
+    default: return 0;
+  }
+}
+
+// The front end calls these two for output whose length is not used. They work out no digits, on which a
+// proof would have to fork.
+void __druba_skim_list(const char* format, va_list arguments) {
+  va_list rest;
+  va_copy(rest, arguments);
+  for (const char* next = format; *next != 0; next++) {
+    if (*next != '%') continue;
+    struct conversion conversion;
+    next = read_conversion(next + 1, &conversion, &rest);
+    if (skim_argument(&conversion, next[-1], &rest)) continue;
+    __druba_format(&(struct sink){0}, format, arguments);
+    break;
+  }
+  va_end(rest);
+}
+
+void __druba_skim(const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  __druba_skim_list(format, arguments);
+  va_end(arguments);
+}

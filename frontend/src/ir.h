@@ -67,7 +67,8 @@ bool isIntrinsic(const Value& value, llvm::Intrinsic::ID id);
 // Whether it takes two registers.
 bool isWideInteger(const Type* type);
 
-// Calls a function of the runtime, or a primitive. A user's static function of that name is not it.
+// Calls a function of the runtime, or a primitive. A user's variable or static function of that name is not
+// it.
 CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments);
 // As druba_fault in runtime/primitives.h.
 enum class Fault : uint8_t { Assertion = 0, Memory = 2, Arithmetic = 3 };

@@ -29,8 +29,10 @@ class Escapes : public Loading {
 };
 
 TEST_F(Escapes, AnAddressThatStaysInRegistersIsPrivate) {
-  for (const char* statements : {"x[flag] = 1;", "fill(x, 1);", "*same(x) = 1;", "flag = x == kept;",
-                                 "number = (word)x % 8;", "p = x + flag; number = p - x;"}) {
+  for (const char* statements :
+       {"x[flag] = 1;", "fill(x, 1);", "*same(x) = 1;", "flag = x == kept;", "number = (word)x % 8;",
+        "void (*const all[])(int *, int) = {fill, fill}; all[flag](x, 1);",
+        "p = x + flag; number = p - x;"}) {
     EXPECT_TRUE(isPrivate(statements)) << statements;
   }
 }
@@ -38,9 +40,11 @@ TEST_F(Escapes, AnAddressThatStaysInRegistersIsPrivate) {
 TEST_F(Escapes, EachWayOutIsSeen) {
   for (const char* statements :
        {"kept = x + 1;", "relay(x, 2);", "kept = same(x);", "unknown(x);", "callback(x);", "last(1, x);",
-        "kept = flag ? x : 0;", "number = (word)x ^ 5;", "number = (word)x >> 4;", "number = (word)x & ~7UL;",
-        "number = x - kept;", "__atomic_exchange_n(&kept, x, 0);",
-        "__sync_bool_compare_and_swap(&kept, 0, x);", "struct { int *p; } box = {x}; kept = box.p;"}) {
+        "int *(*const all[])(int *) = {same, same}; kept = all[flag](x);",
+        "void (*const all[])(int *, int) = {fill, relay}; all[flag](x, 1);", "kept = flag ? x : 0;",
+        "number = (word)x ^ 5;", "number = (word)x >> 4;", "number = (word)x & ~7UL;", "number = x - kept;",
+        "__atomic_exchange_n(&kept, x, 0);", "__sync_bool_compare_and_swap(&kept, 0, x);",
+        "struct { int *p; } box = {x}; kept = box.p;"}) {
     EXPECT_FALSE(isPrivate(statements)) << statements;
   }
 }

@@ -149,6 +149,8 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
   if (result.module == nullptr && !diagnostics->hasErrorOccurred()) result = attempt(true);
   if (result.module == nullptr) return failure();
   for (llvm::Function& function : *result.module) {
+    if (function.isDeclaration()) continue;
+    ir::threadCleanups(function);
     ir::markBlockLifetimes(function);
     ir::reportPoison(function);
   }

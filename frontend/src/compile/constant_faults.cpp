@@ -65,9 +65,18 @@ void keepConstantFaults(clang::FunctionDecl& function) {
       if (child != nullptr && !mustStayConstant(*child)) statements.push_back(child);
     }
   }
-  // Operands first: what has a hidden operand is no constant any more.
-  for (clang::Stmt* statement : llvm::reverse(statements))
-    hideOperandOfFault(*statement, function.getASTContext());
+  // Operands first: what has a hidden operand is no constant any more. Remembering the operators that are not
+  // constant keeps the work on a long sum linear.
+  llvm::DenseSet<const clang::Expr*> variable;
+  for (clang::Stmt* statement : llvm::reverse(statements)) {
+    const auto* op = llvm::dyn_cast<clang::BinaryOperator>(statement);
+    if (op != nullptr &&
+        (variable.contains(op->getLHS()) || !op->getLHS()->isEvaluatable(function.getASTContext()))) {
+      variable.insert(op);
+    } else {
+      hideOperandOfFault(*statement, function.getASTContext());
+    }
+  }
 }
 
 }  // namespace druba

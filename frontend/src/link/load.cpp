@@ -68,7 +68,6 @@ void keepReachable(llvm::Function& start, std::vector<llvm::GlobalValue*> roots 
 // Returns the function that the first thread runs.
 llvm::Expected<llvm::Function*> prepareUserCode(llvm::Module& module, const LoadOptions& options) {
   for (llvm::Function* function : definitions(module)) {
-    ir::threadCleanups(*function);
     ir::dropFinalLifetimeEnds(*function);
     ir::dropPrinting(*function);
     ir::wrapAtomicFunction(*function);

@@ -46,6 +46,11 @@ struct llvm::GraphTraits<const druba::ir::CallNode*> {
 
 namespace druba::ir {
 
+bool isCalledThroughPointer(const Function& function) {
+  llvm::SmallPtrSet<const Value*, 8> seen;
+  return !function.isDeclaration() && !onlyStartsThreads(function, seen);
+}
+
 CallCycles::CallCycles(const Module& module) {
   std::map<const Function*, CallNode> nodes;
   CallNode root;
@@ -53,9 +58,7 @@ CallCycles::CallCycles(const Module& module) {
     CallNode& node = nodes[&function];
     node.function = &function;
     root.callees.push_back(&node);
-    llvm::SmallPtrSet<const Value*, 8> seen;
-    if (!function.isDeclaration() && !onlyStartsThreads(function, seen))
-      nodes[nullptr].callees.push_back(&node);
+    if (isCalledThroughPointer(function)) nodes[nullptr].callees.push_back(&node);
     for (const Instruction& instruction : llvm::instructions(function)) {
       if (const auto* call = dyn_cast<CallInst>(&instruction))
         node.callees.push_back(&nodes[calleeOf(*call)]);

@@ -4,8 +4,11 @@
 
 namespace druba::ir {
 
-// The cycles of the call graph. A call through a pointer may reach any function whose address is taken,
-// except one whose address serves only to start threads, and so is only ever at the bottom of a stack.
+// Whether a call through a pointer may reach the function. One whose address serves only to start threads
+// does not count: it is only ever at the bottom of a stack, and its argument has come from another thread.
+bool isCalledThroughPointer(const Function& function);
+
+// The cycles of the call graph.
 class CallCycles {
  public:
   explicit CallCycles(const Module& module);

@@ -1,8 +1,10 @@
 #include "lower/escape_analysis.h"
 
+#include <llvm/ADT/SetVector.h>
 #include <llvm/Analysis/ValueTracking.h>
 #include <llvm/IR/CFG.h>
 
+#include "lower/call_cycles.h"
 #include "lower/primitives.h"
 
 namespace druba::ir {
@@ -29,28 +31,6 @@ bool isDistanceWithinObject(const Instruction& instruction) {
   return llvm::all_equal(objects);
 }
 
-// Whether some path from `point` uses the value before it is computed again.
-bool isLiveAfter(const Value& value, const Instruction& point) {
-  llvm::SmallPtrSet<const BasicBlock*, 16> seen;
-  SmallVector<const Instruction*> pending{&point};
-  while (!pending.empty()) {
-    const Instruction* next = pending.pop_back_val();
-    const BasicBlock* block = next->getParent();
-    for (; next != nullptr && next != &value; next = next->getNextNode()) {
-      if (next != &point && !isa<PHINode>(next) && llvm::is_contained(next->operand_values(), &value))
-        return true;
-    }
-    if (next != nullptr) continue;
-    for (const BasicBlock* successor : llvm::successors(block)) {
-      for (const PHINode& phi : successor->phis()) {
-        if (phi.getIncomingValueForBlock(block) == &value) return true;
-      }
-      if (seen.insert(successor).second) pending.push_back(&successor->front());
-    }
-  }
-  return false;
-}
-
 // A stack restore ends the objects made since its token, so it spares those made before any token.
 bool mayEnd(const Instruction& instruction, const AllocaInst& variable) {
   if (isIntrinsic(instruction, llvm::Intrinsic::lifetime_end)) return instruction.getOperand(1) == &variable;
@@ -61,33 +41,73 @@ bool mayEnd(const Instruction& instruction, const AllocaInst& variable) {
                       [](const Instruction& each) { return isIntrinsic(each, llvm::Intrinsic::stacksave); });
 }
 
+// Whether the variable may end between the computation of `value` and a use of it.
+bool outlives(const Value& value, const AllocaInst& variable) {
+  llvm::SmallPtrSet<const BasicBlock*, 16> seen;
+  SmallVector<const Instruction*> pending;
+  for (const llvm::Use& use : value.uses()) {
+    const auto* phi = dyn_cast<PHINode>(use.getUser());
+    pending.push_back(phi != nullptr ? phi->getIncomingBlock(use)->getTerminator()
+                                     : cast<Instruction>(use.getUser()));
+  }
+  while (!pending.empty()) {
+    const Instruction* later = pending.pop_back_val();
+    const Instruction* earlier = later->getPrevNode();
+    for (; earlier != nullptr && earlier != &value; earlier = earlier->getPrevNode()) {
+      if (mayEnd(*earlier, variable)) return true;
+    }
+    if (earlier != nullptr) continue;
+    for (const BasicBlock* block : llvm::predecessors(later->getParent())) {
+      if (seen.insert(block).second) pending.push_back(block->getTerminator());
+    }
+  }
+  return false;
+}
+
+// If so for all of them, caller and callee agree on which argument is which parameter, whatever their types.
+bool takesOneRegister(const Value& value) {
+  const Type* type = value.getType();
+  return type->isPointerTy() ||
+         (!type->isVectorTy() && !type->isAggregateType() && type->getPrimitiveSizeInBits() <= 64);
+}
+
 }  // namespace
 
 EscapeAnalysis::EscapeAnalysis(const Module& module) {
-  for (bool changed = true; changed;) {
-    changed = false;
-    for (const Function& function : llvm::reverse(module)) {
-      for (const llvm::Argument& parameter : function.args()) {
-        if (parameters_.lookup(&parameter) == Fate::Escapes) continue;
-        Values derived;
-        const Fate fate = follow(parameter, derived);
-        if (fate <= parameters_.lookup(&parameter)) continue;
-        parameters_[&parameter] = fate;
-        changed = true;
-      }
+  llvm::SetVector<const Function*> pending;
+  for (const Function& function : module) {
+    pending.insert(&function);
+    if (isCalledThroughPointer(function)) pointerTargets_.push_back(&function);
+  }
+  while (!pending.empty()) {
+    const Function* function = pending.pop_back_val();
+    if (!updateParameters(*function)) continue;
+    if (llvm::is_contained(pointerTargets_, function)) {
+      for (const Function& caller : module) pending.insert(&caller);
+    }
+    for (const llvm::User* user : function->users()) {
+      if (const auto* call = dyn_cast<CallInst>(user)) pending.insert(call->getFunction());
     }
   }
 }
 
+bool EscapeAnalysis::updateParameters(const Function& function) {
+  bool changed = false;
+  for (const llvm::Argument& parameter : function.args()) {
+    const Fate known = parameters_.lookup(&parameter);
+    Values derived;
+    const Fate fate = known == Fate::Escapes ? known : follow(parameter, derived);
+    if (fate <= known) continue;
+    parameters_[&parameter] = fate;
+    changed = true;
+  }
+  return changed;
+}
+
 bool EscapeAnalysis::isPrivate(const AllocaInst& variable) const {
   Values derived;
-  if (follow(variable, derived) != Fate::Contained) return false;
-  for (const Instruction& instruction : llvm::instructions(*variable.getFunction())) {
-    if (!mayEnd(instruction, variable)) continue;
-    if (llvm::any_of(derived, [&](const Value* value) { return isLiveAfter(*value, instruction); }))
-      return false;
-  }
-  return true;
+  return follow(variable, derived) == Fate::Contained &&
+         llvm::none_of(derived, [&](const Value* value) { return outlives(*value, variable); });
 }
 
 bool EscapeAnalysis::isPrivate(const GlobalVariable& threadLocal) const {
@@ -148,20 +168,34 @@ EscapeAnalysis::Fate EscapeAnalysis::passOn(const llvm::Use& use, SmallVector<co
   }
 }
 
+EscapeAnalysis::Fate EscapeAnalysis::fateThroughPointer(const CallInst& call, unsigned index) const {
+  if (calleeOf(call) != nullptr ||
+      !llvm::all_of(call.args(), [](const Value* each) { return takesOneRegister(*each); }))
+    return Fate::Escapes;
+  Fate fate = Fate::Contained;
+  for (const Function* target : pointerTargets_) {
+    if (!llvm::all_of(target->args(), takesOneRegister)) return Fate::Escapes;
+    if (index < target->arg_size()) fate = std::max(fate, parameters_.lookup(target->getArg(index)));
+  }
+  return fate;
+}
+
 EscapeAnalysis::Fate EscapeAnalysis::passToCall(const llvm::Use& use, SmallVector<const Value*>& next) const {
   const auto& call = cast<CallInst>(*use.getUser());
   const Function* callee = call.getCalledFunction();
-  if (callee == nullptr || !call.isArgOperand(&use)) return Fate::Escapes;
+  if (call.isInlineAsm() || !call.isArgOperand(&use)) return Fate::Escapes;
   if (call.isLifetimeStartOrEnd()) return Fate::Contained;
   if (isIntrinsic(call, llvm::Intrinsic::threadlocal_address)) {
     next.push_back(&call);
     return Fate::Contained;
   }
-  if (callee->isDeclaration()) {
+  if (callee != nullptr && callee->isDeclaration()) {
     const PrimitiveInfo* primitive = findPrimitive(callee->getName());
     return primitive != nullptr && !primitive->captures ? Fate::Contained : Fate::Escapes;
   }
-  const Fate fate = parameters_.lookup(callee->getArg(call.getArgOperandNo(&use)));
+  const unsigned index = call.getArgOperandNo(&use);
+  const Fate fate =
+      callee != nullptr ? parameters_.lookup(callee->getArg(index)) : fateThroughPointer(call, index);
   if (fate == Fate::Returned) next.push_back(&call);
   return fate == Fate::Escapes ? Fate::Escapes : Fate::Contained;
 }

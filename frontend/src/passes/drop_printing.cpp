@@ -1,4 +1,3 @@
-#include <llvm/ADT/StringSwitch.h>
 #include <llvm/Analysis/ValueTracking.h>
 
 #include "passes/passes.h"
@@ -36,28 +35,36 @@ void touchStream(Builder& builder, Value* stream) {
   if (stream->getType()->isPointerTy()) builder.CreateLoad(builder.getInt8Ty(), stream);
 }
 
+// False if the format is not known, or not plain.
+bool readStrings(Builder& builder, ArrayRef<Value*> arguments) {
+  StringRef format;
+  if (!llvm::getConstantStringInfo(arguments.front(), format)) return false;
+  const auto strings = stringArguments(format);
+  if (!strings || strings->size() >= arguments.size()) return false;
+  for (const auto [isString, argument] : llvm::zip(*strings, arguments.drop_front())) {
+    StringRef literal;
+    const bool isLiteral = argument->getType()->isPointerTy() &&
+                           llvm::getConstantStringInfo(argument, literal, /*TrimAtNul=*/false) &&
+                           literal.contains('\0');
+    if (isString && !isLiteral) callRuntime(builder, "__druba_read_string", builder.getVoidTy(), {argument});
+  }
+  return true;
+}
+
 void dropIfPrinting(CallInst& call) {
   const Function* callee = calleeOf(call);
   if (callee == nullptr || !callee->isDeclaration() || !call.use_empty()) return;
-  const unsigned fixed =
-      llvm::StringSwitch<unsigned>(callee->getName()).Case("printf", 1).Case("fprintf", 2).Default(0);
-  StringRef format;
-  if (fixed == 0 || call.arg_size() < fixed) return;
-  if (!llvm::getConstantStringInfo(call.getArgOperand(fixed - 1), format)) return;
-  const auto strings = stringArguments(format);
-  if (!strings || fixed + strings->size() > call.arg_size()) return;
+  StringRef name = callee->getName();
+  const bool takesList = name.consume_front("v");
+  const unsigned format = name.consume_front("f") ? 1 : 0;
+  if (name != "printf" || call.arg_size() <= format || !call.getArgOperand(format)->getType()->isPointerTy())
+    return;
 
   Builder builder(&call);
-  if (fixed == 2) touchStream(builder, call.getArgOperand(0));
-  for (const auto [index, isString] : llvm::enumerate(*strings)) {
-    Value* argument = call.getArgOperand(fixed + index);
-    StringRef literal;
-    if (!isString ||
-        (argument->getType()->isPointerTy() &&
-         llvm::getConstantStringInfo(argument, literal, /*TrimAtNul=*/false) && literal.contains('\0'))) {
-      continue;
-    }
-    callRuntime(builder, "__druba_read_string", builder.getVoidTy(), {argument});
+  if (format == 1) touchStream(builder, call.getArgOperand(0));
+  const SmallVector<Value*> arguments(llvm::drop_begin(call.args(), format));
+  if (takesList || !readStrings(builder, arguments)) {
+    callRuntime(builder, takesList ? "__druba_skim_list" : "__druba_skim", builder.getVoidTy(), arguments);
   }
   call.eraseFromParent();
 }

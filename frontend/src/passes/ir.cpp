@@ -35,7 +35,8 @@ bool isWideInteger(const Type* type) {
 CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments) {
   Module& module = *builder.GetInsertBlock()->getModule();
   GlobalValue* namesake = module.getNamedValue(name);
-  if (namesake != nullptr && namesake->hasLocalLinkage()) namesake->setName(name + ".static");
+  if (namesake != nullptr && (namesake->hasLocalLinkage() || isa<GlobalVariable>(namesake)))
+    namesake->setName(name + ".own");
   SmallVector<Type*> parameters;
   for (const Value* argument : arguments) parameters.push_back(argument->getType());
   return builder.CreateCall(module.getOrInsertFunction(name, FunctionType::get(result, parameters, false)),

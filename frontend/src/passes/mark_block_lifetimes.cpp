@@ -55,6 +55,7 @@ std::optional<Ends> findEnds(const Life& life, const llvm::DominatorTree& domina
       continue;
     }
     for (BasicBlock* target : llvm::successors(next)) {
+      if (isa<llvm::UnreachableInst>(target->front())) continue;
       if (life.isOverAt(*next) || life.isOverAt(*target->getFirstNonPHI())) {
         if (!isa<BranchInst>(next) || llvm::count(llvm::successors(next), target) > 1) return std::nullopt;
         ends.edges.emplace_back(next->getParent(), target);
@@ -90,7 +91,6 @@ void markLife(AllocaInst& object, llvm::DominatorTree& dominators) {
 }  // namespace
 
 void markBlockLifetimes(Function& function) {
-  if (function.isDeclaration()) return;
   llvm::DominatorTree dominators(function);
   for (AllocaInst* object : instructionsOf<AllocaInst>(function)) markLife(*object, dominators);
 }

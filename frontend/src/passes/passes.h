@@ -17,17 +17,17 @@ namespace druba::ir {
 // Makes an arithmetic fault of what is undefined in C but only poison in the IR, such as `1 / (x = 0)`.
 void reportPoison(Function& function);
 
+// Takes Clang's shared clean-up blocks apart, so that each way out of a scope has its own lifetime markers.
+void threadCleanups(Function& function);
 // Adds the lifetime markers that Clang leaves out: for compound literals, and for variables that follow a
 // label.
 void markBlockLifetimes(Function& function);
 
 // On the user's code, before the runtime joins it.
 
-// Takes Clang's shared clean-up blocks apart, so that each way out of a scope has its own lifetime markers.
-void threadCleanups(Function& function);
 // Removes the ends of lifetimes that a return is about to end anyway.
 void dropFinalLifetimeEnds(Function& function);
-// Reduces a call that only prints to the reads of its strings.
+// Reduces a call that only prints to the reads of its strings, so that nothing depends on its numbers.
 void dropPrinting(Function& function);
 // Runs the body of a __VERIFIER_atomic_ function as an atomic block.
 void wrapAtomicFunction(Function& function);

@@ -3,7 +3,7 @@
 // run: assertion -DWRONG
 #include <assert.h>
 #include <pthread.h>
-count, index;
+count, index, exit;
 inline __attribute__((noinline)) int three(void) { return 3; }
 extern int three(void);
 
