@@ -32,8 +32,8 @@ class Analysis {
   bool nobodyMoves() const {
     bool anyWaits = false;
     for (uint32_t slot = 0; slot < count_; ++slot) {
-      if ((word(slot) & kMayBlock) == 0 &&
-          ((word(slot) & kIdle) == 0 || status(slot) != ThreadStatus::Finished)) {
+      // The step in which a finished thread leaves the state frees nobody.
+      if ((word(slot) & kMayBlock) == 0 && status(slot) != ThreadStatus::Finished) {
         // Only a thread that is blocked inside an atomic block stops those that could run.
         return atomicBlockWaits();
       }
