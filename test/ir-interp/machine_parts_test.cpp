@@ -4,6 +4,7 @@
 
 #include <map>
 #include <random>
+#include <utility>
 
 #include "interp/machine/footprint.h"
 #include "interp/machine/memory.h"
@@ -68,6 +69,36 @@ TEST_F(MemoryTest, AnIdThatIsUsedAgainInOneStepStartsAfresh) {
   allocate();
   EXPECT_EQ(memory.read(kHeap, 0, 1), (Word{0, 0xFF}));
   EXPECT_EQ(memory.commit(), fresh);
+}
+
+TEST_F(MemoryTest, AHugeDeadObjectLeavesNoTraceEither) {
+  memory.create(kHeap, {ObjectHeader::Kind::Heap, true, siteOfPc(program, 0), 1U << 27U});
+  memory.write(kHeap, 1U << 26U, 8, {42});
+  memory.open(memory.commit());
+  memory.write(kHeap, 1U << 20U, 8, {42});
+  memory.destroy(kHeap);
+  EXPECT_EQ(memory.commit(), 0U);
+}
+
+TEST_F(MemoryTest, RecountedMentionsEqualThoseCountedAfresh) {
+  std::mt19937 random(4);
+  const auto recount = [&](Memory::Root from, Memory::Root to, std::map<uint64_t, int>& counts) {
+    memory.recountMentions(from, to, [&](uint64_t word, int change) {
+      if ((counts[word] += change) == 0) counts.erase(word);
+    });
+  };
+  allocate();
+  std::map<uint64_t, int> kept;
+  Memory::Root last = 0;
+  for (int round = 0; round < 200; ++round) {
+    const auto offset = static_cast<uint32_t>(40 * (1 + random() % 20));
+    memory.write(kGlobal, offset, 8, {random() % 2 * program.addresses.address(kHeap, offset)});
+    const Memory::Root root = memory.commit();
+    recount(std::exchange(last, root), root, kept);
+    std::map<uint64_t, int> fresh{{program.addresses.address(kHeap), 1}};
+    memory.forEachWord(root, [&](uint64_t word) { ++fresh[word]; });
+    ASSERT_EQ(kept, fresh);
+  }
 }
 
 TEST_F(MemoryTest, RootsAreEqualExactlyIfContentsAre) {

@@ -1,6 +1,6 @@
 #include "alpha/symbolic.h"
 
-#include "interp/machine/threading.h"
+#include "interp/machine/stepping.h"
 
 namespace druba {
 

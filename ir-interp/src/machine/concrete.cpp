@@ -1,6 +1,6 @@
 #include "interp/machine/concrete.h"
 
-#include "interp/machine/threading.h"
+#include "interp/machine/stepping.h"
 
 namespace druba {
 

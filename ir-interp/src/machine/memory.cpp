@@ -87,7 +87,17 @@ void Memory::destroy(ObjectId object) {
   const uint32_t count =
       old.kind == ObjectHeader::Kind::Handle ? 0 : (old.size + kChunkBytes - 1) / kChunkBytes;
   const auto erase = [&](Chunk& entry) { dirty_ = entry.dirty = entry.erased = true; };
-  for (uint32_t index = 0; index < count; ++index) {
+  // A huge object is mostly unwritten, so it is quicker to look through what has been written.
+  constexpr uint32_t kHugeChunks = 1U << 12U;
+  if (count > kHugeChunks) {
+    forEachLeaf(root_, [&](const Content& content) {
+      if (content.object == object) chunk(object, content.index);
+    });
+    for (Chunk& entry : chunks_) {
+      if (entry.content.object == object) erase(entry);
+    }
+  }
+  for (uint32_t index = 0; index < count && count <= kHugeChunks; ++index) {
     if (Chunk* entry = cached(object, index)) {
       erase(*entry);
     } else if (leafAt(root_, keyOf(object, index)) != 0) {
@@ -246,15 +256,39 @@ void Memory::forEachObject(Root root, llvm::function_ref<void(ObjectId, const Ob
   });
 }
 
-void Memory::forEachWord(Root root, llvm::function_ref<void(uint64_t)> visit) const {
+void Memory::forEachWordOf(const Content& content, llvm::function_ref<void(uint64_t)> visit) const {
+  if (content.index == kHeaderIndex) return;
   const bool wide = program_.addresses.pointerBits() == 64;
-  forEachLeaf(root, [&](const Content& content) {
-    if (content.index == kHeaderIndex) return;
-    for (uint32_t at = wide ? 1 : 0; at < kChunkWords; ++at) {
-      if (content.bits[at] != 0)
-        visit(wide ? content.bits[at - 1] | uint64_t{content.bits[at]} << 32U : content.bits[at]);
-    }
-  });
+  for (uint32_t at = wide ? 1 : 0; at < kChunkWords; ++at) {
+    if (content.bits[at] == 0) continue;
+    visit(wide ? content.bits[at - 1] | uint64_t{content.bits[at]} << 32U : content.bits[at]);
+  }
+}
+
+void Memory::forEachWord(Root root, llvm::function_ref<void(uint64_t)> visit) const {
+  forEachLeaf(root, [&](const Content& content) { forEachWordOf(content, visit); });
+}
+
+void Memory::recountMentions(Root from, Root to, llvm::function_ref<void(uint64_t, int)> count) const {
+  if (from == to) return;
+  if (from == 0 || to == 0 || isLeaf(from) || isLeaf(to)) {
+    const auto countAll = [&](Root root, int change) {
+      forEachLeaf(root, [&](const Content& content) {
+        if (content.index == kHeaderIndex) count(program_.addresses.address(content.object), change);
+        forEachWordOf(content, [&](uint64_t word) { count(word, change); });
+      });
+    };
+    countAll(from, -1);
+    countAll(to, 1);
+    return;
+  }
+  const auto child = [&](Root branch, uint32_t bit) {
+    const std::span<const uint32_t> words = nodes_[branch >> 1U];
+    return (words[0] & bit) != 0 ? words[positionOf(words[0], bit)] : 0;
+  };
+  for (uint32_t bit = 1; bit < 1U << (1U << kLevelBits); bit <<= 1U) {
+    recountMentions(child(from, bit), child(to, bit), count);
+  }
 }
 
 }  // namespace druba

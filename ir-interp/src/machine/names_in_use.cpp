@@ -1,5 +1,7 @@
 #include "interp/machine/names_in_use.h"
 
+#include <utility>
+
 #include "interp/machine/words.h"
 
 namespace druba {
@@ -14,27 +16,29 @@ ObjectId NamesInUse::take(StateView state, uint32_t threadKind, bool forHandle) 
   const uint32_t start = (forHandle ? kPools : threadKind % kPools) * (count / (kPools + 1));
   for (uint32_t& tried = tried_[forHandle ? 1 : 0]; tried < count;) {
     const auto candidate = static_cast<ObjectId>(first + (start + tried++) % count);
-    if (used_.insert(candidate).second) return candidate;
+    if (!mentions_.contains(candidate) && used_.insert(candidate).second) return candidate;
   }
   return ObjectId::None;
 }
 
 bool NamesInUse::isUsed(StateView state, ObjectId object) {
   if (!scanned_) scan(state);
-  return used_.contains(object);
+  return mentions_.contains(object) || used_.contains(object);
 }
 
 void NamesInUse::scan(StateView state) {
   scanned_ = true;
   tried_ = {};
   used_.clear();
+  // The top sixteen bits of a pointer may carry a tag.
+  const auto objectOf = [&](uint64_t word) { return program_.addresses.objectOf(word & maskOf(48)); };
   const auto useWord = [&](uint64_t word) {
-    // The top sixteen bits of a pointer may carry a tag.
-    const ObjectId object = program_.addresses.objectOf(word & maskOf(48));
-    if (!program_.isStatic(object)) used_.insert(object);
+    if (!program_.isStatic(objectOf(word))) used_.insert(objectOf(word));
   };
-  memory_.forEachObject(state[0], [&](ObjectId object, const ObjectHeader&) { used_.insert(object); });
-  memory_.forEachWord(state[0], useWord);
+  memory_.recountMentions(std::exchange(counted_, state[0]), state[0], [&](uint64_t word, int change) {
+    const ObjectId object = objectOf(word);
+    if (!program_.isStatic(object) && (mentions_[object] += change) == 0) mentions_.erase(object);
+  });
   for (const uint32_t word : state.subspan(1)) {
     codec_.unpack(word, thread_);
     used_.insert(static_cast<ObjectId>(thread_.header.identity));

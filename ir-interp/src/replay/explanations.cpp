@@ -50,10 +50,11 @@ std::string faultMessage(const History& history, uint32_t object, const Trouble&
   if (trouble.address == 0) return message;
   if (llvm::StringRef action = trouble.message;
       object != History::kNoObject && action.consume_back(kOfDeadObject)) {
+    const std::string subject = action.str() + (action == "write" ? " to {}" : " of {}");
     if (history.object(object).number == 0) {
-      message = action.str() + " of {} after it went out of scope";
+      message = subject + " after it went out of scope";
     } else {
-      message = action == "free" ? "double free of {}" : action.str() + " of {} after it was freed";
+      message = action == "free" ? "double free of {}" : subject + " after it was freed";
     }
   }
   const size_t hole = message.find("{}");

@@ -130,7 +130,10 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
     case Event::Kind::Spawn: told.text = "creates " + history.nameOf(line.others.front()); break;
     case Event::Kind::Join: told.text = "joins " + history.nameOf(line.others.front()); break;
     case Event::Kind::Finish: told = {line.thread, placeOfFinish(history, line), "finishes"}; break;
-    default: told.text = "is held up here for the rest of the run"; break;
+    default:
+      told.text = libraryCall(event).ends_with("assume") ? "is held up before an assumption that would fail"
+                                                         : "is about to end the process";
+      break;
   }
   return told;
 }

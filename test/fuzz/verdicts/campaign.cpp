@@ -58,7 +58,7 @@ std::optional<Disagreement> isolated(const TrialOptions& options, Trials trials)
   if (child < 0 || waitpid(child, &status, 0) < 0) llvm::report_fatal_error("cannot start a process", false);
   if (status == 0) return std::nullopt;
   if (!WIFEXITED(status) || WEXITSTATUS(status) != 1) {
-    return Disagreement{Mode::Search, "a crash or a hang, with status " + std::to_string(status)};
+    return Disagreement{Mode::Default, "a crash or a hang, with status " + std::to_string(status)};
   }
   Disagreement found;
   std::ifstream file(path);

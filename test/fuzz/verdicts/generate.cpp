@@ -15,16 +15,18 @@ class Generator {
 
   Recipe recipe() {
     Recipe recipe;
-    theme_ = pick({Theme::Mixed, Theme::Mixed, Theme::Mixed, Theme::Exclusion, Theme::Pair, Theme::Ring});
+    theme_ = pick({Theme::Mixed, Theme::Mixed, Theme::Mixed, Theme::Groups, Theme::Exclusion, Theme::Pair,
+                   Theme::Ring});
     recipe.stride = pick({1U, 16U, 32U, 64U, 64U, 64U, 64U, 128U});
     recipe.crowd = crowd_ = oneIn(6);
     usualGuard_ = below(kGuards);
     for (size_t count = 0; count < 3; ++count) cells_.push_back(anyCell());
-    endless_ = theme_ == Theme::Mixed ? oneIn(3) : !oneIn(5);
+    endless_ = theme_ <= Theme::Groups ? oneIn(3) : !oneIn(5);
 
-    const unsigned threads = recipe.stride >= 32 && oneIn(3) ? 3 : 2;
+    const unsigned threads = (recipe.stride >= 32 && oneIn(3) ? 3 : 2) + (theme_ == Theme::Groups ? 1 : 0);
     for (unsigned left = threads; left > 0; left -= recipe.roles.back().copies) {
-      recipe.roles.push_back(role(recipe.roles.size(), 1 + below(left)));
+      recipe.roles.push_back(
+          role(recipe.roles.size(), 1 + below(theme_ == Theme::Groups && !oneIn(3) ? 1 : left)));
     }
     if (oneIn(5)) recipe.before = {{join({cell(), " = ", small(), ";"})}};
     if (oneIn(4)) recipe.beside = {plain()};
@@ -33,8 +35,9 @@ class Generator {
   }
 
  private:
-  // What the shared data is for. All but the first are protocols that hold if their guards work.
-  enum class Theme : uint8_t { Mixed, Exclusion, Pair, Ring };
+  // What the shared data is for. Groups are short threads of which only some meet. The last three are
+  // protocols that hold if their guards work.
+  enum class Theme : uint8_t { Mixed, Groups, Exclusion, Pair, Ring };
   static constexpr unsigned kGuards = 12;
 
   unsigned below(unsigned count) { return static_cast<unsigned>(random_() % count); }
@@ -79,6 +82,9 @@ class Generator {
     Block block;
     switch (theme_) {
       case Theme::Mixed: block = statements(2 + below(3), 2); break;
+      case Theme::Groups:
+        cells_ = {anyCell(), cells_.front()};
+        return {statement(1), oneIn(2) ? plain() : check()};
       case Theme::Exclusion: block = {guarded(exclusion())}; break;
       case Theme::Pair: block = pair(index); break;
       case Theme::Ring: block = ring(index); break;

@@ -22,6 +22,13 @@ constexpr std::array kReductions{
     std::pair{"commute", &Reductions::commute}, std::pair{"memo", &Reductions::memo},
     std::pair{"random", &Reductions::random}};
 constexpr unsigned kAllReductions = (1U << kReductions.size()) - 1;
+constexpr unsigned kCommute = 1U << 2U;  // Persistent sets need it.
+
+// By Mode, with the value of -proof.
+constexpr std::array kProofModes{
+    std::pair{ProofMode::Automatic, "auto"},  std::pair{ProofMode::SearchOnly, "search"},
+    std::pair{ProofMode::Reduced, "reduced"}, std::pair{ProofMode::ClosureOnly, "closure"},
+    std::pair{ProofMode::Automatic, "auto"},  std::pair{ProofMode::Automatic, "auto"}};
 
 // A question that the truth answers.
 struct Question {
@@ -34,7 +41,7 @@ struct Question {
 
 // A way to put it to the verifier.
 struct Method {
-  Mode mode = Mode::Search;
+  Mode mode = Mode::Default;
   unsigned reductions = kAllReductions;
   unsigned jobs = 1;
 };
@@ -74,13 +81,16 @@ class Trial {
     const std::optional<Truth> truth = findTruth(program_, withRaces, options_.mostStates);
     if (!truth) return false;
     count(*truth);
-    const Method alone{.reductions = (1U << random_() % (kReductions.size() + 1)) & kAllReductions};
-    const Method some{.reductions = static_cast<unsigned>(random_()) & kAllReductions, .jobs = 2};
-    const Method closure{Mode::Closure, random_() % 4 == 0 ? some.reductions : kAllReductions};
+    // One reduction alone or none, or else any of them together.
+    const auto alone = (1U << random_() % (kReductions.size() + 1)) & kAllReductions;
+    const auto some = static_cast<unsigned>(random_()) & kAllReductions;
+    const Method search = random_() % 2 == 0 ? Method{Mode::Search, alone} : Method{Mode::Search, some, 2};
+    const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kCommute : kAllReductions};
+    const Method closure{Mode::Closure, random_() % 4 == 0 ? some : kAllReductions};
     for (const Question& question : questionsFor(*truth, withRaces)) {
       ask(question, {});
-      ask(question, alone);
-      ask(question, some);
+      ask(question, search);
+      ask(question, reduced);
       if (options_.proofSeconds > 0) ask(question, closure);
       if (!truth->cycles && !truth->deadlocks && !truth->faults && !question.race) askPeers(question);
     }
@@ -95,7 +105,9 @@ class Trial {
       const std::optional<Truth> truth = findTruth(program_, false, options_.mostStates);
       if (!truth) break;
       largest = truth;
-      for (const Question& question : questionsFor(*truth, false)) ask(question, {});
+      for (const Question& question : questionsFor(*truth, false)) {
+        ask(question, {copies % 2 == 0 ? Mode::Default : Mode::Reduced});
+      }
     }
     if (!largest) return false;
     count(*largest);
@@ -129,10 +141,9 @@ class Trial {
       options.reductions.*kReductions.at(index).second = (method.reductions >> index & 1U) != 0;
     }
     options.jobs = method.jobs;
-    if (method.mode == Mode::Search) options.proofMode = ProofMode::SearchOnly;
-    if (method.mode == Mode::Closure) options.proofMode = ProofMode::ClosureOnly;
-    const std::chrono::duration<double> allowed(method.mode == Mode::Search ? kSearchSeconds
-                                                                            : options_.proofSeconds);
+    options.proofMode = kProofModes.at(static_cast<size_t>(method.mode)).first;
+    const bool mustDecide = method.mode < Mode::Closure;
+    const std::chrono::duration<double> allowed(mustDecide ? kSearchSeconds : options_.proofSeconds);
     const Clock::time_point start = Clock::now();
     options.deadline = start + std::chrono::duration_cast<Clock::duration>(allowed);
     setLimit(program_, question.limit);
@@ -145,7 +156,7 @@ class Trial {
     } else if (report.verdict == Verdict::Violation) {
       // More threads than were counted may reach more.
       if (question.safe() && method.mode != Mode::AnyCount) disagree(question, method, "a false alarm");
-    } else if (report.verdict == Verdict::Error || method.mode == Mode::Search) {
+    } else if (report.verdict == Verdict::Error || mustDecide) {
       disagree(question, method, "no verdict: " + report.doubt.reason);
     }
   }
@@ -189,8 +200,7 @@ class Trial {
 
   [[noreturn]] void disagree(const Question& question, const Method& method, std::string what) const {
     std::string line = std::string("// run: ") + question.expected + " -jobs=" + std::to_string(method.jobs);
-    if (method.mode == Mode::Search) line += " -proof=search";
-    if (method.mode == Mode::Closure) line += " -proof=closure";
+    line += std::string(" -proof=") + kProofModes.at(static_cast<size_t>(method.mode)).second;
     if (!question.deadlock) line += " -no-check=deadlock";
     if (question.race) line += " -check=race";
     for (size_t index = 0; index < kReductions.size(); ++index) {

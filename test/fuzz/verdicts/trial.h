@@ -17,8 +17,8 @@ struct TrialOptions {
   std::string nidhugg;
 };
 
-enum class Mode : uint8_t { Search, Closure, AnyCount, Peer };
-constexpr std::array kModeNames{"search", "closure", "any count", "peer"};
+enum class Mode : uint8_t { Default, Search, Reduced, Closure, AnyCount, Peer };
+constexpr std::array kModeNames{"default", "search", "reduced", "closure", "any count", "peer"};
 
 struct Tally {
   struct Runs {
@@ -36,7 +36,7 @@ struct Tally {
 };
 
 struct Disagreement {
-  Mode mode = Mode::Search;
+  Mode mode = Mode::Default;
   std::string what;
   std::string source;  // With a `// run:` line that repeats the run.
 };

@@ -1,7 +1,7 @@
 // The semantics of the bytecode, written once for both value domains.
 //
-// The member functions are defined in instructions.h, accesses.h, primitives.h and threading.h, which only
-// the source file that instantiates the machine for a domain includes.
+// The member functions are defined in the headers that their groups name. Only the source file that
+// instantiates the machine for a domain includes those, through stepping.h.
 #pragma once
 
 #include <concepts>
@@ -102,7 +102,7 @@ class Machine {
     uint32_t visits;
   };
 
-  // instructions.h
+  // stepping.h
   void begin(StateView state, uint32_t slot);
   void run();
   void runToEnd();
@@ -113,6 +113,8 @@ class Machine {
   }
   static Value known(uint64_t bits) { return Value(Word{bits}); }
   static Value uninitialised(unsigned width) { return Value(Word{0, maskOf(width)}); }
+
+  // arithmetic.h
   Value compute(Op op, unsigned width, const Value& a, const Value& b);
   Value computeUninitialised(Op op, unsigned width, const Value& a, const Value& b);
   template <Op kOp>
@@ -125,6 +127,8 @@ class Machine {
   Flow floating(const Instruction& instruction);
   bool decide(const Value& condition);
   uint64_t pin(const Value& value, unsigned width, const char* role, uint64_t likelyLimit = 8);
+
+  // control.h
   Flow loop(const Instruction& instruction);
   Flow call(const Instruction& instruction);
   FunctionId callee(uint64_t address);
@@ -133,6 +137,8 @@ class Machine {
   void enterTopFrame();
   bool mayTouchShared();
   bool mayFork();
+
+  // troubles.h
   Pc userPc() const;
   void note(Event event);
   [[noreturn]] void fault(ViolationKind kind, std::string message, uint64_t address = 0);
@@ -157,6 +163,8 @@ class Machine {
   Value modified(const Instruction& instruction, const Value& old, const Value& operand);
   Flow compareExchange(const Instruction& instruction);
   std::string readString(uint64_t address);
+
+  // lifetimes.h
   ObjectId freshObject(bool forHandle);
   ObjectId createShared(const ObjectHeader& header);
   uint32_t checkedSize(const Value& size);

@@ -50,6 +50,11 @@ class Memory {
   // Every written word that is aligned to four bytes and could be a pointer.
   void forEachWord(Root root, llvm::function_ref<void(uint64_t)> visit) const;
 
+  // Turns the mentions at `from` into those at `to`, at the cost of what differs: calls `count` with -1 for
+  // each that goes and +1 for each that comes. A mention is a live object's address, or a word as in
+  // forEachWord.
+  void recountMentions(Root from, Root to, llvm::function_ref<void(uint64_t, int)> count) const;
+
   // The trie itself, for replaying a step's effect without running it. A leaf of zero is an initial chunk.
   Root leafAt(Root root, uint64_t key) const;
   Root withLeaf(Root root, uint64_t key, Root leaf) { return assign(root, key, leaf, 0); }
@@ -83,6 +88,7 @@ class Memory {
   Root internLeaf(const Content& content);
   Root assign(Root node, uint64_t key, Root leaf, unsigned shift);
   void forEachLeaf(Root node, llvm::function_ref<void(const Content&)> visit) const;
+  void forEachWordOf(const Content& content, llvm::function_ref<void(uint64_t)> visit) const;
   static ObjectHeader decodeHeader(const Content& content);
 
   const Program& program_;

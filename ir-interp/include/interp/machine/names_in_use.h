@@ -1,5 +1,6 @@
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
 
 #include "interp/machine/thread.h"
@@ -28,7 +29,10 @@ class NamesInUse {
   Memory memory_;
   Thread<Word> thread_;
   bool scanned_ = false;
-  absl::flat_hash_set<ObjectId> used_;
+  // Kept from step to step, so that a large heap is not read again for each allocation.
+  Memory::Root counted_ = 0;
+  absl::flat_hash_map<ObjectId, int> mentions_;  // In the shared memory at `counted_`.
+  absl::flat_hash_set<ObjectId> used_;           // By the threads, or taken in this step.
   std::array<uint32_t, 2> tried_{};  // How far into the pool this step has looked, for objects and handles.
 };
 

@@ -1,7 +1,7 @@
 // The primitives of the runtime library, but for those that involve other threads.
 #pragma once
 
-#include "interp/machine/accesses.h"
+#include "interp/machine/lifetimes.h"
 
 namespace druba {
 
@@ -98,13 +98,15 @@ template <ValueDomain D>
 auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
   const uint64_t address = number(instruction, 0, "an address");
   const Target target = resolve(address, 1, true);
+  // Else whether a wait drops the whole atomic block would depend on where its loops are cut.
+  if (thread_.header.atomicDepth != 0 && sectionDepth_ == 0 && outcome_.instructions != 0) return Flow::Pause;
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
   if (rules_.contended.overlaps(target.site, target.offset, 1) && !mayTouchShared()) return Flow::Pause;
   touch(target, 1, true, true);
   if (sectionDepth_ == 0) {
     note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
     section_ = target;
-    sectionMerged_ = outcome_.instructions != 0 && thread_.header.atomicDepth == 0;
+    sectionMerged_ = outcome_.instructions != 0;
   }
   ++sectionDepth_;
   return Flow::Next;
