@@ -46,6 +46,9 @@ class Prober {
         if (threadCount(state_) > kManyThreads) return {.manyThreads = true};
         if (spent()) return {};
       }
+      // Unless it chooses at random, a run that is back where it was goes round for ever.
+      const size_t rounds = roundEnds_.size();
+      if (moved && habit_ <= 1 && roundEnds_.intern(state_) <= rounds) return {};
     }
     return {.ends = true};
   }
@@ -108,6 +111,7 @@ class Prober {
   StepRunner runner_;
   StateWords state_;
   StateWords next_;
+  InternTable roundEnds_;
   std::vector<Event> events_;
   uint64_t steps_ = 0;
   uint64_t instructions_ = 0;

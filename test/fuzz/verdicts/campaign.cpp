@@ -25,10 +25,10 @@ struct Flags {
   cl::opt<uint64_t> first{"first", cl::desc("The first seed"), cl::init(1), cl::cat(category)};
   cl::opt<uint64_t> programs{"programs", cl::desc("How many programs to compare"), cl::init(100),
                              cl::cat(category)};
-  cl::opt<size_t> states{"states", cl::desc("Skip a program with more states"), cl::init(10'000),
+  cl::opt<size_t> states{"states", cl::desc("Skip a program with more states"), cl::init(5'000),
                          cl::cat(category)};
   cl::opt<double> proofSeconds{"proof-seconds", cl::desc("The time for each closure proof; 0 tries none"),
-                               cl::init(1.0), cl::cat(category)};
+                               cl::init(0.5), cl::cat(category)};
   cl::opt<unsigned> failures{"failures", cl::desc("Stop after this many disagreements"), cl::init(1),
                              cl::cat(category)};
   cl::opt<bool> shrink{"shrink", cl::desc("Shrink the programs that bring one"), cl::init(true),

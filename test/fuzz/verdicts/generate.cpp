@@ -16,12 +16,13 @@ class Generator {
   Recipe recipe() {
     Recipe recipe;
     theme_ = pick({Theme::Mixed, Theme::Mixed, Theme::Mixed, Theme::Groups, Theme::Exclusion, Theme::Pair,
-                   Theme::Ring});
-    recipe.stride = pick({1U, 16U, 32U, 64U, 64U, 64U, 64U, 128U});
+                   Theme::Ring, Theme::Late});
+    recipe.stride =
+        theme_ == Theme::Late ? pick({1U, 2U, 3U, 4U, 6U, 8U}) : pick({16U, 32U, 64U, 64U, 64U, 128U});
     recipe.crowd = crowd_ = oneIn(6);
     usualGuard_ = below(kGuards);
     for (size_t count = 0; count < 3; ++count) cells_.push_back(anyCell());
-    endless_ = theme_ <= Theme::Groups ? oneIn(3) : !oneIn(5);
+    endless_ = theme_ <= Theme::Groups ? oneIn(3) : theme_ == Theme::Late || !oneIn(5);
 
     const unsigned threads = (recipe.stride >= 32 && oneIn(3) ? 3 : 2) + (theme_ == Theme::Groups ? 1 : 0);
     for (unsigned left = threads; left > 0; left -= recipe.roles.back().copies) {
@@ -35,9 +36,15 @@ class Generator {
   }
 
  private:
-  // What the shared data is for. Groups are short threads of which only some meet. The last three are
-  // protocols that hold if their guards work.
-  enum class Theme : uint8_t { Mixed, Groups, Exclusion, Pair, Ring };
+  enum class Theme : uint8_t {
+    Mixed,
+    Groups,  // Short threads, of which only some meet.
+    // Three protocols that hold if their guards work.
+    Exclusion,
+    Pair,
+    Ring,
+    Late,  // What matters happens at one of a counter's many values, long after a plateau.
+  };
   static constexpr unsigned kGuards = 12;
 
   unsigned below(unsigned count) { return static_cast<unsigned>(random_() % count); }
@@ -88,6 +95,7 @@ class Generator {
       case Theme::Exclusion: block = {guarded(exclusion())}; break;
       case Theme::Pair: block = pair(index); break;
       case Theme::Ring: block = ring(index); break;
+      case Theme::Late: return late(index);
     }
     if (theme_ == Theme::Mixed ? !oneIn(3) : oneIn(3)) {
       const Statement extra = theme_ == Theme::Mixed ? check() : statement(1);
@@ -134,6 +142,23 @@ class Generator {
                                     "c = tail; CHECK(head - c)"})}}};
     Block block = oneIn(3) ? Block{produce, consume} : Block{index == 0 ? produce : consume};
     return oneIn(3) ? block : Block{guarded(block)};
+  }
+
+  Block late(size_t index) {
+    const std::string rare = std::to_string(below(256));
+    if (index != 0) {
+      return {{pick<std::string>({"CHECK(y)", "if (head == " + rare + ") CHECK(y + 1)",
+                                  "CHECK(head == " + rare + ")",
+                                  "c = head; CHECK((u8)(head - c) > " + rare + ")", "CHECK(head & 3)"})}};
+    }
+    const std::string step =
+        pick({"c = head += STRIDE;", "c = head -= STRIDE;", "c = head + STRIDE; head = c;",
+              "c = head * 5 + STRIDE; head = c;", "c = head; if (c < 250) head = c + STRIDE;"});
+    return {{step},
+            {pick<std::string>({"if (c == " + rare + ") y = 1;", "y = c == " + rare + ";",
+                                "if (c > " + rare + ") y = c & 3;",
+                                "if ((c & 127) == (" + rare + " & 127)) CHECK(1 + (c >> 7))"})},
+            {"CHECK(y)"}};
   }
 
   Statement guarded(Block inner) {

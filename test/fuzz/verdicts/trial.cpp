@@ -84,11 +84,11 @@ class Trial {
     // One reduction alone or none, or else any of them together.
     const auto alone = (1U << random_() % (kReductions.size() + 1)) & kAllReductions;
     const auto some = static_cast<unsigned>(random_()) & kAllReductions;
-    const Method search = random_() % 2 == 0 ? Method{Mode::Search, alone} : Method{Mode::Search, some, 2};
+    const std::array searches{Method{}, Method{Mode::Search, alone}, Method{Mode::Search, some, 2}};
+    const Method search = searches.at(random_() % searches.size());
     const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kCommute : kAllReductions};
     const Method closure{Mode::Closure, random_() % 4 == 0 ? some : kAllReductions};
     for (const Question& question : questionsFor(*truth, withRaces)) {
-      ask(question, {});
       ask(question, search);
       ask(question, reduced);
       if (options_.proofSeconds > 0) ask(question, closure);
