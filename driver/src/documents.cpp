@@ -29,7 +29,7 @@ constexpr const char* kSyntax =
 constexpr const char* kExitCodes = "0 safe, 1 violation, 2 unknown, 3 error in the command or the input.";
 
 std::string spelling(const OptionSpec& option) {
-  const std::string name = "-" + option.name.str();
+  std::string name = "-" + option.name.str();
   if (option.value.empty()) return name;
   return option.implied.empty() ? name + "=" + option.value.str() : name + "[=" + option.value.str() + "]";
 }

@@ -1,20 +1,20 @@
 #include "embedded.h"
 
 // Defines `name` and `name##End` around the bytes of a file. A zero byte follows, which Clang relies on.
+// NOLINTBEGIN(bugprone-macro-parentheses): `name` is a declarator.
 #define DRUBA_EMBED(name, path)                                                    \
   asm(".pushsection .rodata\n.balign 16\n" #name ":\n.incbin \"" path "\"\n" #name \
       "End:\n.byte 0\n"                                                            \
       ".popsection");                                                              \
   extern "C" __attribute__((visibility("hidden"))) const char name[], name##End[]
+// NOLINTEND(bugprone-macro-parentheses)
 
-// NOLINTBEGIN
 DRUBA_EMBED(drubaHeader, DRUBA_HEADERS "/druba.h");
 DRUBA_EMBED(drubaThreadHeader, DRUBA_HEADERS "/pthread.h");
 DRUBA_EMBED(drubaRuntime64, DRUBA_RUNTIME_64);
 #ifdef DRUBA_RUNTIME_32
 DRUBA_EMBED(drubaRuntime32, DRUBA_RUNTIME_32);
 #endif
-// NOLINTEND
 
 namespace druba {
 

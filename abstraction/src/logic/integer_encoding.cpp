@@ -246,7 +246,7 @@ IntegerEncoding::Number IntegerEncoding::binary(const Term& term) {
   if ((term.op != Op::SDiv && term.op != Op::SRem) || asSigned(value, term.width) < 0) throw NotLinear{};
   const Number dividend = exact(term[0], true);
   const Wide divisor = value;
-  const Number result =
+  Number result =
       quotient({z3::ite(dividend.value < 0, dividend.value + literal(divisor - 1), dividend.value),
                 dividend.low, dividend.high + divisor - 1},
                divisor);
