@@ -34,6 +34,11 @@ foreach(program IN LISTS programs)
   endif()
 endforeach()
 
+# What the single-threaded programs assert must hold in Clang's native code too.
+add_test(NAME test/programs/native WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+         COMMAND Python3::Interpreter test/run_program.py $<TARGET_FILE:druba-cc> --native test/programs/c)
+set_tests_properties(test/programs/native PROPERTIES LABELS programs)
+
 # Each file of e2e/ tries the built command as a user would.
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(script IN LISTS scripts)

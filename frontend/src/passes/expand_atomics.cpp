@@ -1,3 +1,4 @@
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
 #include <llvm/Transforms/Utils/LowerAtomic.h>
 
 #include "passes/passes.h"
@@ -5,36 +6,73 @@
 namespace druba::ir {
 namespace {
 
+void clearMembers(Type* type, uint64_t offset, const llvm::DataLayout& layout, llvm::APInt& bits) {
+  if (auto* record = dyn_cast<llvm::StructType>(type)) {
+    for (const auto [index, member] : llvm::enumerate(record->elements())) {
+      clearMembers(member, offset + layout.getStructLayout(record)->getElementOffsetInBits(index), layout,
+                   bits);
+    }
+  } else {
+    const uint64_t end = offset + layout.getTypeStoreSizeInBits(type);
+    bits &= ~llvm::APInt::getBitsSet(bits.getBitWidth(), offset, end);
+  }
+}
+
+// The bits between and after the members, if it exchanges structs. Only an operand's source tells their type.
+std::optional<llvm::APInt> paddingOf(const llvm::AtomicCmpXchgInst& exchange) {
+  const llvm::DataLayout& layout = exchange.getModule()->getDataLayout();
+  for (const Value* operand : {exchange.getNewValOperand(), exchange.getCompareOperand()}) {
+    const auto* load = dyn_cast<LoadInst>(operand);
+    const auto* source = load != nullptr ? dyn_cast<AllocaInst>(load->getPointerOperand()) : nullptr;
+    if (source == nullptr || !source->getAllocatedType()->isStructTy()) continue;
+    if (!operand->getType()->isIntegerTy(layout.getTypeAllocSizeInBits(source->getAllocatedType()))) continue;
+    llvm::APInt padding = llvm::APInt::getAllOnes(operand->getType()->getIntegerBitWidth());
+    clearMembers(source->getAllocatedType(), 0, layout, padding);
+    if (!padding.isZero()) return padding;
+  }
+  return std::nullopt;
+}
+
+// Padding is seldom initialised, and then it is taken to match, as it does in a copy of the object.
+Value* areEqual(Builder& builder, Value* a, Value* b, const std::optional<llvm::APInt>& padding) {
+  if (!padding) return builder.CreateICmpEQ(a, b);
+  Value* difference = builder.CreateXor(a, b);
+  Value* inPadding = builder.CreateAnd(difference, *padding);
+  Value* same = builder.CreateIsNull(inPadding);
+  for (unsigned low = 0; low < padding->getBitWidth(); low += 64) {
+    Value* word = builder.CreateZExtOrTrunc(builder.CreateLShr(inPadding, low), builder.getInt64Ty());
+    Value* defined = callRuntime(builder, "__druba_defined", builder.getInt32Ty(), {word});
+    same = builder.CreateSelect(builder.CreateIsNull(defined), builder.getTrue(), same);
+  }
+  return builder.CreateAnd(builder.CreateIsNull(builder.CreateAnd(difference, ~*padding)), same);
+}
+
+void makePlain(llvm::AtomicCmpXchgInst& exchange) {
+  Builder builder(&exchange);
+  Value* address = exchange.getPointerOperand();
+  Value* old = builder.CreateLoad(exchange.getNewValOperand()->getType(), address);
+  Value* done = areEqual(builder, old, exchange.getCompareOperand(), paddingOf(exchange));
+  if (exchange.isWeak()) {
+    done = builder.CreateAnd(
+        done, builder.CreateIsNull(callRuntime(builder, "__druba_spurious", builder.getInt32Ty(), {})));
+  }
+  // A failure only reads, so it cannot race with a plain read.
+  Builder(llvm::SplitBlockAndInsertIfThen(done, &exchange, /*Unreachable=*/false))
+      .CreateStore(exchange.getNewValOperand(), address);
+  builder.SetInsertPoint(&exchange);
+  Value* result = builder.CreateInsertValue(llvm::UndefValue::get(exchange.getType()), old, 0);
+  replace(exchange, builder.CreateInsertValue(result, done, 1));
+}
+
 bool needsSection(const Instruction& access) {
   const auto isWide = [](const Type* type) { return type->getPrimitiveSizeInBits() > 64; };
   if (const auto* update = dyn_cast<llvm::AtomicRMWInst>(&access)) {
     return isWide(update->getType()) || update->getOperation() > llvm::AtomicRMWInst::UMin;
   }
   if (const auto* exchange = dyn_cast<llvm::AtomicCmpXchgInst>(&access)) {
-    return isWide(exchange->getNewValOperand()->getType());
+    return isWide(exchange->getNewValOperand()->getType()) || paddingOf(*exchange);
   }
   return access.isAtomic() && isWide(access.getAccessType());
-}
-
-void makePlain(Instruction& access) {
-  if (auto* update = dyn_cast<llvm::AtomicRMWInst>(&access)) {
-    llvm::lowerAtomicRMWInst(update);
-  } else if (auto* exchange = dyn_cast<llvm::AtomicCmpXchgInst>(&access)) {
-    if (exchange->isWeak()) {
-      // A spurious failure stores the old value again, and reports it with "not exchanged".
-      Builder builder(exchange);
-      Value* address = exchange->getPointerOperand();
-      Value* old = builder.CreateLoad(exchange->getNewValOperand()->getType(), address);
-      Value* spurious = callRuntime(builder, "__druba_spurious", builder.getInt32Ty(), {});
-      Value* done = builder.CreateAnd(builder.CreateICmpEQ(old, exchange->getCompareOperand()),
-                                      builder.CreateIsNull(spurious));
-      builder.CreateStore(builder.CreateSelect(done, exchange->getNewValOperand(), old), address);
-      Value* result = builder.CreateInsertValue(llvm::UndefValue::get(exchange->getType()), old, 0);
-      replace(*exchange, builder.CreateInsertValue(result, done, 1));
-    } else {
-      llvm::lowerAtomicCmpXchgInst(exchange);
-    }
-  }
 }
 
 }  // namespace
@@ -44,10 +82,19 @@ void expandAtomics(Function& function) {
     if (isa<llvm::FenceInst>(access) || !needsSection(*access)) continue;
     Builder builder(access);
     Value* address = access->getOperand(isa<StoreInst>(access) ? 1 : 0);
-    callRuntime(builder, "__druba_sync_begin", builder.getVoidTy(), {address});
+    CallInst* begin = callRuntime(builder, "__druba_sync_begin", builder.getVoidTy(), {address});
     builder.SetInsertPoint(access->getParent(), std::next(access->getIterator()));
     callRuntime(builder, "__druba_sync_end", builder.getVoidTy(), {});
-    makePlain(*access);
+    std::optional<llvm::AtomicOrdering> ordering;
+    if (auto* update = dyn_cast<llvm::AtomicRMWInst>(access)) {
+      ordering = update->getOrdering();
+      llvm::lowerAtomicRMWInst(update);
+    } else if (auto* exchange = dyn_cast<llvm::AtomicCmpXchgInst>(access)) {
+      ordering = exchange->getFailureOrdering();
+      makePlain(*exchange);
+    }
+    // For the verdict, which says whether an order was weaker than seq_cst.
+    if (ordering) cast<LoadInst>(begin->getNextNode())->setAtomic(*ordering);
   }
 }
 

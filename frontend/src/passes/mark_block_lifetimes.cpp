@@ -13,13 +13,22 @@ struct Life {
   Instruction* start = nullptr;
   const llvm::DILexicalBlock* block = nullptr;
 
-  // An instruction with no place is taken to be inside, which can only lengthen the life.
-  bool isOverAt(const Instruction& instruction) const {
-    const llvm::DILocation* place = instruction.getDebugLoc();
-    if (place == nullptr || place->getLine() == 0) return false;
-    const llvm::DIScope* scope = place->getScope();
+  bool contains(const llvm::DIScope* scope) const {
     while (scope != nullptr && scope != block) scope = scope->getScope();
-    return scope == nullptr;
+    return scope != nullptr;
+  }
+
+  // What has no place is taken to be inside, which can only lengthen the life. So are the clean-ups of the
+  // block's variables, which Clang places outside.
+  bool isOverAt(Instruction& instruction) const {
+    const llvm::DILocation* place = instruction.getDebugLoc();
+    if (place == nullptr || place->getLine() == 0 || contains(place->getScope())) return false;
+    return llvm::none_of(instruction.operand_values(), [&](Value* operand) {
+      return isa<AllocaInst>(operand) &&
+             llvm::any_of(llvm::findDVRDeclares(operand), [&](const auto* declaration) {
+               return contains(declaration->getVariable()->getScope());
+             });
+    });
   }
 };
 
@@ -75,7 +84,7 @@ void markLife(AllocaInst& object, llvm::DominatorTree& dominators) {
   };
   if (!object.isStaticAlloca() || object.use_empty() || llvm::any_of(object.users(), isMarker)) return;
   const Life life = lifeOf(object);
-  const auto isLate = [&](const llvm::User* user) { return life.isOverAt(*cast<Instruction>(user)); };
+  const auto isLate = [&](llvm::User* user) { return life.isOverAt(*cast<Instruction>(user)); };
   if (life.block == nullptr || isPromotable(object) || llvm::any_of(object.users(), isLate)) return;
   const std::optional<Ends> ends = findEnds(life, dominators);
   if (!ends) return;

@@ -15,6 +15,15 @@ Value* coerce(Builder& builder, Value* value, Type* type, bool isSigned) {
 
 void matchSignature(CallInst& call, Function& callee) {
   Builder builder(&call);
+  // Programs declare it in many ways, and cutting a condition down to an int could assume all runs away.
+  if (callee.getName() == "__VERIFIER_assume" && call.arg_size() == 1) {
+    Value* condition = call.getArgOperand(0);
+    Type* type = condition->getType();
+    if (type->isIntOrPtrTy()) call.setArgOperand(0, builder.CreateIsNotNull(condition));
+    if (type->isFloatingPointTy())
+      call.setArgOperand(0, builder.CreateFCmpUNE(condition, Constant::getNullValue(type)));
+    call.removeParamAttr(0, llvm::Attribute::SExt);
+  }
   SmallVector<Value*> arguments;
   for (const llvm::Argument& parameter : callee.args()) {
     const unsigned index = parameter.getArgNo();

@@ -31,6 +31,8 @@ static int *own_local(void) {
   return same(&local);
 }
 
+static void read_through(int **pointer) { assert(**pointer == 1); }
+
 static int shadowed = 1;
 static int hides(int hides) {
   { int shadowed = 2; hides += shadowed; }
@@ -85,6 +87,8 @@ int main(void) {
     assert(*kept == turn + 1);
   }
   if (FAULT == 10) return *kept;
+
+  { __attribute__((cleanup(read_through))) int *last = &(int){1}; }
 
   switch (shadowed) {
     case 1:;
