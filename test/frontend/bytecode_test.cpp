@@ -170,6 +170,18 @@ TEST_F(Bytecode, MarksRecursionAlsoThroughPointers) {
   EXPECT_FALSE(named(program.functions, "worker").recursive);
 }
 
+TEST_F(Bytecode, HintsAtLoopsThatCount) {
+  const auto counts = [&](const std::string& loop) {
+    const Program program = load("int n; volatile int stop; int main(void) { int i = 0; " + loop + " }");
+    return program.code[pcsOf(program, "main", Op::Loop).at(0)].flags == kCounted;
+  };
+  EXPECT_TRUE(counts("do n++; while (++i != 10);"));
+  EXPECT_TRUE(counts("for (; i < n - 1; i += 2) {}"));
+  EXPECT_FALSE(counts("for (; i < stop; i++) {}"));
+  EXPECT_FALSE(counts("while (i < 10) if (stop) i++;"));
+  EXPECT_FALSE(counts("for (;; i++) if (stop && i == 3) break;"));
+}
+
 TEST_F(Bytecode, TellsHowAnAtomicUpdateIsTypedAndOrdered) {
   const Program program = load(
       "_Atomic int a; unsigned b;\nint main(void) { a++; __atomic_fetch_add(&b, 1, __ATOMIC_RELAXED); }");

@@ -146,7 +146,7 @@ enum Flag : uint8_t {
   kSigned = 1U << 3U,        // Rmw: the C type is known to be signed.
   kUnsigned = 1U << 4U,      // Rmw: the C type is known to be unsigned.
   kPrivate = 1U << 5U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
-  kCounted = 1U << 6U,       // Loop: it counts up to a limit that is fixed on entry. Only a hint.
+  kCounted = 1U << 6U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
   kRelaxed = 1U << 7U,       // An atomic access that the source orders more weakly than seq_cst.
 };
 

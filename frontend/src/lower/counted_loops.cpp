@@ -34,10 +34,14 @@ bool isCounter(const Value* value, const llvm::Loop& loop) {
   });
 }
 
-// Unoptimised code computes a limit such as `n - 1` anew in each turn.
+// Unoptimised code computes a limit such as `list->size - 1` anew in each turn. One in plain memory seldom
+// changes.
 bool isFixed(const Value* value, const llvm::Loop& loop, unsigned depth = 4) {
   if (loop.isLoopInvariant(value)) return true;
-  return depth > 0 && isa<BinaryOperator, llvm::CastInst, llvm::GetElementPtrInst>(value) &&
+  const auto* load = dyn_cast<LoadInst>(value);
+  const bool isPlain = load != nullptr ? load->isSimple()
+                                       : isa<BinaryOperator, llvm::CastInst, llvm::GetElementPtrInst>(value);
+  return depth > 0 && isPlain &&
          llvm::all_of(cast<Instruction>(value)->operand_values(),
                       [&](const Value* operand) { return isFixed(operand, loop, depth - 1); });
 }
