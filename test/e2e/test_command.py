@@ -68,7 +68,7 @@ class Limits(Case):
     def test_a_crash_of_the_compiler_is_reported(self) -> None:
         if 'DRUBA_SANITIZE:STRING=\n' not in (BUILD / 'CMakeCache.txt').read_text():
             self.skipTest('a sanitizer reports crashes itself')
-        self.write('crash.c', '#pragma clang __debug crash\n')
+        self.write('crash.c', f'int x = {"!" * 3_000_000}1;')  # Clang recurses once for each operator.
         self.assertIn('internal failure', self.report('crash.c', code=UNKNOWN)['reason'])
 
     def test_a_program_past_a_limit_is_told_which(self) -> None:
@@ -204,7 +204,7 @@ class Documents(Case):
     def test_completion(self) -> None:
         script = ('source "$0"; COMP_WORDS=(druba-cc "$@"); COMP_CWORD=$#; _druba_cc; echo "${COMPREPLY[*]}"')
         for words, expected in [(['-sa'], '-sarif -save-trace'), (['--ti'], '--timeout'), (['a.'], ''),
-                                (['-proof', '='], 'auto search closure'), (['--proof', 'c'], 'closure'),
+                                (['-color', '='], 'auto always never'), (['--proof', 'c'], 'closure'),
                                 (['-check', '=', 'race,de'], 'race,deadlock')]:
             result = self.execute('bash', '-c', script, BUILD / 'share/bash-completion/completions/druba-cc', *words)
             self.assertEqual(result.stdout.strip(), expected)

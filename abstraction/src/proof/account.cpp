@@ -18,6 +18,21 @@ void addOnce(std::vector<Item>& items, Item item) {
   if (std::ranges::find(items, item) == items.end()) items.push_back(std::move(item));
 }
 
+// The identifiers in a C expression.
+std::set<std::string> namesIn(const std::string& text) {
+  std::set<std::string> names;
+  std::string word;
+  for (const char letter : text + " ") {
+    if (std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_') {
+      word += letter;
+    } else {
+      if (!word.empty() && word.front() > '9') names.insert(word);
+      word.clear();
+    }
+  }
+  return names;
+}
+
 class ProofAccount {
  public:
   ProofAccount(const Workbench& bench, Closure& closure)
@@ -32,12 +47,13 @@ class ProofAccount {
     result_.proof.method = Proof::Method::Closure;
     result_.proof.exact = isExact();
     result_.abstractStates = set_.size();
-    for (const Predicate& predicate : program_.predicates) observe(predicate.text, true, {});
+    for (const Predicate& predicate : program_.predicates) observe(predicate.text, true);
     for (const Observation& observation : closure_.observations().mined) observe(observation.pattern);
     for (const auto& [pattern, branch] : bench_.flow.branches()) {
       if (branch.guardsFault) observe(pattern);
     }
     for (uint32_t id = 0; id < set_.size(); ++id) visit(static_cast<AbstractId>(id));
+    placeObservations();
     for (const CellId cell : hidden_) {
       if (const CellName name = nameOf(program_, system_.cells()[cell]);
           name.inSource || system_.cells()[cell].inMemory)
@@ -61,7 +77,18 @@ class ProofAccount {
     return reached.size() == set_.size();
   }
 
-  void observe(std::string text, bool given, std::vector<Place> places) {
+  // An observation is shown at the branches that it helps to decide: those that name nothing else.
+  void placeObservations() {
+    for (const auto& [pattern, branch] : bench_.flow.branches()) {
+      const std::set<std::string> names = namesIn(toC(system_, bench_.flow, pattern).text);
+      for (Proof::Observation& observation : result_.proof.observations) {
+        if (names.empty() || !std::ranges::includes(namesIn(observation.text), names)) continue;
+        for (const Pc pc : branch.pcs) observation.places.push_back(placeOf(program_, pc));
+      }
+    }
+  }
+
+  void observe(std::string text, bool given) {
     const auto bare = [](std::string spaced) {
       std::erase(spaced, ' ');
       return spaced;
@@ -69,19 +96,14 @@ class ProofAccount {
     std::vector<Proof::Observation>& known = result_.proof.observations;
     if (std::ranges::none_of(known,
                              [&](const Proof::Observation& each) { return bare(each.text) == bare(text); })) {
-      known.push_back({std::move(text), given, std::move(places)});
+      known.push_back({std::move(text), given});
     }
   }
 
   // One over temporaries is left out: users never have to name those, and the proof finds it again.
   void observe(const Pattern& pattern) {
     CExpression expression = toC(system_, bench_.flow, pattern);
-    if (!expression.inSource) return;
-    std::vector<Place> places;
-    if (const auto branch = bench_.flow.branches().find(pattern); branch != bench_.flow.branches().end()) {
-      for (const Pc pc : branch->second.pcs) places.push_back(placeOf(program_, pc));
-    }
-    observe(std::move(expression.text), false, std::move(places));
+    if (expression.inSource) observe(std::move(expression.text), false);
   }
 
   void visit(AbstractId id) {
