@@ -66,6 +66,13 @@ TEST_F(Predicates, NeedToFitOnlyOneFile) {
   EXPECT_THAT(complaint("nowhere == 0"), HasSubstr("undeclared identifier 'nowhere'"));
 }
 
+TEST_F(Predicates, AreReadInEachFileOnlyIfTheVariableIsStatic) {
+  options.files.push_back(write("more.c", "static int own; int common;"));
+  const std::string text = "static int own; extern int common; int main(void) {}";
+  EXPECT_THAT(readings("own == 0", text), ElementsAre("1", "1"));
+  EXPECT_THAT(readings("common == 0", text), ElementsAre("1"));
+}
+
 TEST_F(Predicates, AreRefusedWithThePlaceOfTheMistake) {
   EXPECT_THAT(complaint("servng == 1"),
               HasSubstr(":1:1: error: use of undeclared identifier 'servng'; did you mean 'serving'"));

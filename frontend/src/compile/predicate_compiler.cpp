@@ -86,6 +86,16 @@ llvm::GlobalVariable* findStaticLocal(llvm::Module& module, const ir::PredicateM
   return nullptr;
 }
 
+// Whether it means something else in each file that has such a variable.
+bool readsStaticVariable(llvm::Function& function) {
+  return llvm::any_of(llvm::instructions(function), [](const llvm::Instruction& instruction) {
+    return llvm::any_of(instruction.operand_values(), [](const llvm::Value* operand) {
+      const auto* variable = llvm::dyn_cast<llvm::GlobalVariable>(operand->stripInBoundsOffsets());
+      return variable != nullptr && variable->hasLocalLinkage();
+    });
+  });
+}
+
 // A difference such as `t - s` is of use even where it wraps.
 llvm::Function* narrowResult(llvm::Function& function, unsigned width) {
   for (llvm::Instruction& instruction : llvm::instructions(function)) instruction.dropPoisonGeneratingFlags();
@@ -297,6 +307,7 @@ void PredicateCompiler::finish(llvm::Module& module) const {
     }
     for (const auto& local : compiled.mark.parameters)
       name += " " + local.function + ":" + std::to_string(local.line);
+    if (readsStaticVariable(*function)) name += " in " + module.getSourceFileName();
     if (!complete || module.getFunction(name) != nullptr) {
       function->eraseFromParent();
       continue;
