@@ -17,3 +17,20 @@ endfunction()
 druba_import(llvm llvm/IR/Module.h LLVM-19)
 druba_import(clang clang/AST/AST.h clang-cpp)
 druba_import(z3 z3++.h z3)
+
+# Loading the shared LLVM and Clang takes longer than checking a small program, so their archives are used if they
+# are there. Sanitizers need the shared ones, whose inline functions stay apart from our instrumented copies.
+option(DRUBA_STATIC_LLVM "Link LLVM and Clang into the programs" ON)
+set(library_folder ${DRUBA_LLVM_PREFIX}/lib)
+find_library(DRUBA_ZLIB NAMES z libz.so.1)
+find_library(DRUBA_ZSTD NAMES zstd libzstd.so.1)
+if(DRUBA_STATIC_LLVM AND NOT DRUBA_SANITIZE AND DRUBA_ZLIB AND DRUBA_ZSTD
+   AND EXISTS ${library_folder}/libLLVMCore.a AND EXISTS ${library_folder}/libclangAST.a)
+  file(GLOB archives ${library_folder}/libLLVM*.a ${library_folder}/libclang*.a)
+  list(JOIN archives " " archives)
+  # A linker script, so that the linker finds the order among them.
+  set(script ${PROJECT_BINARY_DIR}/llvm-archives.ld)
+  file(CONFIGURE OUTPUT ${script} CONTENT "GROUP(${archives} ${DRUBA_ZLIB} ${DRUBA_ZSTD})\n")
+  set_target_properties(external::llvm external::clang PROPERTIES
+    IMPORTED_LOCATION ${script} INTERFACE_LINK_OPTIONS "-no-pie;LINKER:--gc-sections")
+endif()
