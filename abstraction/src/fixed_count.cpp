@@ -111,7 +111,10 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
     const uint64_t before = prover.work();
     const Prover::Status status = effort_->advance(first ? 1 : credit_, search_.system().sightings());
     credit_ -= static_cast<int64_t>(prover.work() - before);
-    if (first && prover.seemsUnbounded()) credit_ += static_cast<int64_t>(shareOfProof(searched));
+    if (first && prover.seemsUnbounded()) {
+      ends_ = ends_ && !prover.runsOn();
+      credit_ += static_cast<int64_t>(shareOfProof(searched));
+    }
     if (status == Prover::Status::Proved) {
       provedByClosure_ = true;
       return effort_->success();

@@ -43,7 +43,7 @@ class FixedCount {
   const Program& program_;
   const VerifyOptions& options_;
   Budget& budget_;
-  const bool ends_;
+  bool ends_;
   ProgramSearch search_;
   std::unique_ptr<ProofEffort> effort_;
 

@@ -21,11 +21,13 @@ class Census::Walker {
   }
 
   // Each walk keeps to one thread for a time of its own.
-  void walk(StateWords state, uint32_t length, llvm::function_ref<bool()> done) {
+  // False if it ends as no thread can move.
+  bool walk(StateWords state, uint32_t length, llvm::function_ref<bool()> done) {
     const uint64_t limit = census_.work_ + kWorkPerStep * length;
     const uint64_t patience = uint64_t{2} << random_() % 4;
     uint32_t slot = random_() % threadCount(state);
-    for (uint32_t taken = 0, stuck = 0;
+    uint32_t stuck = 0;
+    for (uint32_t taken = 0;
          taken < length && stuck <= threadCount(state) && census_.work_ < limit && !done();) {
       if (stuck == 0 && random_() % patience == 0) slot = random_() % threadCount(state);
       slot %= threadCount(state);
@@ -38,6 +40,7 @@ class Census::Walker {
       }
     }
     ++census_.work_;
+    return stuck <= threadCount(state);
   }
 
   std::vector<StateWords> passed;
@@ -87,13 +90,25 @@ std::vector<StateWords> Census::take(ProgramSystem& system, uint32_t steps, uint
   return std::move(walker.passed);
 }
 
+bool Census::runsOn(ProgramSystem& system) {
+  constexpr uint32_t kLongWalk = 5000;
+  const StateWords start =
+      std::ranges::max(tallies_, {}, [](const Tally& tally) { return tally.values.size(); }).frontier;
+  if (start.empty()) return false;
+  // A census of its own, so that this one's counts stay as they are.
+  Cells cells(program_);
+  Census other(program_, cells, many_);
+  return Walker(other, system, 1).walk(start, kLongWalk, [] { return false; });
+}
+
 void Census::climb(Walker& walker, size_t index, uint64_t workLimit) {
   constexpr unsigned kTries = 14;
   constexpr uint32_t kShortWalk = 8;
   const size_t enough = index == 0 ? 2 * kSeveralValues : many_;
   const size_t first = walker.passed.size();
   unsigned tries = 0;
-  while (tallies_[index].values.size() > 1 && tallies_[index].values.size() < enough && work_ < workLimit) {
+  while (!tallies_[index].frontier.empty() && tallies_[index].values.size() > 1 &&
+         tallies_[index].values.size() < enough && work_ < workLimit) {
     const size_t before = tallies_[index].values.size();
     const auto grew = [&] { return tallies_[index].values.size() > before; };
     walker.walk(tallies_[index].frontier, kShortWalk * (1 + tries / 2), grew);

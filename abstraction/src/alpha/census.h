@@ -24,6 +24,8 @@ class Census {
   void hideGrowing();
   // Whether one of those is too wide for a search to go through its values.
   bool seemsUnbounded() const { return seemsUnbounded_; }
+  // Whether a long walk from where one of those last grew comes to no end.
+  bool runsOn(ProgramSystem& system);
   // The most recursive frames that were on one stack.
   uint32_t deepestRecursion() const { return deepestRecursion_; }
   // The cells of memory that took several values.

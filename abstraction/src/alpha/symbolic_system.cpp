@@ -105,6 +105,9 @@ void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Pa
     if (deadlock != nullptr) deadlock->add(slot, outcome, path);
     // A blocked way has no successor, but it may be what ties the paths to the hidden frames.
     if (outcome.kind == Outcome::Kind::Blocked) path.condition = TermId::False;
+    // A failure that takes a few threads outside this view is also one in the view that has them.
+    const bool fitsAView = outcome.unseen != 0 && outcome.unseen + (slot == 0 ? 0 : 1) <= settings_.viewWidth;
+    if (outcome.kind == Outcome::Kind::Faulted && fitsAView) path.condition = TermId::False;
     const bool loops = outcome.kind == Outcome::Kind::Relearn && path.guard == TermId::True;
     paths.push_back(std::move(path));
     if (loops || !domain_.choices().advance()) return;

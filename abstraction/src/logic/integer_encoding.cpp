@@ -28,6 +28,17 @@ bool looksSigned(Interval interval, unsigned width) {
 
 std::optional<z3::expr> IntegerEncoding::encode(TermId formula) {
   try {
+    // A variable that the formula holds in a range needs no other values, which spares many wraps.
+    std::vector<TermId> facts;
+    terms_.conjuncts(formula, facts);
+    for (const TermId id : facts) {
+      const Term& fact = terms_[id];
+      if (fact.kind != Kind::Within || terms_[fact[0]].kind != Kind::Variable || numbers_.contains(fact[0]))
+        continue;
+      const unsigned width = terms_.width(fact[0]);
+      const Wide low = asSigned(fact.value, width);
+      if (fact.span <= maskOf(width) / 2) numbers_.emplace(fact[0], fresh(low, low + fact.span));
+    }
     // An order fixes the best representation of its operands, so orders go first.
     terms_.forEachSubterm(formula, [&](TermId id) {
       if (terms_[id].kind == Kind::Binary && isComparison(terms_[id].op)) this->formula(id);
@@ -151,7 +162,12 @@ IntegerEncoding::Number IntegerEncoding::encodeNumber(TermId id, bool preferSign
     const Wide constant = asSigned(term.value, term.width);
     Number total{literal(constant), constant, constant};
     for (const Term::Operand& each : term.operands) {
-      const Number part = scaled(congruent(each.term, preferSigned), asSigned(each.coefficient, term.width));
+      // A multiplier that scrambles the bits, as in a hash, wraps too often for arithmetic to follow.
+      constexpr int64_t kLargestFactor = 1 << 20;
+      const int64_t factor = asSigned(each.coefficient, term.width);
+      if (each.coefficient % 2 != 0 && (factor > kLargestFactor || factor < -kLargestFactor))
+        throw NotLinear{};
+      const Number part = scaled(congruent(each.term, preferSigned), factor);
       total = {total.value + part.value, total.low + part.low, total.high + part.high};
     }
     return total;

@@ -3,11 +3,13 @@
 #include <absl/strings/str_cat.h>
 #include <z3++.h>
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <thread>
 
 #include "logic/integer_encoding.h"
+#include "logic/offsets.h"
 #include "logic/smtlib.h"
 
 namespace druba {
@@ -15,7 +17,7 @@ namespace {
 
 // Limits on one query, in Z3's units: some tenths of a second, and some seconds.
 constexpr unsigned kIntegerEffort = 400'000;
-constexpr unsigned kBitVectorEffort = 8'000'000;
+constexpr unsigned kBitVectorEffort = 4'000'000;
 
 // Interrupts Z3 for as long as the budget is exceeded.
 class Watchdog {
@@ -34,6 +36,20 @@ class Watchdog {
  private:
   std::jthread thread_;
 };
+
+// The model in terms of the original formula, if it really satisfies that.
+Answer confirmed(const Terms& terms, TermId formula, const Offsets& offsets, const Answer& found) {
+  Answer answer{Answer::Kind::Possible};
+  std::vector<uint64_t> values;
+  terms.forEachVariable(formula, [&](uint32_t number) {
+    answer.model.emplace_back(number, 0);
+    values.resize(std::max<size_t>(values.size(), number + 1));
+  });
+  for (const auto& [number, value] : found.model) values[number] = value;
+  offsets.restore(values);
+  for (auto& [number, value] : answer.model) value = values[number];
+  return terms.evaluate(formula, values) != 0 ? answer : Answer{};
+}
 
 }  // namespace
 
@@ -97,13 +113,10 @@ class Solver::Backend {
     if (result != z3::sat) return {result == z3::unsat ? Answer::Kind::Impossible : Answer::Kind::Undecided};
     const z3::model model = solver.get_model();
     Answer answer{Answer::Kind::Possible};
-    std::vector<uint64_t> values;
     forEachVariable(formula, [&](TermId id) {
-      const auto number = static_cast<uint32_t>(terms_[id].value);
-      values.resize(std::max<size_t>(values.size(), number + 1));
-      answer.model.emplace_back(number, values[number] = valueOf(model, id));
+      answer.model.emplace_back(static_cast<uint32_t>(terms_[id].value), valueOf(model, id));
     });
-    return terms_.evaluate(formula, values) != 0 ? answer : Answer{};
+    return answer;
   }
 
   void countEffort(const z3::solver& solver) {
@@ -123,30 +136,58 @@ class Solver::Backend {
   uint64_t effort_ = 0;
 };
 
-Solver::Solver(const Terms& terms, Budget& budget, Theory theory)
-    : terms_(terms), budget_(budget), theory_(theory) {}
+Solver::Solver(Terms& terms, Budget& budget, Theory theory)
+    : terms_(terms), budget_(budget), theory_(theory) {
+  answers_[TermId::False] = {Answer::Kind::Impossible};
+  answers_[TermId::True] = {Answer::Kind::Possible};
+}
 Solver::~Solver() = default;
 
 const Answer& Solver::check(TermId formula) {
-  auto known = answers_.find(formula);
-  if (known == answers_.end()) known = answers_.emplace(formula, decide(formula)).first;
-  return known->second;
+  if (!answers_.contains(formula)) prepare({formula}, 1);
+  return answers_.at(formula);
 }
 
-Answer Solver::decide(TermId formula) {
-  if (terms_.isConstant(formula))
-    return {formula == TermId::True ? Answer::Kind::Possible : Answer::Kind::Impossible};
+void Solver::prepare(std::vector<TermId> formulas, unsigned jobs) {
+  std::ranges::sort(formulas);
+  formulas.erase(std::unique(formulas.begin(), formulas.end()), formulas.end());
+  std::erase_if(formulas, [&](TermId formula) { return answers_.contains(formula); });
+  // Only this makes terms. From here on they are only read.
+  std::vector<Offsets> offsets;
+  offsets.reserve(formulas.size());
+  for (const TermId formula : formulas) offsets.emplace_back(terms_, formula);
+
+  const size_t threads = std::min<size_t>(jobs, formulas.size());
+  backends_.resize(std::max(backends_.size(), threads));
+  std::vector<Answer> answers(formulas.size());
+  const auto work = [&](size_t job) {
+    for (size_t at = job; at < formulas.size(); at += threads)
+      answers[at] = decide(formulas[at], offsets[at], backends_[job]);
+  };
+  {
+    std::vector<std::jthread> helpers;
+    for (size_t job = 1; job < threads; ++job) helpers.emplace_back(work, job);
+    work(0);
+  }
+  for (const std::unique_ptr<Backend>& backend : backends_) effort_ += backend ? backend->takeEffort() : 0;
+  for (size_t at = 0; at < formulas.size(); ++at) {
+    ++queries_;
+    streak_ = answers[at].kind == Answer::Kind::Impossible ? streak_ + 1 : 0;
+    answers_.emplace(formulas[at], std::move(answers[at]));
+  }
+}
+
+Answer Solver::decide(TermId formula, const Offsets& offsets, std::unique_ptr<Backend>& backend) const {
   if (budget_.exceeded() != Budget::Limit::None) return {};
-  ++queries_;
   try {
-    if (!backend_) backend_ = std::make_unique<Backend>(terms_, budget_);
-    Answer answer = theory_ == Theory::Best ? backend_->asIntegers(formula) : Answer{};
-    if (answer.kind == Answer::Kind::Undecided) answer = backend_->asBitVectors(formula);
-    effort_ += backend_->takeEffort();
+    if (!backend) backend = std::make_unique<Backend>(terms_, budget_);
+    Answer answer = theory_ == Theory::Best ? backend->asIntegers(offsets.formula()) : Answer{};
+    if (answer.kind == Answer::Kind::Undecided) answer = backend->asBitVectors(offsets.formula());
+    if (answer.kind == Answer::Kind::Possible) answer = confirmed(terms_, formula, offsets, answer);
     // An interrupt may land between two calls, where Z3 makes no promise about the answer.
     return budget_.exceeded() == Budget::Limit::None ? answer : Answer{};
-  } catch (const z3::exception&) {
-    backend_.reset();  // It may hold half a query.
+  } catch (const std::exception&) {
+    backend.reset();  // It may hold half a query.
     return {};
   }
 }

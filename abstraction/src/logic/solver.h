@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "interp/budget.h"
+#include "logic/offsets.h"
 #include "logic/term.h"
 
 namespace druba {
@@ -23,26 +24,31 @@ class Solver {
  public:
   enum class Theory : uint8_t { Best, BitVectors };
 
-  Solver(const Terms& terms, Budget& budget, Theory theory = Theory::Best);
+  Solver(Terms& terms, Budget& budget, Theory theory = Theory::Best);
   ~Solver();
 
   // The reference lasts until the next call.
   const Answer& check(TermId formula);
+  // Decides them on several host threads, so that check() then knows them. Which thread takes which is fixed.
+  void prepare(std::vector<TermId> formulas, unsigned jobs);
+  // How many of the latest queries in a row were impossible.
+  uint64_t streak() const { return streak_; }
   uint64_t queries() const { return queries_; }
   // In Z3's own units, which do not depend on timing.
   uint64_t effort() const { return effort_; }
 
  private:
   class Backend;
-  Answer decide(TermId formula);
+  Answer decide(TermId formula, const Offsets& offsets, std::unique_ptr<Backend>& backend) const;
 
-  const Terms& terms_;
+  Terms& terms_;
   Budget& budget_;
   Theory theory_;
-  std::unique_ptr<Backend> backend_;
+  std::vector<std::unique_ptr<Backend>> backends_;  // One for each host thread.
   absl::flat_hash_map<TermId, Answer> answers_;
   uint64_t queries_ = 0;
   uint64_t effort_ = 0;
+  uint64_t streak_ = 0;
 };
 
 }  // namespace druba

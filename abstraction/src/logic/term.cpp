@@ -10,6 +10,17 @@ namespace druba {
 
 using Kind = Term::Kind;
 
+namespace {
+
+// Of an odd number, modulo 2^64. Each of Newton's steps doubles the bits that are right.
+uint64_t inverseOf(uint64_t odd) {
+  uint64_t inverse = odd;
+  while (odd * inverse != 1) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
+}  // namespace
+
 bool Interval::contains(uint64_t value, unsigned width) const {
   return ((value - low) & maskOf(width)) <= span;
 }
@@ -197,6 +208,10 @@ TermId Terms::within(TermId a, Interval interval) {
   if (term.kind == Kind::Sum) {
     if (term.value != 0)
       return within(sum(0, term.operands, bits), {interval.low - term.value, interval.span});
+    if (const uint64_t factor = term.operands[0].coefficient; term.operands.size() == 1 && factor % 2 != 0) {
+      if (interval.span == 0) return equals(term[0], interval.low * inverseOf(factor));
+      if (interval.span == maskOf(bits) - 1) return negation(equals(a, interval.low - 1));
+    }
     if (const TermId normal = base(a); normal != a)
       return within(normal, {-(interval.low + interval.span), interval.span});
   }

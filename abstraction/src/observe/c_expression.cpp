@@ -123,7 +123,11 @@ class CPrinter {
                operand(term[0]);
       case Kind::IfElse: return operand(term[0]) + " ? " + operand(term[1]) + " : " + operand(term[2]);
       case Kind::Within: return within(term);
-      case Kind::Not: return "!" + operand(term[0]);
+      case Kind::Not:
+        if (const Term& less = terms_[term[0]]; less.kind == Kind::Binary && isComparison(less.op)) {
+          return as(less[1], less.op == Op::Slt) + " <= " + as(less[0], less.op == Op::Slt);
+        }
+        return "!" + operand(term[0]);
       case Kind::All: {
         std::string text;
         for (const Term::Operand& each : term.operands)

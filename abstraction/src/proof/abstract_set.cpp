@@ -1,6 +1,7 @@
 #include "proof/abstract_set.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "alpha/views.h"
 
@@ -9,6 +10,49 @@ namespace druba {
 std::span<const AbstractId> AbstractSet::of(SkeletonId skeleton) const {
   const auto found = bySkeleton_.find(skeleton);
   return found == bySkeleton_.end() ? std::span<const AbstractId>() : found->second;
+}
+
+Filled Edge::filled() const {
+  Filled result = path->targets[target];
+  for (size_t number = 0; order != nullptr && number < order->size(); ++number)
+    result.terms[number] = path->targets[target].terms[(*order)[number]];
+  return result;
+}
+
+const Order* AbstractSet::arrange(SkeletonId skeleton, Point& point) {
+  const Lens& lens = lenses_.of(skeleton);
+  if (system_.settings().viewWidth != 0 || lens.splits.empty()) return nullptr;
+  const Skeletons& skeletons = system_.skeletons();
+  const std::span<const PartId> parts = skeletons[skeleton];
+  Order order(point.size());
+  std::iota(order.begin(), order.end(), 0);
+  Key key = keyOf(terms_, lens, point);
+  const auto swapIfLower = [&](ptrdiff_t a, ptrdiff_t b, ptrdiff_t size) {
+    std::swap_ranges(point.begin() + a, point.begin() + a + size, point.begin() + b);
+    work_ += 1 + key.size() / 32;
+    Key swapped = keyOf(terms_, lens, point);
+    const bool lower = swapped < key;
+    if (lower) {
+      key = std::move(swapped);
+      std::swap_ranges(order.begin() + a, order.begin() + a + size, order.begin() + b);
+    } else {
+      std::swap_ranges(point.begin() + a, point.begin() + a + size, point.begin() + b);
+    }
+    return lower;
+  };
+  for (bool changed = true; changed;) {
+    changed = false;
+    ptrdiff_t first = 0;
+    for (size_t a = 0; a < parts.size(); ++a) {
+      const auto size = static_cast<ptrdiff_t>(skeletons[parts[a]].holes.size());
+      for (size_t b = a + 1; a >= kPartsOfEveryView && size != 0 && b < parts.size() && parts[b] == parts[a];
+           ++b) {
+        changed = swapIfLower(first, first + static_cast<ptrdiff_t>(b - a) * size, size) || changed;
+      }
+      first += size;
+    }
+  }
+  return std::ranges::is_sorted(order) ? nullptr : &*orders_.insert(std::move(order)).first;
 }
 
 std::optional<AbstractId> AbstractSet::find(SkeletonId skeleton, const Point& point) {
@@ -38,7 +82,8 @@ std::pair<AbstractId, AbstractSet::Change> AbstractSet::include(SkeletonId skele
 bool AbstractSet::connect(const Edge& edge) {
   std::vector<Edge>& outgoing = states_[static_cast<uint32_t>(edge.from)].outgoing;
   const auto same = [&](const Edge& known) {
-    return known.to == edge.to && known.path == edge.path && known.target == edge.target;
+    return known.to == edge.to && known.path == edge.path && known.target == edge.target &&
+           known.order == edge.order;
   };
   if (std::ranges::any_of(outgoing, same)) return false;
   outgoing.push_back(edge);

@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <deque>
+#include <set>
 #include <vector>
 
 #include "alpha/path.h"
@@ -19,6 +20,9 @@ struct Company {
   TermId premise = TermId::True;
 };
 
+// For each variable of a skeleton, the variable whose value it takes.
+using Order = std::vector<uint32_t>;
+
 // A step that some point of `from` takes into `to`.
 struct Edge {
   AbstractId from{};
@@ -26,6 +30,9 @@ struct Edge {
   const Path* path = nullptr;
   uint32_t target = 0;
   TermId premise = TermId::True;  // Of the company, for an outsider's step.
+  const Order* order = nullptr;   // Of the target's variables, if like threads change places.
+
+  Filled filled() const;
 };
 
 struct AbstractState {
@@ -49,6 +56,10 @@ class AbstractSet {
   const AbstractState& operator[](AbstractId id) const { return states_[static_cast<uint32_t>(id)]; }
   std::span<const AbstractId> of(SkeletonId skeleton) const;
 
+  // Swaps threads that differ only in their holes while that lowers the key, so that few of the orders of
+  // like
+  // threads occur. Null if none was swapped. Views are left alone, since they must hold in every order.
+  const Order* arrange(SkeletonId skeleton, Point& point);
   std::optional<AbstractId> find(SkeletonId skeleton, const Point& point);
   std::pair<AbstractId, Change> include(SkeletonId skeleton, const Point& point);
   // False if the edge is known.
@@ -69,6 +80,7 @@ class AbstractSet {
   Terms& terms_;
   Lenses& lenses_;
   std::deque<AbstractState> states_;
+  std::set<Order> orders_;
   absl::flat_hash_map<std::pair<SkeletonId, Key>, AbstractId> ids_;
   absl::flat_hash_map<SkeletonId, std::vector<AbstractId>> bySkeleton_;
   absl::flat_hash_map<std::vector<PartId>, std::vector<PartId>> completions_;  // Of views less one thread.

@@ -50,9 +50,12 @@ class ProofAccount {
     for (const Predicate& predicate : program_.predicates) observe(predicate.text, true);
     for (const Observation& observation : closure_.observations().mined) observe(observation.pattern);
     for (const auto& [pattern, branch] : bench_.flow.branches()) {
-      if (branch.guardsFault) observe(pattern);
+      if (branch.guardsFault && closure_.observations().mined.empty()) observe(pattern);
     }
+    if (!closure_.observations().counts.empty())
+      result_.proof.hidden.emplace_back("(how many threads are at each line)");
     for (uint32_t id = 0; id < set_.size(); ++id) visit(static_cast<AbstractId>(id));
+    if (closure_.observations().mined.empty() && program_.predicates.empty()) observeRelations();
     placeObservations();
     for (const CellId cell : hidden_) {
       if (const CellName name = nameOf(program_, system_.cells()[cell]);
@@ -72,7 +75,9 @@ class ProofAccount {
   bool isExact() {
     std::set<AbstractId> reached;
     for (const Seed& seed : bench_.seeds) {
-      if (const std::optional<AbstractId> id = set_.find(seed.skeleton, seed.point)) reached.insert(*id);
+      Point point = seed.point;
+      set_.arrange(seed.skeleton, point);
+      if (const std::optional<AbstractId> id = set_.find(seed.skeleton, point)) reached.insert(*id);
     }
     return reached.size() == set_.size();
   }
@@ -110,7 +115,7 @@ class ProofAccount {
     const AbstractState& state = set_[id];
     for (const Role& role : system_.skeletons().roles(state.skeleton)) hidden_.insert(role.cell);
     result_.threads = std::max(result_.threads, system_.skeletons().threads(state.skeleton) - 1);
-    observeEquations(id);
+    countRelations(id);
     std::map<std::pair<const Path*, uint32_t>, unsigned> successors;
     for (const Edge& edge : state.outgoing) {
       const Path& path = *edge.path;
@@ -133,21 +138,32 @@ class ProofAccount {
     }
   }
 
-  // The linear equations that tie named cells together, as the terms that they keep constant.
-  void observeEquations(AbstractId id) {
-    constexpr size_t kMostListed = 6;
-    if (!closure_.observations().mined.empty() || !program_.predicates.empty() ||
-        !formulas_.insert(set_.formula(id)).second)
-      return;
+  void countRelations(AbstractId id) {
+    if (!formulas_.insert(set_.formula(id)).second) return;
     std::vector<TermId> facts;
     terms_.conjuncts(set_.formula(id), facts);
     for (const TermId fact : facts) {
-      const Term& term = terms_[fact];
-      if (result_.proof.observations.size() >= kMostListed) return;
-      if (term.kind != Term::Kind::Within || term.span != 0 || terms_[term[0]].kind != Term::Kind::Sum)
-        continue;
-      if (auto pattern = generalise(terms_, term[0], system_.skeletons().roles(set_[id].skeleton)))
-        observe(*pattern);
+      std::optional<Pattern> pattern = generalise(terms_, fact, system_.skeletons().roles(set_[id].skeleton));
+      const Term& plain = terms_[positive(terms_, fact)];
+      const bool isSimple =
+          plain.kind == Term::Kind::Binary || (plain.kind == Term::Kind::Within && plain.span == 0);
+      if (!pattern || !isSimple || pattern->roles.size() < 2 || pattern->roles.size() > 3) continue;
+      if (positive(terms_, fact) != fact) pattern->term = terms_.negation(pattern->term);
+      ++relations_[*pattern];
+    }
+  }
+
+  // The facts of the abstract states are too many to list, so for each few cells only the commonest.
+  void observeRelations() {
+    constexpr size_t kMostListed = 6;
+    std::vector<std::pair<Pattern, unsigned>> ranked(relations_.begin(), relations_.end());
+    std::ranges::sort(ranked, {}, [](const auto& entry) {
+      return std::tuple(entry.first.roles.size(), -int64_t{entry.second}, entry.first.term);
+    });
+    std::set<std::vector<Role>> listed;
+    for (const auto& [pattern, count] : ranked) {
+      if (result_.proof.observations.size() < kMostListed && listed.insert(pattern.roles).second)
+        observe(pattern);
     }
   }
 
@@ -174,6 +190,7 @@ class ProofAccount {
   AbstractSet& set_;
   std::set<CellId> hidden_;
   std::set<TermId> formulas_;
+  std::map<Pattern, unsigned> relations_;
   std::set<std::pair<Pc, LayoutId>> assumed_;
   std::map<Pc, std::string> steps_;  // Why each does not respect α, if it does not.
   ClosureProof result_;

@@ -30,7 +30,8 @@ Attempt::Attempt(ProgramSystem& concrete, const std::vector<StateWords>& states,
       given_(system_),
       bench_{system_, flow_, given_, finder, seeds_},
       mining_(system_, flow_, given_, seeds_),
-      hiddenAtStart_(cells.hiddenCount()) {}
+      hiddenAtStart_(cells.hiddenCount()),
+      effortAtStart_(finder.solver().effort()) {}
 
 Attempt::~Attempt() = default;
 
@@ -68,8 +69,15 @@ Attempt::Status Attempt::advance() {
     succeed(line);
     return Status::Proved;
   }
-  if (census_.hideCrowded(settings_.crowd)) return Status::Stale;
-  return status == Closure::Status::Failed ? fail(line) : Status::Working;
+  // Several cells that grow side by side swell the set long before any of them has many values.
+  const bool swollen = system_.skeletons().size() > 4 * sownSkeletons_.size() + 20 * settings_.crowd;
+  if (census_.hideCrowded(swollen ? settings_.crowd / 6 : settings_.crowd)) return Status::Stale;
+  if (status == Closure::Status::Failed) return fail(line);
+  // Facts alone can be harder on the solver than splits are. A set that is merely large would only get
+  // larger.
+  constexpr uint64_t kStrain = 100'000;
+  if (bench_.finder.solver().effort() > effortAtStart_ + kStrain) startOtherLines(line.work);
+  return Status::Working;
 }
 
 // The steps from the seeds show which other cells the hidden values reach. Those are then hidden too.
@@ -93,6 +101,7 @@ void Attempt::addLine(Observations observations, uint64_t work) {
 
 // From the likeliest to succeed soon to the dearest; each starts a little later than the one before.
 void Attempt::startOtherLines(uint64_t work) {
+  if (!settings_.mine || std::exchange(startedOthers_, true)) return;
   Observations first = mining_.given();
   if (settings_.system.viewWidth != 0) {
     bench_.counts = std::make_unique<ThreadCounts>(system_, flow_, seeds_, census_.changingMemory());
@@ -139,7 +148,7 @@ Attempt::Status Attempt::fail(Line& line) {
       return Status::Spent;
     }
   }
-  if (settings_.mine && !std::exchange(startedOthers_, true)) startOtherLines(line.work);
+  startOtherLines(line.work);
   if (again && ++line.refinements <= kMostRefinements) {
     line.closure = std::make_unique<Closure>(bench_, std::move(observations), true);
     line.flowVersion = flow_.version();
@@ -170,6 +179,14 @@ void Attempt::succeed(Line& line) {
 
   proof_ = accountOfProof(bench_, *best);
   if (settings_.certificate) proof_.proof.certificate = certificateOf(bench_, *best);
+  closed_ = std::move(best);
+}
+
+bool Attempt::covers(StateView state) {
+  return std::ranges::all_of(system_.abstract(state), [&](const Filled& filled) {
+    return closed_->set().contains(filled) == TermId::True &&
+           system_.terms().substitute(closed_->counted(filled.skeleton), filled.terms) == TermId::True;
+  });
 }
 
 std::unique_ptr<Closure> Attempt::closeWithin(Observations observations, uint64_t& work) {

@@ -41,6 +41,8 @@ class Attempt {
 
   const std::optional<Lesson>& lesson() const { return lesson_; }
   const ClosureProof& proof() const { return proof_; }
+  // After Status::Proved: whether the state, or each of its views, is in the closed set.
+  bool covers(StateView state);
   // Of the latest failure, if there was one.
   const std::optional<Doubt>& doubt() const { return doubt_; }
   bool metUnsupported() const { return metUnsupported_; }
@@ -73,6 +75,7 @@ class Attempt {
   Abstractions observed_;
   absl::flat_hash_set<SkeletonId> sownSkeletons_;
   uint32_t hiddenAtStart_;
+  uint64_t effortAtStart_;
 
   size_t sownStates_ = 0;
   bool prepared_ = false;
@@ -81,6 +84,7 @@ class Attempt {
   uint64_t work_ = 0;
 
   std::optional<Lesson> lesson_;
+  std::unique_ptr<Closure> closed_;
   ClosureProof proof_;
   std::optional<Doubt> doubt_;
   bool metUnsupported_ = false;

@@ -16,23 +16,35 @@ class Backtracker {
     TermId bad = freed(at, *failure.path, failure.path->condition);
     noteInputs(at, bad);
     constexpr unsigned kMostSteps = 60;
+    constexpr unsigned kMostVisits = 2;
+    absl::flat_hash_map<AbstractId, unsigned> visits;
     for (unsigned steps = 0; steps < kMostSteps; ++steps) {
       if (closure_.isInitial(at) && startsWith(at, bad)) {
         result_.fromStart = true;
-        return result_;
+        break;
       }
-      const std::vector<Edge> edges = edgesInto(at);
+      ++visits[at];
+      learn(at, bad);
+      std::vector<Edge> edges = set_[at].incoming;
+      // The earliest states first, since the shortest way to the start goes through them.
+      std::ranges::sort(edges, {}, [&](const Edge& each) {
+        return std::tuple(unsigned{visits[each.from]}, each.from, each.path->pc, each.path->condition,
+                          each.target);
+      });
+      constexpr size_t kMostEdges = 24;
+      edges.resize(std::min(edges.size(), kMostEdges));
       const auto edge = std::ranges::find_if(edges, [&](const Edge& each) { return leadsTo(each, bad); });
       if (edge == edges.end()) {
+        // This is where α lost what it needed. Without such a place, all that was met on the way is a guess.
+        std::vector<Pattern> guesses = std::exchange(result_.predicates, {});
         learn(at, essential(edges, bad));
-        return result_;
+        if (result_.predicates.empty()) result_.predicates = std::move(guesses);
+        break;
       }
-      // A long way back suggests a loop. What is at stake at its end is the best guess then.
-      if (steps == 0) learn(at, bad);
+      if (visits[edge->from] >= kMostVisits) break;
       bad = freed(edge->from, *edge->path, before(*edge, bad));
       at = edge->from;
       noteInputs(at, bad);
-      if (bad == TermId::True && !closure_.isInitial(at) && inputs_.empty()) break;
     }
     return result_;
   }
@@ -41,19 +53,8 @@ class Backtracker {
   static constexpr uint32_t kFirstFree =
       1U << 12U;  // Past the variables of any skeleton that a proof can handle.
 
-  // The earliest states first, since the shortest way to the start goes through them.
-  std::vector<Edge> edgesInto(AbstractId at) const {
-    std::vector<Edge> edges = set_[at].incoming;
-    std::ranges::sort(edges, {}, [&](const Edge& edge) {
-      return std::tuple(edge.from, edge.path->pc, edge.path->condition, edge.target);
-    });
-    constexpr size_t kMostEdges = 40;
-    edges.resize(std::min(edges.size(), kMostEdges));
-    return edges;
-  }
-
   TermId before(const Edge& edge, TermId bad) {
-    const TermId after = terms_.substitute(bad, edge.path->targets[edge.target].terms);
+    const TermId after = terms_.substitute(bad, edge.filled().terms);
     return terms_.all(std::array{edge.path->condition, edge.premise, after});
   }
 
@@ -119,12 +120,35 @@ class Backtracker {
     return terms_.all(parts);
   }
 
+  // A loop gives the same comparison again and again with other constants, so one of each is enough.
   void learn(AbstractId at, TermId formula) {
-    result_.predicates.clear();
+    constexpr size_t kMostPredicates = 6;
     forEachAtom(terms_, formula, [&](TermId atom) {
-      if (auto pattern = generalise(terms_, atom, bench_.system.skeletons().roles(set_[at].skeleton)))
+      const std::optional<Pattern> pattern =
+          generalise(terms_, atom, bench_.system.skeletons().roles(set_[at].skeleton));
+      if (!pattern || result_.predicates.size() >= kMostPredicates || isObserved(*pattern) ||
+          isAssumption(atom))
+        return;
+      if (std::ranges::find(result_.predicates, pattern->roles, &Pattern::roles) == result_.predicates.end())
         result_.predicates.push_back(*pattern);
     });
+  }
+
+  bool isObserved(const Pattern& pattern) const {
+    const std::vector<Observation>& known = closure_.observations().mined;
+    return std::ranges::find(known, pattern, &Observation::pattern) != known.end();
+  }
+
+  // That something does not overflow.
+  bool isAssumption(TermId atom) const {
+    const Term& term = terms_[atom];
+    constexpr uint64_t kLongestStep = 1U << 16U;
+    if (term.kind != Term::Kind::Within) return term.kind == Term::Kind::Fits;
+    const unsigned width = terms_.width(term[0]);
+    const uint64_t before = (term.value - 1) & maskOf(width);
+    const bool atAnEnd = before == maskOf(width) ||
+                         ((before - signBitOf(width) + kLongestStep) & maskOf(width)) < 2 * kLongestStep;
+    return width >= 32 && atAnEnd && maskOf(width) - term.span < kLongestStep;
   }
 
   const Workbench& bench_;

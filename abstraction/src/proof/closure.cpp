@@ -30,6 +30,8 @@ Closure::Status Closure::advance(uint64_t work) {
       points_.pop_front();
       propagate(next.state, next.point);
     } else if (!unchecked_.empty()) {
+      if (lookedAhead_ == 0 && bench_.finder.wantsLookAhead()) lookAhead();
+      lookedAhead_ -= lookedAhead_ != 0 ? 1 : 0;
       check(unchecked_.extract(unchecked_.begin()).value());
     } else if (const std::pair now(changes_, bench_.system.version()); pass_ != now) {
       pass_ = now;
@@ -47,7 +49,10 @@ void Closure::sow() {
   constexpr unsigned kSeedsPerSkeleton = 24;
   absl::flat_hash_map<SkeletonId, unsigned> sown;
   for (const Seed& seed : bench_.seeds) {
-    if (!mine_ || ++sown[seed.skeleton] <= kSeedsPerSkeleton) include(seed.skeleton, seed.point);
+    if (mine_ && ++sown[seed.skeleton] > kSeedsPerSkeleton) continue;
+    Point point = seed.point;
+    set_.arrange(seed.skeleton, point);
+    include(seed.skeleton, std::move(point));
   }
   sown_ = true;
 }
@@ -60,6 +65,15 @@ AbstractId Closure::include(SkeletonId skeleton, Point point) {
     points_.push_back({id, std::move(point)});
   }
   return id;
+}
+
+// The states stay in the queue, so each is still checked in earnest.
+void Closure::lookAhead() {
+  constexpr size_t kStates = 16;
+  bench_.finder.lookAhead([&] {
+    for (auto id = unchecked_.begin(); id != unchecked_.end() && lookedAhead_ < kStates; ++id, ++lookedAhead_)
+      check(*id);
+  });
 }
 
 void Closure::enqueue(AbstractId id) { unchecked_.insert(id); }
@@ -84,6 +98,7 @@ void Closure::propagate(AbstractId id, const Point& point) {
 bool Closure::follow(Edge edge, const Point& point) {
   const Filled& target = edge.path->targets[edge.target];
   Point next = valuesAt(terms_, target, point);
+  edge.order = set_.arrange(target.skeleton, next);
   if (!mine_ && !set_.find(target.skeleton, next)) {
     failure_ = {Failure::Kind::Escapes, edge.from, edge.path, point};
     return true;
@@ -165,7 +180,7 @@ TermId Closure::covered(AbstractId id, const Path& path, uint32_t target) {
   std::vector<TermId> options;
   for (const Edge& edge : set_[id].outgoing) {
     if (edge.path != &path || edge.target != target) continue;
-    options.push_back(terms_.substitute(set_.formula(edge.to), path.targets[target].terms));
+    options.push_back(terms_.substitute(set_.formula(edge.to), edge.filled().terms));
     work_ += 1 + terms_[options.back()].operands.size() / 2;
   }
   return terms_.any(options);

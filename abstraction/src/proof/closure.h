@@ -71,6 +71,7 @@ class Closure {
   AbstractId include(SkeletonId skeleton, Point point);
   void propagate(AbstractId id, const Point& point);
   bool follow(Edge edge, const Point& point);
+  void lookAhead();
   void check(AbstractId id);
   void checkPath(AbstractId id, const Path& path, TermId premise);
   void checkCounts(AbstractId id, const Path& path, TermId condition, const Point& witness);
@@ -88,6 +89,7 @@ class Closure {
   bool sown_ = false;
   std::deque<Pending> points_;
   std::set<AbstractId> unchecked_;
+  size_t lookedAhead_ = 0;  // How many of them the solver has had a first look at.
   uint64_t changes_ = 0;
   // The clocks at the start of the last pass over all states.
   std::optional<std::pair<uint64_t, uint32_t>> pass_;

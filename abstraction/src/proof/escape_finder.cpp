@@ -10,9 +10,25 @@ EscapeFinder::Escape EscapeFinder::find(TermId state, TermId condition, TermId c
     return terms_.evaluate(state, witness) != 0 && terms_.evaluate(condition, witness) != 0 &&
            terms_.evaluate(covered, witness) == 0;
   };
-  if (escapes()) return {Answer::Kind::Possible, std::move(witness)};
+  if (escapes())
+    return ahead_ != nullptr ? Escape{Answer::Kind::Impossible}
+                             : Escape{Answer::Kind::Possible, std::move(witness)};
 
   work_ += 20 + 2 * witness.size();
+  const TermId query = queryFor(state, condition, covered);
+  if (ahead_ != nullptr && query != TermId::False) {
+    ahead_->push_back(query);
+    return {Answer::Kind::Impossible};
+  }
+  const Answer& answer = solver_.check(query);
+  if (answer.kind == Answer::Kind::Impossible) refuted_.insert({state, condition, covered});
+  if (answer.kind != Answer::Kind::Possible) return {answer.kind};
+  for (const auto& [number, value] : answer.model) witness[number] = value;
+  premise_.complete(witness);
+  return escapes() ? Escape{Answer::Kind::Possible, std::move(witness)} : Escape{};
+}
+
+TermId EscapeFinder::queryFor(TermId state, TermId condition, TermId covered) {
   if (premiseOf_ != state) {
     premise_ = Premise(terms_);
     premise_.assume(premiseOf_ = state);
@@ -26,12 +42,15 @@ EscapeFinder::Escape EscapeFinder::find(TermId state, TermId condition, TermId c
     query =
         stronger.isFalse() ? TermId::False : terms_.both(query, stronger.simplify(terms_.negation(covered)));
   }
-  const Answer& answer = solver_.check(query == TermId::False ? query : premise_.withRelevantFacts(query));
-  if (answer.kind == Answer::Kind::Impossible) refuted_.insert({state, condition, covered});
-  if (answer.kind != Answer::Kind::Possible) return {answer.kind};
-  for (const auto& [number, value] : answer.model) witness[number] = value;
-  premise_.complete(witness);
-  return escapes() ? Escape{Answer::Kind::Possible, std::move(witness)} : Escape{};
+  return query == TermId::False ? query : premise_.withRelevantFacts(query);
+}
+
+void EscapeFinder::lookAhead(llvm::function_ref<void()> ask) {
+  std::vector<TermId> queries;
+  ahead_ = &queries;
+  ask();
+  ahead_ = nullptr;
+  solver_.prepare(std::move(queries), jobs_);
 }
 
 uint64_t EscapeFinder::work() const {

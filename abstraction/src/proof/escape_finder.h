@@ -19,18 +19,31 @@ class EscapeFinder {
     Point point;
   };
 
-  EscapeFinder(Terms& terms, Budget& budget) : terms_(terms), solver_(terms, budget), premise_(terms) {}
+  EscapeFinder(Terms& terms, Budget& budget, unsigned jobs = 1)
+      : terms_(terms), jobs_(jobs), solver_(terms, budget), premise_(terms) {}
 
   // `witness` is a point of `state`, with room for the other variables. It supplies the values that do not
   // matter.
   Escape find(TermId state, TermId condition, TermId covered, Point witness);
+  // Whether the solver's answers have been so alike that asking ahead would waste little.
+  bool wantsLookAhead() const { return jobs_ > 1 && solver_.streak() >= kStreak; }
+  // Solves side by side the questions that `ask` puts. While it runs every answer is "impossible", and means
+  // nothing.
+  void lookAhead(llvm::function_ref<void()> ask);
+
   Solver& solver() { return solver_; }
   const Solver& solver() const { return solver_; }
   // Roughly in microseconds, but the same on every run.
   uint64_t work() const;
 
  private:
+  static constexpr uint64_t kStreak = 12;
+
+  TermId queryFor(TermId state, TermId condition, TermId covered);
+
   Terms& terms_;
+  unsigned jobs_;
+  std::vector<TermId>* ahead_ = nullptr;
   Solver solver_;
   absl::flat_hash_set<std::array<TermId, 3>> refuted_;
   TermId premiseOf_ = TermId::True;

@@ -27,7 +27,7 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
                 options.certificate},
       search_(program, std::move(task.rules), std::move(task.samples), budget,
               {.memo = options.reductions.memo}),
-      finder_(terms_, budget) {
+      finder_(terms_, budget, options.jobs) {
   settings_.system.overflow.seenWrapping.resize(program.code.size());
 }
 

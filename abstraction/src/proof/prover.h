@@ -34,6 +34,8 @@ class Prover {
   // Roughly in microseconds, but the same on every run.
   uint64_t work() const { return work_; }
   unsigned failedGenerations() const { return generation_; }
+  // For a program that seems unbounded, straight after the first call: whether some run seems to have no end.
+  bool runsOn() { return attempt_ && census_->runsOn(search_.system()); }
   // Whether the last generation ended at a step that no abstraction can follow.
   bool isBeyondProof() const { return beyondProof_; }
   // Whether the program seems to have more states than any search could visit.

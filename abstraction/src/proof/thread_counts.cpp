@@ -16,6 +16,7 @@ ThreadCounts::ThreadCounts(SymbolicSystem& system, DataFlow& flow, const std::ve
                            std::span<const CellId> candidates)
     : system_(system), terms_(system.terms()), memory_(system.program(), system.concrete().parts().memory) {
   findCounters(flow, seeds, candidates);
+  positionOf(system.skeletons()[system.initial()[0].skeleton][1], true);
   const std::set<Move> moves = findMoves(seeds);
   for (size_t a = 0; a < counters_.size(); ++a) {
     for (const int sign : {1, -1}) guess({{a, sign}}, moves);

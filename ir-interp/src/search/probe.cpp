@@ -91,7 +91,7 @@ class Prober {
                       value > static_cast<int64_t>(Probe::kMany) ? 3 : value);
       if (habit_ == 1) score.second = value == static_cast<int64_t>(Probe::kMany) ? value : way;
       if (habit_ > 1) score.second = static_cast<int64_t>(random_());
-      hadChoice_ = hadChoice_ || (++way > 1 && !outcome.spurious);
+      if (!outcome.spurious && ++way > 1) hadChoice_ = true;
       if (outcome.kind == Outcome::Kind::Moved && !outcome.spurious && (!best || score > *best)) {
         best = score;
         next_.assign(next.begin(), next.end());

@@ -29,7 +29,7 @@ struct Outcome {
   Kind kind = Kind::Moved;
   bool spurious = false;    // It cannot end a deadlock.
   bool readOthers = false;  // It depends on more than the mover and the chunks that it used.
-  bool unseen = false;      // It depends on a thread that an open state does not show.
+  uint32_t unseen = 0;      // How often it took an open state to have a thread that is not shown.
   bool atThreadLimit = false;
   bool left = false;          // The mover is gone from the state.
   uint32_t joined = kNoSlot;  // The slot, before the step, of a thread that a join removed.

@@ -30,7 +30,7 @@ bool Machine<D>::anyOtherMarked(const Instruction& instruction) {
 template <ValueDomain D>
 bool Machine<D>::anyUnseenMarked() {
   if (rules_.naming != Naming::Open || domain_.choose(2, false) == 0) return false;
-  outcome_.unseen = true;
+  ++outcome_.unseen;
   return true;
 }
 

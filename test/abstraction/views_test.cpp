@@ -1,0 +1,88 @@
+// Sets each proof for any number of threads against the states that are reached with 1 to 5.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "frontend/load.h"
+#include "interp/program_search.h"
+#include "proof/attempt.h"
+
+namespace druba {
+namespace {
+
+class ProofForAnyCount : public testing::TestWithParam<const char*> {
+ protected:
+  static Program loaded() {
+    return llvm::cantFail(loadProgram({.files = {{.path = std::string(DRUBA_SOURCE_DIR "/") + GetParam()}}}));
+  }
+
+  static Rules openRules(const Program& program) {
+    Rules rules(program, true);
+    rules.naming = Naming::Open;
+    rules.threadLimit = 5;
+    rules.checks.set(ViolationKind::Deadlock, false);
+    return rules;
+  }
+
+  // The attempt gets no state with more than two threads beside the first.
+  Attempt::Status prove() {
+    attempt.reset();
+    search.widen(kStates);
+    cells = std::make_unique<Cells>(program);
+    census = std::make_unique<Census>(program, *cells, 48);
+    seeds = census->take(search.system(), 600, 1);
+    census->hideGrowing();
+    std::erase_if(seeds, [](const StateWords& state) { return threadCount(state) > 3; });
+    Attempt::Settings settings{
+        {{.counters = true, .seenWrapping = std::vector<bool>(program.code.size())}, 1, 2}};
+    Attempt::Status status = Attempt::Status::Stale;
+    while (status == Attempt::Status::Stale && !(attempt && attempt->lesson())) {
+      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *census, terms, finder, settings);
+      do status = attempt->advance();
+      while (status == Attempt::Status::Working);
+    }
+    return status;
+  }
+
+  static constexpr uint64_t kStates = 12'000;
+  Program program = loaded();
+  Budget budget{std::chrono::steady_clock::time_point::max(), UINT64_MAX, nullptr};
+  ProgramSearch search{program, openRules(program), {}, budget, {}};
+  Terms terms;
+  EscapeFinder finder{terms, budget};
+  std::unique_ptr<Cells> cells;
+  std::unique_ptr<Census> census;
+  std::vector<StateWords> seeds;
+  std::unique_ptr<Attempt> attempt;
+};
+
+TEST_P(ProofForAnyCount, HasEveryViewThatIsReached) {
+  Attempt::Status status = prove();
+  for (std::optional<Lesson> lesson; (lesson = attempt->lesson()); status = prove()) {
+    attempt.reset();
+    search.learn(*lesson);
+  }
+  ASSERT_EQ(status, Attempt::Status::Proved);
+
+  std::vector<StateWords> states = census->take(search.system(), 600, 2);
+  for (uint32_t id = 0; id < search.explorer().size(); ++id)
+    search.explorer().state(static_cast<StateId>(id), states.emplace_back());
+  std::array<unsigned, 6> byCount{};
+  for (const StateWords& state : states) {
+    ++byCount.at(threadCount(state) - 1);
+    ASSERT_TRUE(attempt->covers(state)) << threadCount(state) - 1 << " threads";
+  }
+  EXPECT_EQ(std::ranges::count(byCount, 0U), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Programs, ProofForAnyCount,
+    testing::Values("examples/ticket_any.c", "examples/toy_any.c", "test/programs/any-count/condition_gate.c",
+                    "test/programs/any-count/counted_readers.c", "test/programs/any-count/mutex_accounts.c",
+                    "test/programs/any-count/once_table.c", "test/programs/any-count/producers_consumers.c",
+                    "test/programs/any-count/semaphore_lock.c", "test/programs/any-count/shutdown.c",
+                    "test/programs/any-count/swapped_configuration.c",
+                    "test/programs/any-count/thread_local_batch.c", "test/programs/any-count/unique_ids.c"));
+
+}  // namespace
+}  // namespace druba
