@@ -140,6 +140,9 @@ uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   if ((prover.seemsUnbounded() && !ends_) || sampled) {
     return prover.failedGenerations() == 0 ? kLeastProofWork + 3 * searched : searched;
   }
+  // The runs end, but their data may have more combinations than any search can store.
+  constexpr uint64_t kLongSearch = 1'000'000;
+  if (search_.explorer().size() > kLongSearch && prover.failedGenerations() == 0) return searched;
   // A step of the search takes less than a unit of the proof's work.
   return searched / 16;
 }

@@ -50,7 +50,11 @@ INLINE void mutex_destroy(pthread_mutex_t* mutex) {
 // `if_busy` is kBlock, or the error to return in place of waiting.
 INLINE int mutex_lock(pthread_mutex_t* mutex, int if_busy) {
   int error = 0;
-  __druba_sync_begin(mutex);
+  if (if_busy == kBlock) {
+    __druba_lock_begin(mutex);
+  } else {
+    __druba_sync_begin(mutex);
+  }
   const int type = mutex_type(mutex);
   const unsigned depth = checks_its_holder(type) ? __druba_mark(DRUBA_HOLDS, mutex) : 0;
   if (depth != 0 && type == PTHREAD_MUTEX_RECURSIVE) {
@@ -70,7 +74,7 @@ INLINE int mutex_lock(pthread_mutex_t* mutex, int if_busy) {
 
 // If the caller is not the holder, a type that checks gives EPERM, and any other reports `complaint`.
 INLINE int mutex_unlock(pthread_mutex_t* mutex, const char* complaint) {
-  __druba_sync_begin(mutex);
+  __druba_unlock_begin(mutex);
   const int type = mutex_type(mutex);
   const unsigned depth = __druba_mark(DRUBA_HOLDS, mutex);
   if (depth != 0) {

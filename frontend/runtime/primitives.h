@@ -30,6 +30,11 @@ enum druba_wait {
 // Accesses inside never race. Sections may nest; the outermost names the operation in a schedule.
 void __druba_sync_begin(const volatile void* object);
 void __druba_sync_end(void);
+// These begin sections too, and promise more. The first waits while another thread has DRUBA_HOLDS on the
+// object, and ends with the caller holding it. The second never waits or chooses, and touches only the
+// object.
+void __druba_lock_begin(const volatile void* object);
+void __druba_unlock_begin(const volatile void* object);
 
 // A user's atomic block. No other thread runs until it ends. Blocks may nest.
 void __druba_atomic_begin(void);

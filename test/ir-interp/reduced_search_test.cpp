@@ -42,6 +42,8 @@ constexpr std::array kStatements{
     "LOCK({0}); flag[{0}] = 1; UNLOCK({0}); pthread_cond_signal(wake[{0}]);",
     "LOCK({0}); if (!flag[{0}] && v[{1}]) pthread_cond_wait(wake[{0}], lock[{0}]); UNLOCK({0});",
     "LOCK({0}); if (v[{0}]) {{ LOCK(({0} + {2}) % 3); UNLOCK(({0} + {2}) % 3); } UNLOCK({0});",
+    "LOCK({0}); r = r * 3 + flag[{0}]++; v[{1}] = {2}; UNLOCK({0});",
+    "LOCK({0}); flag[{0}] = 3; flag[{0}] = {2}; UNLOCK({0}); r = r * 3 + flag[{1}];",
     "if (pthread_mutex_trylock(lock[{0}]) == 0) UNLOCK({0}); else r = r * 3 + 1;",
     "while (v[{0}] == 1) {{}",
     "while (v[{0}] == 2) v[{1}] ^= 1;",
@@ -134,7 +136,7 @@ std::set<std::vector<uint64_t>> endings(ProgramSystem& system, const States& sta
 // --gtest_repeat with --gtest_shuffle goes on to other programs.
 TEST(ReducedSearch, KeepsEveryEndingAndEveryVerdictOfTheFullSearch) {
   constexpr uint32_t kPrograms = 40;
-  constexpr uint64_t kMostStates = 20'000;
+  constexpr uint64_t kMostStates = 50'000;
   const uint32_t first =
       GTEST_FLAG_GET(shuffle) ? testing::UnitTest::GetInstance()->random_seed() * kPrograms : 0;
   Budget budget(std::chrono::steady_clock::time_point::max(), UINT64_MAX, nullptr);
@@ -147,14 +149,24 @@ TEST(ReducedSearch, KeepsEveryEndingAndEveryVerdictOfTheFullSearch) {
     rules.checks.set(ViolationKind::Deadlock, seed % 2 == 0);
     rules.checks.set(ViolationKind::Memory, seed % 3 != 0);
     rules.checks.set(ViolationKind::Race, seed % 11 == 0);
-    ProgramSearch full(program, rules, {}, budget, {});
+    Rules plain(program, false);
+    plain.checks = rules.checks;
+    plain.naming = rules.naming;
+    ProgramSearch full(program, plain, {}, budget, {});
     const Result expected = full.widen(kMostStates);
     if (expected == Result::Paused) continue;
     ProgramSearch search(program, rules, {}, budget, {});
     ASSERT_EQ(finishReduced(search), expected) << seed;
-    if (expected != Result::Exhausted) continue;
-    ASSERT_EQ(endings(search.system(), *search.reduced()), endings(full.system(), full.explorer())) << seed;
-    smaller += search.reduced()->size() < full.explorer().size() / 2 ? 1 : 0;
+    ProgramSearch merged(program, rules, {}, budget, {});
+    ASSERT_EQ(merged.widen(Search::kNoLimit), expected) << seed;
+    // An anonymous join can go on where a named one waits for ever.
+    const Naming naming = full.rules().naming;
+    if (expected != Result::Exhausted || search.rules().naming != naming || merged.rules().naming != naming)
+      continue;
+    const auto all = endings(full.system(), full.explorer());
+    ASSERT_EQ(endings(search.system(), *search.reduced()), all) << seed;
+    ASSERT_EQ(endings(merged.system(), merged.explorer()), all) << seed;
+    smaller += search.reduced()->size() < merged.explorer().size() / 2 ? 1 : 0;
   }
   EXPECT_GE(smaller, 5);
 }

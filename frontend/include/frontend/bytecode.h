@@ -111,6 +111,8 @@ enum class FloatOp : uint8_t {
 // The functions of runtime/primitives.h, which documents them.
 enum class Primitive : uint8_t {
   SyncBegin,
+  LockBegin,
+  UnlockBegin,
   SyncEnd,
   AtomicBegin,
   AtomicEnd,

@@ -18,6 +18,8 @@ struct PrimitiveInfo {
 
 inline constexpr std::array kPrimitives = std::to_array<PrimitiveInfo>({
     {"__druba_sync_begin", Primitive::SyncBegin, 1},
+    {"__druba_lock_begin", Primitive::LockBegin, 1},
+    {"__druba_unlock_begin", Primitive::UnlockBegin, 1},
     {"__druba_sync_end", Primitive::SyncEnd, 0},
     {"__druba_atomic_begin", Primitive::AtomicBegin, 0},
     {"__druba_atomic_end", Primitive::AtomicEnd, 0},

@@ -19,8 +19,11 @@ class ProgramSystem;
 struct Conflict {
   uint32_t slot = 0;  // In the state after the step.
   Access access;
-  bool isRace() const { return (access.mode & Access::kMerged) == 0; }
-  Lesson lesson() const { return {Lesson::Kind::Contended, access.site, access.offset, access.size}; }
+  bool isRace() const { return (access.mode & (Access::kMerged | Access::kReleased)) == 0; }
+  Lesson lesson() const {
+    if ((access.mode & Access::kReleased) != 0) return {Lesson::Kind::KeepUnlocks};
+    return {Lesson::Kind::Contended, access.site, access.offset, access.size};
+  }
 };
 
 // `next` is the state after a step of the thread that was in `slot`.

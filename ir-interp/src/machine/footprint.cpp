@@ -13,7 +13,7 @@ using AccessWords = std::array<uint32_t, kAccessWords>;
 // Grows `into` by an access of the same object and mode that starts inside it or right after it.
 bool absorb(Access& into, const Access& next) {
   if (into.object != next.object || into.mode != next.mode || into.site != next.site ||
-      next.offset < into.offset || next.offset > into.offset + into.size) {
+      into.guard != next.guard || next.offset < into.offset || next.offset > into.offset + into.size) {
     return false;
   }
   into.size = std::max(into.size, next.offset + next.size - into.offset);
@@ -48,6 +48,12 @@ const Access* AccessLog::firstMerged() const {
   const auto found = std::ranges::find_if(
       accesses_, [](const Access& access) { return (access.mode & Access::kMerged) != 0; });
   return found == accesses_.end() ? nullptr : &*found;
+}
+
+void AccessLog::release() {
+  for (Access& access : accesses_) {
+    if ((access.mode & Access::kLingers) != 0) access.mode |= Access::kReleased;
+  }
 }
 
 void AccessLog::compact() {
@@ -99,7 +105,9 @@ std::optional<Access> findConflict(const InternTable& table, FootprintId step, F
       const uint32_t begin = std::max(access.offset, other.offset);
       const uint32_t end = std::min(access.offset + access.size, other.offset + other.size);
       if (begin >= end || ((access.mode | other.mode) & Access::kWrite) == 0) continue;
-      const uint32_t merged = (access.mode | other.mode) & Access::kMerged;
+      const uint32_t released = other.mode & Access::kReleased;
+      if (released != 0 && other.guard.object != ObjectId::None && other.guard == access.guard) continue;
+      const uint32_t merged = released != 0 ? released : (access.mode | other.mode) & Access::kMerged;
       const uint32_t sync = access.mode & other.mode & Access::kAtomic;
       const Access conflict{other.object, (other.mode & Access::kWrite) | merged | sync, begin, end - begin,
                             other.site};

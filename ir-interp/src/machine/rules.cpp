@@ -30,6 +30,8 @@ void Rules::learn(const Lesson& lesson) {
   switch (lesson.kind) {
     case Lesson::Kind::Contended: contended.add(lesson.site, lesson.offset, lesson.size); break;
     case Lesson::Kind::CutLoop: cutLoops[lesson.pc] = true; break;
+    case Lesson::Kind::LockSite: lockSites.push_back(lesson.site); break;
+    case Lesson::Kind::KeepUnlocks: keepUnlocks = true; break;
     case Lesson::Kind::NeedsNames: naming = Naming::Exact; break;
   }
 }

@@ -62,14 +62,21 @@ std::vector<Futures::Use> Futures::findUses(FootprintId dependencies) {
   constexpr uint32_t kCellBytes = 4;
   std::vector<Use> uses;
   forEachAccess(footprints_, dependencies, [&](const Access& access) {
-    const uint32_t write = (access.mode & Access::kWrite) != 0 ? 1 : 0;
     if (access.size >= kCells * kCellBytes) {
-      for (uint32_t cell = 0; cell < kCells; ++cell) uses.push_back(2 * cell + write);
+      for (uint32_t use = 0; use < kRoles * kCells; ++use) uses.push_back(use);
       return;
     }
     for (uint32_t at = access.offset / kCellBytes; at * kCellBytes < access.offset + access.size; ++at) {
-      const Use cell = cells_.try_emplace({access.object, at}, cells_.size() % kCells).first->second;
-      uses.push_back(2 * cell + write);
+      const auto first = static_cast<Use>(cells_.size() % kCells * kRoles);
+      Cell& cell = cells_.try_emplace({access.object, at}, Cell{first}).first->second;
+      if (cell.guard.object == ObjectId::None) cell.guard = access.guard;
+      const bool guarded = access.guard.object != ObjectId::None && access.guard == cell.guard;
+      if (guarded && (access.mode & Access::kReleased) != 0) {
+        uses.push_back(cell.first + DropsGuarded);
+        continue;
+      }
+      uses.push_back(cell.first + ((access.mode & Access::kWrite) != 0 ? Writes : Reads));
+      if (!guarded) uses.push_back(cell.first + LacksGuard);
     }
   });
   std::ranges::sort(uses);

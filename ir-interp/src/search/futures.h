@@ -18,9 +18,11 @@ class Futures {
  public:
   // Memory is divided into cells, which share this many numbers. Sharing only makes for more conflicts.
   static constexpr uint32_t kCells = 1024;
-  // Twice the number of a cell, plus one for a write.
+  // A cell's number times kRoles, plus a Role.
   using Use = uint16_t;
-  using Future = std::bitset<size_t{2} * kCells>;
+  // A released footprint does not meet accesses under its own guard, so dropping it is a role apart.
+  enum Role : uint8_t { Reads, Writes, LacksGuard, DropsGuarded, kRoles };
+  using Future = std::bitset<size_t{kRoles} * kCells>;
 
   explicit Futures(ProgramSystem& system);
 
@@ -31,13 +33,18 @@ class Futures {
   const std::vector<Use>& uses(FootprintId dependencies);
 
   static bool conflict(std::span<const Use> uses, const Future& future) {
-    return std::ranges::any_of(uses, [&](Use use) { return future[use | 1U] || future[use ^ 1U]; });
+    return std::ranges::any_of(
+        uses, [&](Use use) { return future[use ^ 1U] || (use % kRoles == Writes && future[use]); });
   }
 
  private:
   struct Point {
     Future future;
     std::vector<Point*> before;
+  };
+  struct Cell {
+    Use first = 0;
+    Guard guard;  // The first that was seen is taken to be its own.
   };
   // A thread's part, and the last step that was learnt from it.
   struct KnownThread {
@@ -62,7 +69,7 @@ class Futures {
   std::deque<Point> points_;
   absl::flat_hash_set<std::pair<Point*, Point*>> edges_;
   std::vector<std::unique_ptr<std::vector<Use>>> uses_;  // By footprint.
-  absl::flat_hash_map<std::pair<ObjectId, uint32_t>, Use> cells_;
+  absl::flat_hash_map<std::pair<ObjectId, uint32_t>, Cell> cells_;
 };
 
 }  // namespace druba

@@ -100,18 +100,22 @@ inline bool Machine<D>::claim(const Target& target, uint32_t size) {
 template <ValueDomain D>
 inline void Machine<D>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
   if (target.isPrivate || target.constant) return;
-  dependencies_.onBytes(target.object, target.offset, size, write);
+  dependencies_.onBytes(target.object, target.offset, size, write, guard_);
   atomic = atomic || sectionDepth_ != 0 || thread_.header.atomicDepth != 0;
   uint32_t mode = (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U);
+  if (releasing_) mode |= Access::kReleased | Access::kLingers;
+  const bool nearLock = rules_.mergesUnlocksAt(target.site);
+  // An atomic block that waits meets no footprint, and might wait for a lock to be held.
+  if (nearLock && thread_.header.atomicDepth != 0) relearn({Lesson::Kind::KeepUnlocks});
   if (!rules_.contended.overlaps(target.site, target.offset, size)) {
     mode |= Access::kMerged | Access::kLingers;
   } else if (rules_.checks.has(ViolationKind::Race) && !atomic) {
     mode |= Access::kLingers;
-  } else if (!rules_.checks.has(ViolationKind::Race) &&
+  } else if (!rules_.checks.has(ViolationKind::Race) && !nearLock &&
              rules_.contended.covers(target.site, target.offset, size)) {
     return;  // No merged access can have touched these bytes.
   }
-  accesses_.add({target.object, mode, target.offset, size, target.site});
+  accesses_.add({target.object, mode, target.offset, size, target.site, guard_});
 }
 
 template <ValueDomain D>

@@ -22,8 +22,8 @@ class Dependencies {
     return all;
   }
 
-  void onBytes(ObjectId object, uint32_t offset, uint32_t size, bool write) {
-    if (on_) log_.add({object, write ? Access::kWrite : 0U, offset, size});
+  void onBytes(ObjectId object, uint32_t offset, uint32_t size, bool write, Guard guard = {}) {
+    if (on_) log_.add({object, write ? Access::kWrite : 0U, offset, size, {}, guard});
   }
   // The births and ends of threads commute with each other, but not with a join or a detach.
   void onBirthOrEnd(uint32_t identity) { onBytes(static_cast<ObjectId>(identity), 0, 1, false); }

@@ -21,18 +21,27 @@
 
 namespace druba {
 
+// A lock that was held during an access, if any. See unlocks.h.
+struct Guard {
+  ObjectId object = ObjectId::None;
+  uint32_t offset = 0;
+  auto operator<=>(const Guard&) const = default;
+};
+
 struct Access {
   enum Mode : uint32_t {
     kWrite = 1U << 0U,
     kLingers = 1U << 1U,  // It becomes part of the thread's footprint.
     kAtomic = 1U << 2U,
-    kMerged = 1U << 3U,  // To a cell that is not contended.
+    kReleased = 1U << 3U,  // A merged unlock came with it or after it.
+    kMerged = 1U << 4U,    // To a cell that is not contended.
   };
   ObjectId object = ObjectId::None;
   uint32_t mode = 0;
   uint32_t offset = 0;
   uint32_t size = 0;
   Site site{};
+  Guard guard;
   auto operator<=>(const Access&) const = default;
 };
 
@@ -48,6 +57,8 @@ class AccessLog {
   void add(const Access& access);
   // For an object that dies: that write covers the earlier accesses, and later ones fault by themselves.
   void forget(ObjectId object);
+  // Marks the lingering accesses so far as released.
+  void release();
   // Null if there is none.
   const Access* firstMerged() const;
 

@@ -175,6 +175,12 @@ class Machine {
   bool popObjects(size_t keep);
   Flow release(const Instruction& instruction);
 
+  // unlocks.h
+  bool canGuard(const Target& lock) const;
+  void findGuard();
+  bool holds(const Guard& lock) const;
+  bool mergeUnlock(const Target& lock);
+
   // primitives.h
   Flow primitive(const Instruction& instruction);
   Value argument(const Instruction& instruction, unsigned index) const {
@@ -185,6 +191,7 @@ class Machine {
   Flow give(const Instruction& instruction, const Value& result);
   void setMark(const Mark& mark);
   Flow beginSection(const Instruction& instruction);
+  Flow endSection();
   Flow beginAtomic();
   Flow block(const Wait& wait);
   Flow halt();
@@ -239,6 +246,8 @@ class Machine {
   uint32_t sectionDepth_ = 0;
   Target section_;
   bool sectionMerged_ = false;
+  bool releasing_ = false;  // The section is a merged unlock.
+  Guard guard_;
   uint32_t allocations_ = 0;
   std::vector<LoopCount> loops_;
   std::vector<Value> passed_;  // Arguments or results on their way.

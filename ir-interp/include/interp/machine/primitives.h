@@ -2,6 +2,7 @@
 #pragma once
 
 #include "interp/machine/lifetimes.h"
+#include "interp/machine/unlocks.h"
 
 namespace druba {
 
@@ -10,8 +11,10 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
   const auto markKind = [&] { return static_cast<MarkKind>(number(instruction, 0)); };
   const auto flag = [&](bool set) { return give(instruction, known(set ? 1 : 0)); };
   switch (static_cast<Primitive>(instruction.detail)) {
-    case Primitive::SyncBegin: return beginSection(instruction);
-    case Primitive::SyncEnd: --sectionDepth_; return Flow::Next;
+    case Primitive::SyncBegin:
+    case Primitive::LockBegin:
+    case Primitive::UnlockBegin: return beginSection(instruction);
+    case Primitive::SyncEnd: return endSection();
     case Primitive::AtomicBegin: return beginAtomic();
     case Primitive::AtomicEnd:
       if (thread_.header.atomicDepth == 0)
@@ -100,15 +103,27 @@ auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
   const Target target = resolve(address, 1, true);
   // Else whether a wait drops the whole atomic block would depend on where its loops are cut.
   if (thread_.header.atomicDepth != 0 && sectionDepth_ == 0 && outcome_.instructions != 0) return Flow::Pause;
+  const auto kind = static_cast<Primitive>(instruction.detail);
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
-  if (rules_.contended.overlaps(target.site, target.offset, 1) && !mayTouchShared()) return Flow::Pause;
+  const bool pauses = rules_.contended.overlaps(target.site, target.offset, 1) && !mayTouchShared();
+  if (pauses && (kind != Primitive::UnlockBegin || !mergeUnlock(target))) return Flow::Pause;
+  const Guard lock{target.object, target.offset};
+  if (canGuard(target) && (kind == Primitive::LockBegin || holds(lock))) guard_ = lock;
   touch(target, 1, true, true);
   if (sectionDepth_ == 0) {
     note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
     section_ = target;
-    sectionMerged_ = outcome_.instructions != 0;
+    sectionMerged_ = outcome_.instructions != 0 && !releasing_;
   }
   ++sectionDepth_;
+  return Flow::Next;
+}
+
+template <ValueDomain D>
+auto Machine<D>::endSection() -> Flow {
+  --sectionDepth_;
+  releasing_ = false;
+  if (guard_.object != ObjectId::None && !holds(guard_)) findGuard();
   return Flow::Next;
 }
 

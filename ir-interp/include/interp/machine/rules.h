@@ -2,6 +2,7 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <llvm/ADT/STLExtras.h>
 
 #include <cstdint>
 #include <optional>
@@ -16,9 +17,11 @@ namespace druba {
 // A reduction that a step has shown to be wrong. The search withdraws it and starts again.
 struct Lesson {
   enum class Kind : uint8_t {
-    Contended,  // Threads meet at these bytes of a site.
-    CutLoop,    // The loop at this pc may not end.
-    NeedsNames  // Threads are told apart by their handles.
+    Contended,    // Threads meet at these bytes of a site.
+    CutLoop,      // The loop at this pc may not end.
+    LockSite,     // A contended lock of this site is unlocked.
+    KeepUnlocks,  // A thread may see a lock held, or what it guards, without waiting for it.
+    NeedsNames    // Threads are told apart by their handles.
   };
   Kind kind = Kind::NeedsNames;
   Site site{};
@@ -69,16 +72,20 @@ struct Rules {
   Rules(const Program& program, bool merge) : contended(program, !merge), cutLoops(program.code.size()) {}
 
   void learn(const Lesson& lesson);
+  bool mergesUnlocks() const { return commute && !keepUnlocks; }
+  bool mergesUnlocksAt(Site site) const { return mergesUnlocks() && llvm::is_contained(lockSites, site); }
 
   Checks checks;
   Naming naming = Naming::Exact;
-  // A new thread's first private work follows its creation at once, and an exit joins the step before it.
-  // Both commute with every step of the other threads.
+  // A new thread's first private work follows its creation at once, and an exit or an unlock joins the step
+  // before it. These commute with the steps of the other threads.
   bool commute = false;
+  bool keepUnlocks = false;
   bool cutLongLoops = false;            // End a long step where it is, and draw no lesson from it.
   bool isolated = false;                // A step never ends early: for predicates, which only read.
   std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.
   ContendedCells contended;
+  std::vector<Site> lockSites;
   std::vector<bool> cutLoops;  // By pc.
 };
 

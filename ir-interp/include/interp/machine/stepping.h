@@ -69,6 +69,8 @@ void Machine<D>::begin(StateView state, uint32_t slot) {
   domain_.unpacked(thread_);
   shared_.open(state[0]);
   private_.open(thread_.header.memory);
+  releasing_ = false;
+  findGuard();
 }
 
 template <ValueDomain D>

@@ -36,7 +36,7 @@ struct ThreadHeader {
   uint8_t newborn = 0;
   uint8_t detached = 0;
   uint8_t atomicDepth = 0;
-  uint32_t kind = 0;      // Equal for threads with the same function and argument.
+  uint32_t kind = 0;      // Equal for threads with the same function and, if it is used, argument.
   uint32_t identity = 0;  // What a join looks for: the handle's object if naming is exact, else the kind.
   uint32_t awaited = 0;   // The identity that its next step joins, or zero.
   Memory::Root memory = 0;

@@ -61,12 +61,18 @@ void Machine<D>::editOther(uint32_t slot, Edit&& edit) {
   others_[slot + 1] = codec_.pack(other);
 }
 
+inline bool ignoresArgument(const Program& program, uint64_t function) {
+  const ObjectId object = program.addresses.objectOf(function);
+  if (!program.isStatic(object) || program[object].storage != Storage::Function) return false;
+  return program.live[program[program[object].function].entry].empty();
+}
+
 // Never zero. Unlike threads that happen to get one kind only make a join more permissive.
 template <ValueDomain D>
 uint32_t Machine<D>::kindOf(const Value& function, const Value& argument) {
-  const std::array<uint64_t, 2> key{
-      pin(function, pointerBits_, "a thread's function"),
-      rules_.naming == Naming::Open ? 0 : domain_.pin(argument, pointerBits_, 8)};
+  const uint64_t address = pin(function, pointerBits_, "a thread's function");
+  const bool alike = rules_.naming == Naming::Open || ignoresArgument(program_, address);
+  const std::array<uint64_t, 2> key{address, alike ? 0 : domain_.pin(argument, pointerBits_, 8)};
   const auto bytes = llvm::ArrayRef(reinterpret_cast<const uint8_t*>(key.data()), sizeof key);
   return static_cast<uint32_t>(llvm::xxh3_64bits(bytes)) | 1U << 31U;
 }
