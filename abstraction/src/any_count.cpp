@@ -36,6 +36,11 @@ class AnyCount {
   }
 
   Report run() {
+    // A forced proof goes first, so that it is put to the test on programs that fail too.
+    if (options_.proofMode == ProofMode::ClosureOnly) {
+      if (std::optional<Report> verdict = proveViews(kFirstShare)) return *verdict;
+      countOptions_.proofMode = ProofMode::Automatic;
+    }
     for (uint64_t share = kFirstShare;; share += share / 2) {
       if (std::optional<Report> verdict = searchCounts(share)) return *verdict;
       if (std::optional<Report> verdict = proveViews(3 * share)) return *verdict;

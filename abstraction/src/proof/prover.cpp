@@ -50,7 +50,7 @@ Prover::Status Prover::gatherSeeds() {
   const uint64_t before = search_.images();
   const Result result = search_.widen(scaled(kSeedStates));
   work_ += 1 + search_.images() - before;
-  if (result == Result::Violation) return Status::Violation;
+  if (result == Result::Violation && !forced()) return Status::Violation;
   exemptWrapping(search_.system().sightings());
   const bool sampled = search_.system().sightings().sampledInput;
   search_.setSamples(search_.samples());
@@ -103,7 +103,7 @@ Prover::Status Prover::reachPlateau() {
   const Result result = search_.run([&](Search& search) { return search.searchToPlateau(observe, limit); });
   work_ += search_.images() + attempt_->work() - before;
   if (result == Result::Restarted) attempt_.reset();
-  if (result == Result::Violation) return Status::Violation;
+  if (result == Result::Violation && !forced()) return Status::Violation;
   exemptWrapping(search_.system().sightings());
   return Status::Working;
 }

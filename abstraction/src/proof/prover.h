@@ -52,6 +52,8 @@ class Prover {
 
  private:
   uint64_t scaled(uint64_t amount) const;
+  // A forced proof overlooks the violations of its own search, so that closure has to find them.
+  bool forced() const { return options_.proofMode == ProofMode::ClosureOnly; }
   Status gatherSeeds();
   void takeCensus();
   Status reachPlateau();

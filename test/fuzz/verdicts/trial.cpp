@@ -26,9 +26,9 @@ constexpr unsigned kCommute = 1U << 2U;  // Persistent sets need it.
 
 // By Mode, with the value of -proof.
 constexpr std::array kProofModes{
-    std::pair{ProofMode::Automatic, "auto"},  std::pair{ProofMode::SearchOnly, "search"},
-    std::pair{ProofMode::Reduced, "reduced"}, std::pair{ProofMode::ClosureOnly, "closure"},
-    std::pair{ProofMode::Automatic, "auto"},  std::pair{ProofMode::Automatic, "auto"}};
+    std::pair{ProofMode::Automatic, "auto"},      std::pair{ProofMode::SearchOnly, "search"},
+    std::pair{ProofMode::Reduced, "reduced"},     std::pair{ProofMode::ClosureOnly, "closure"},
+    std::pair{ProofMode::ClosureOnly, "closure"}, std::pair{ProofMode::Automatic, "auto"}};
 
 // A question that the truth answers.
 struct Question {
