@@ -68,3 +68,11 @@ void atomic_signal_fence(UNUSED int order) {}
 _Bool atomic_flag_test_and_set(volatile void* flag) { return __atomic_test_and_set(flag, __ATOMIC_SEQ_CST); }
 
 void atomic_flag_clear(volatile void* flag) { __atomic_clear(flag, __ATOMIC_SEQ_CST); }
+
+_Bool atomic_flag_test_and_set_explicit(volatile void* flag, UNUSED int order) {
+  return __atomic_test_and_set(flag, __ATOMIC_SEQ_CST);
+}
+
+void atomic_flag_clear_explicit(volatile void* flag, UNUSED int order) {
+  __atomic_clear(flag, __ATOMIC_SEQ_CST);
+}

@@ -64,11 +64,13 @@ int at_quick_exit(void (*function)(void)) {
   return 0;
 }
 
-void exit(UNUSED int status) {
+void __druba_exit(void) {
   void (*const handlers)(void) = run_at_exit;
   if (handlers) handlers();
   __druba_halt();
 }
+
+void exit(UNUSED int status) { __druba_exit(); }
 
 void quick_exit(UNUSED int status) {
   run(&at_quick);

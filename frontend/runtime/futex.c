@@ -63,6 +63,7 @@ INLINE long futex(va_list* arguments) {
 
 long syscall(long number, ...) {
   if (number == SYS_sched_yield) return 0;
+  if (number == SYS_gettid) return kProcessId + __druba_thread_number();
   if (number != SYS_futex) __druba_unsupported("a system call other than futex");
   va_list arguments;
   va_start(arguments, number);

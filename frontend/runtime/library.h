@@ -33,7 +33,12 @@ INLINE int status_with_errno(int error) {
 
 INLINE _Noreturn void misuse(const char* text) { __druba_fail(DRUBA_MISUSE, text, NULL); }
 
-enum { kNanosecondsPerSecond = 1000000000, kSmallestStack = 16384, kLongestThreadName = 15 };
+enum {
+  kNanosecondsPerSecond = 1000000000,
+  kSmallestStack = 16384,
+  kLongestThreadName = 15,
+  kProcessId = 1000
+};
 
 INLINE int is_valid_time(const struct timespec* time) {
   return (unsigned long)time->tv_nsec < kNanosecondsPerSecond;
@@ -59,3 +64,8 @@ void __druba_fill(void* to, int byte, size_t size, size_t align);
 size_t __druba_string_length(const char* text, size_t limit);
 // Reads a string as printf's %s does.
 void __druba_read_string(const char* text);
+
+// As exit.
+_Noreturn void __druba_exit(void);
+// Zero in the main thread. The others are numbered from 1 as they first ask.
+unsigned __druba_thread_number(void);

@@ -170,3 +170,9 @@ double strtod(const char* text, char** end) { return to_real(text, end); }
 float strtof(const char* text, char** end) { return (float)to_real(text, end); }
 
 double atof(const char* text) { return to_real(text, NULL); }
+
+// The machine is little-endian.
+uint32_t htonl(uint32_t value) { return __builtin_bswap32(value); }
+uint32_t ntohl(uint32_t value) { return __builtin_bswap32(value); }
+uint16_t htons(uint16_t value) { return __builtin_bswap16(value); }
+uint16_t ntohs(uint16_t value) { return __builtin_bswap16(value); }

@@ -1,6 +1,8 @@
 // The printf family and other output. What goes to a stream is read and counted, then dropped.
 #include "format.h"
+#include "mutex.h"
 
+#include <err.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -127,3 +129,41 @@ int setvbuf(FILE* stream, UNUSED char* buffer, UNUSED int mode, UNUSED size_t si
   touch(stream);
   return 0;
 }
+
+int fileno(FILE* stream) {
+  touch(stream);
+  return (int)((const char*)stream - streams);
+}
+
+// Output is dropped, so it does not wait for these.
+static pthread_mutex_t stream_locks[] = {PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
+                                         PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
+                                         PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP};
+
+INLINE pthread_mutex_t* lock_of(FILE* stream) {
+  touch(stream);
+  return &stream_locks[(const char*)stream - streams];
+}
+
+void flockfile(FILE* stream) { mutex_lock(lock_of(stream), kBlock); }
+
+int ftrylockfile(FILE* stream) { return mutex_lock(lock_of(stream), EBUSY); }
+
+void funlockfile(FILE* stream) {
+  if (mutex_unlock(lock_of(stream), NULL) != 0) misuse("unlock of a stream that this thread has not locked");
+}
+
+// The calls of <err.h>. Each prints its message and then does `ending`.
+#define COMPLAINER(name, ending, ...)                             \
+  void name(__VA_ARGS__ __VA_OPT__(, ) const char* format, ...) { \
+    va_list arguments;                                            \
+    va_start(arguments, format);                                  \
+    if (format) print_to_nowhere(format, arguments);              \
+    va_end(arguments);                                            \
+    ending;                                                       \
+  }
+
+COMPLAINER(warn, return)
+COMPLAINER(warnx, return)
+COMPLAINER(err, __druba_exit(), UNUSED int status)
+COMPLAINER(errx, __druba_exit(), UNUSED int status)

@@ -7,7 +7,7 @@
 #include <sys/sysinfo.h>
 #include <unistd.h>
 
-enum { kMostProcessors = 4, kPageSize = 4096, kCacheLineSize = 64, kTicksPerSecond = 100, kProcessId = 1000 };
+enum { kMostProcessors = 4, kPageSize = 4096, kCacheLineSize = 64, kTicksPerSecond = 100 };
 
 // Each count is tried, and stays the same for the rest of the run.
 static int processors(void) {
@@ -44,6 +44,14 @@ int get_nprocs_conf(void) { return processors(); }
 int getpagesize(void) { return kPageSize; }
 
 pid_t getpid(void) { return kProcessId; }
+
+pid_t gettid(void) { return kProcessId + (pid_t)__druba_thread_number(); }
+
+// No signal ever arrives.
+int pause(void) {
+  for (;;) {
+  }
+}
 
 // The environment is empty.
 char* getenv(const char* name) {

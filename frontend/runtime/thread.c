@@ -57,6 +57,13 @@ int pthread_equal(pthread_t first, pthread_t second) { return first == second; }
 
 void pthread_exit(void* result) { thread_exit(result); }
 
+unsigned __druba_thread_number(void) {
+  static _Atomic unsigned numbered;
+  static _Thread_local unsigned number;
+  if (__druba_is_spawned && number == 0) number = ++numbered;
+  return number;
+}
+
 // What runs in place of `main` for -entry. A count of zero creates threads for ever.
 void __druba_run_threads(thread_function function, unsigned count) {
   if (count == 0) {

@@ -1,5 +1,5 @@
 // The __VERIFIER_ calls of SV-COMP and Dat3M: inputs, assumptions and atomic blocks.
-#include "thread.h"
+#include "library.h"
 
 #include <limits.h>
 
@@ -65,10 +65,4 @@ void __VERIFIER_loop_begin(void) {}
 void __VERIFIER_spin_start(void) {}
 void __VERIFIER_spin_end(UNUSED int leaves) {}
 
-// Zero in the main thread. The others are numbered from 1 as they first ask.
-unsigned __VERIFIER_tid(void) {
-  static _Atomic unsigned numbered;
-  static _Thread_local unsigned number;
-  if (__druba_is_spawned && number == 0) number = ++numbered;
-  return number;
-}
+unsigned __VERIFIER_tid(void) { return __druba_thread_number(); }

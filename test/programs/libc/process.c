@@ -1,10 +1,13 @@
 // Signal handlers that never run, sleeps, and other harmless calls.
 // run: safe
+#include <arpa/inet.h>
 #include <assert.h>
+#include <err.h>
 #include <errno.h>
 #include <sched.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <time.h>
@@ -26,4 +29,6 @@ int main(void) {
   assert(!getenv("DRUBA_TEST_VARIABLE_THAT_IS_NOT_SET"));
   jmp_buf place;
   if (setjmp(place) != 0) abort();
+  assert(fileno(stderr) == 2 && htonl(0x01020304) == 0x04030201 && ntohs(0x0102) == 0x0201);
+  errx(0, "done");
 }
