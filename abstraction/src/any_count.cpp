@@ -85,6 +85,7 @@ class AnyCount {
     constexpr uint64_t kStartingWork = 1000;
     work_ += count.work() - before + kStartingWork;
     rules_.contended = count.search().rules().contended;
+    rules_.cutLoops = count.search().rules().cutLoops;
     for (size_t pc = 0; pc < sightings_.wrapped.size(); ++pc) {
       if (count.search().system().sightings().wrapped[pc]) sightings_.wrapped[pc] = true;
     }

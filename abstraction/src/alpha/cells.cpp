@@ -61,12 +61,12 @@ void Cells::hideFrames() {
 
 bool Cells::looksLikePointer(uint64_t value, unsigned bits) const {
   const AddressSpace& addresses = program_.addresses;
-  if (bits != addresses.pointerBits()) return false;
+  if (bits < addresses.pointerBits()) return false;
   const uint64_t untagged = value & maskOf(48);
   constexpr int64_t kLikelyOffset = 1 << 16;
   const int64_t offset = addresses.offsetOf(untagged);
   return addresses.objectOf(untagged) != ObjectId::None && offset >= 0 &&
-         (bits == 64 || offset < kLikelyOffset);
+         (addresses.pointerBits() == 64 || offset < kLikelyOffset);
 }
 
 }  // namespace druba

@@ -152,18 +152,26 @@ Census::Tally* Census::count(CellId cell, uint64_t value) {
 }
 
 void Census::hideGrowing() {
-  // Of two cells that overlap, the busier one has the right shape.
+  // A word that is also written in parts is hidden in parts of that size.
   std::vector<uint32_t> order(tallies_.size() - 1);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, std::greater(),
-                    [&](uint32_t cell) { return std::pair(tallies_[cell + 1].values.size(), cell); });
+  std::ranges::sort(order, {},
+                    [&](uint32_t cell) { return std::pair(cells_[static_cast<CellId>(cell)].bits(), cell); });
   for (const uint32_t index : order) {
     const auto cell = static_cast<CellId>(index);
     Tally& tally = tallies_[index + 1];
     tally.settled = tally.values.size();
     if (tally.settled < many_ && (tally.stalled || tally.settled < kSeveralValues)) continue;
-    cells_.hideCounter(cell);
+    if (!cells_.hideCounter(cell)) hideInParts(cell);
     seemsUnbounded_ = seemsUnbounded_ || cells_[cell].bits() > 8;
+  }
+}
+
+void Census::hideInParts(CellId id) {
+  const Cell& whole = cells_[id];
+  for (unsigned bytes = whole.bytes() / 2; whole.inMemory && bytes > 0; bytes /= 2) {
+    for (unsigned at = 0; at + bytes <= whole.bytes(); at += bytes)
+      cells_.hideCounter(cells_.ofMemory(static_cast<Site>(whole.home), whole.place + at, bytes));
   }
 }
 

@@ -47,6 +47,7 @@ class Census {
   // The cell's tally if the value is new.
   Tally* count(CellId cell, uint64_t value);
   void seeStep(const Thread<Word>& mover, const std::vector<Event>& events, StateView next);
+  void hideInParts(CellId id);
   void climb(Walker& walker, size_t index, uint64_t workLimit);
 
   const Program& program_;

@@ -146,7 +146,9 @@ void Hiding::hideRegister(SymbolicThread& thread, uint32_t depth, Register reg, 
   }
   const TermId whole = domain_.termOf(value, 64);
   TermId term = terms_.resize(whole, shape.bits);
-  if (terms_.resize(terms_.cast(shape.extension, term, shape.width), 64) != whole) {
+  const bool fits =
+      shape.extension == Op::ZExt && Interval{0, maskOf(shape.bits)}.contains(terms_.bounds(whole), 64);
+  if (!fits && terms_.resize(terms_.cast(shape.extension, term, shape.width), 64) != whole) {
     cell = cells_.ofWholeRegister(function, reg);
     term = whole;
   }

@@ -47,6 +47,14 @@ class ShapeInference {
     if (const auto& definitions = definitions_[index]; definitions.size() == 1 && !isParameter) {
       const Instruction& only = *definitions.front();
       if (only.op == Op::ZExt || only.op == Op::SExt) return {only.detail, only.width, only.op};
+      // A field that is taken out of a word.
+      if ((only.op == Op::LShr || only.op == Op::And) && !isRegister(only.b)) {
+        const uint64_t largest =
+            foldBinary(only.op, only.width, maskOf(only.width), program_.constants[~only.b].bits);
+        for (const uint8_t bits : {uint8_t{8}, uint8_t{16}, uint8_t{32}}) {
+          if (largest == maskOf(bits)) return {bits, only.width};
+        }
+      }
     }
     const uint8_t width = widths_[sameWidth_.findLeader(index)];
     return width == 0 ? RegisterShape{} : RegisterShape{width, width};

@@ -17,8 +17,11 @@ SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& ce
       frames_(program(), cells, terms, settings_.stackTop),
       hiding_(program(), concrete.parts(), cells, terms, skeletons_, domain_, frames_),
       codec_(program(), concrete.parts().threads),
-      machine_(program(), concrete.rules(), concrete.parts(), domain_),
+      rules_(concrete.rules()),
+      machine_(program(), rules_, concrete.parts(), domain_),
       runningThread_(concrete.initial()[1]) {
+  // Under views, the limit on threads is only for the seeds.
+  if (settings_.viewWidth != 0) rules_.threadLimit.reset();
   domain_.onGap = [this](Thread<Symbolic::Value>& thread) { frames_.fill(thread, domain_); };
   domain_.onKnownStore = [&](const Target& target, unsigned bytes, uint64_t value) {
     census.see(cells.ofMemory(target.site, target.offset, bytes), value);
@@ -108,7 +111,7 @@ void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Pa
     // A failure that takes a few threads outside this view is also one in the view that has them.
     const bool fitsAView = outcome.unseen != 0 && outcome.unseen + (slot == 0 ? 0 : 1) <= settings_.viewWidth;
     if (outcome.kind == Outcome::Kind::Faulted && fitsAView) path.condition = TermId::False;
-    const bool loops = outcome.kind == Outcome::Kind::Relearn && path.guard == TermId::True;
+    const bool loops = outcome.kind == Outcome::Kind::Relearn && path.condition == TermId::True;
     paths.push_back(std::move(path));
     if (loops || !domain_.choices().advance()) return;
   }

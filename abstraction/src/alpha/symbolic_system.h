@@ -79,6 +79,7 @@ class SymbolicSystem {
   HiddenFrames frames_;
   Hiding hiding_;
   ThreadCodec codec_;
+  Rules rules_;
   Machine<Symbolic> machine_;
   uint32_t runningThread_;
   StateWords next_;

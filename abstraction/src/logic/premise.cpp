@@ -41,6 +41,9 @@ bool Premise::solve(TermId fact) {
   const unsigned width = terms.width(equation[0]);
   const Term::Operands parts =
       terms[equation[0]].kind == Kind::Sum ? terms[equation[0]].operands : Term::Operands{{equation[0]}};
+  // A long solution would make each fact about its variable hard for the solver.
+  constexpr size_t kLongest = 3;
+  if (parts.size() > kLongest) return false;
   for (const auto& [id, coefficient] : llvm::reverse(parts)) {
     if (terms[id].kind != Kind::Variable || (coefficient != 1 && coefficient != maskOf(width))) continue;
     const TermId solution =

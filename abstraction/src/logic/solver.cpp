@@ -15,9 +15,9 @@
 namespace druba {
 namespace {
 
-// Limits on one query, in Z3's units: some tenths of a second, and some seconds.
-constexpr unsigned kIntegerEffort = 400'000;
-constexpr unsigned kBitVectorEffort = 4'000'000;
+// The first limits on one query, in Z3's units. Each is some tenths of a second.
+constexpr unsigned kIntegerEffort = 150'000;
+constexpr unsigned kBitVectorEffort = 1'000'000;
 
 // Interrupts Z3 for as long as the budget is exceeded.
 class Watchdog {
@@ -55,8 +55,11 @@ Answer confirmed(const Terms& terms, TermId formula, const Offsets& offsets, con
 
 class Solver::Backend {
  public:
-  Backend(const Terms& terms, Budget& budget)
-      : terms_(terms), integers_(context_, z3::solver::simple()), watchdog_(context_, budget) {
+  Backend(const Terms& terms, Budget& budget, unsigned patience)
+      : terms_(terms),
+        patience_(patience),
+        integers_(context_, z3::solver::simple()),
+        watchdog_(context_, budget) {
     configure(integers_, kIntegerEffort);
   }
 
@@ -95,7 +98,7 @@ class Solver::Backend {
  private:
   void configure(z3::solver& solver, unsigned effort) {
     z3::params params(context_);
-    params.set("rlimit", effort);
+    params.set("rlimit", effort * patience_);
     params.set("ctrl_c", false);
     solver.set(params);
   }
@@ -129,6 +132,7 @@ class Solver::Backend {
   }
 
   const Terms& terms_;
+  unsigned patience_;
   z3::context context_;
   z3::solver integers_;
   Watchdog watchdog_;
@@ -146,6 +150,15 @@ Solver::~Solver() = default;
 const Answer& Solver::check(TermId formula) {
   if (!answers_.contains(formula)) prepare({formula}, 1);
   return answers_.at(formula);
+}
+
+void Solver::tryHarder() {
+  constexpr unsigned kMostPatience = 64;
+  const auto undecided = [](const auto& entry) { return entry.second.kind == Answer::Kind::Undecided; };
+  if (patience_ == kMostPatience || std::ranges::none_of(answers_, undecided)) return;
+  patience_ *= 4;
+  backends_.clear();
+  absl::erase_if(answers_, undecided);
 }
 
 void Solver::prepare(std::vector<TermId> formulas, unsigned jobs) {
@@ -180,7 +193,7 @@ void Solver::prepare(std::vector<TermId> formulas, unsigned jobs) {
 Answer Solver::decide(TermId formula, const Offsets& offsets, std::unique_ptr<Backend>& backend) const {
   if (budget_.exceeded() != Budget::Limit::None) return {};
   try {
-    if (!backend) backend = std::make_unique<Backend>(terms_, budget_);
+    if (!backend) backend = std::make_unique<Backend>(terms_, budget_, patience_);
     Answer answer = theory_ == Theory::Best ? backend->asIntegers(offsets.formula()) : Answer{};
     if (answer.kind == Answer::Kind::Undecided) answer = backend->asBitVectors(offsets.formula());
     if (answer.kind == Answer::Kind::Possible) answer = confirmed(terms_, formula, offsets, answer);

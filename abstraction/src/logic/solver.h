@@ -31,6 +31,8 @@ class Solver {
   const Answer& check(TermId formula);
   // Decides them on several host threads, so that check() then knows them. Which thread takes which is fixed.
   void prepare(std::vector<TermId> formulas, unsigned jobs);
+  // Gives later queries, and those that are undecided so far, four times the effort.
+  void tryHarder();
   // How many of the latest queries in a row were impossible.
   uint64_t streak() const { return streak_; }
   uint64_t queries() const { return queries_; }
@@ -49,6 +51,7 @@ class Solver {
   uint64_t queries_ = 0;
   uint64_t effort_ = 0;
   uint64_t streak_ = 0;
+  unsigned patience_ = 1;
 };
 
 }  // namespace druba

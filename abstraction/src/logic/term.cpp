@@ -128,9 +128,10 @@ TermId Terms::byConstant(Op op, TermId a, uint64_t value) {
     case Op::LShr:
       return value < bits ? binary(Op::UDiv, a, constant(uint64_t{1} << value, bits)) : constant(0, bits);
     case Op::AShr: return value == 0 ? a : TermId::None;
-    case Op::UDiv: return value == 1 ? a : TermId::None;
+    case Op::UDiv: return value == 1 ? a : field(op, a, value);
     case Op::URem: {
       if (value == 1) return constant(0, bits);
+      if (const TermId low = field(op, a, value); low != TermId::None) return low;
       // A power of two divides the modulus, so it can be taken out of a sum's constant.
       const Term& term = (*this)[a];
       if (!std::has_single_bit(value) || term.kind != Kind::Sum || term.value < value) return TermId::None;
@@ -145,6 +146,24 @@ TermId Terms::byConstant(Op op, TermId a, uint64_t value) {
       return value == 0 ? a : TermId::None;
     default: return TermId::None;
   }
+}
+
+// The quotient or remainder by a power of two, of a sum that packs one number above that bit and one below
+// it. None for any other term.
+TermId Terms::field(Op op, TermId a, uint64_t divisor) {
+  const Term& term = (*this)[a];
+  if (term.kind != Kind::Sum || !std::has_single_bit(divisor)) return TermId::None;
+  Term::Operands low;
+  Term::Operands high;
+  for (const auto& [id, coefficient] : term.operands) {
+    const bool isHigh = coefficient % divisor == 0;
+    (isHigh ? high : low).push_back({id, isHigh ? coefficient / divisor : coefficient});
+  }
+  const TermId remainder = sum(term.value % divisor, low, term.width);
+  const unsigned highBits = term.width - std::countr_zero(divisor);
+  if (high.empty() || !Interval{0, divisor - 1}.contains(bounds(remainder), term.width)) return TermId::None;
+  return op == Op::URem ? remainder
+                        : resize(resize(sum(term.value / divisor, high, term.width), highBits), term.width);
 }
 
 TermId Terms::less(Op op, TermId a, TermId b) {

@@ -116,6 +116,7 @@ class Terms {
   TermId rebuild(const Term& term, const Term::Operands& operands);
   TermId arithmetic(Op op, TermId a, TermId b);
   TermId byConstant(Op op, TermId a, uint64_t value);
+  TermId field(Op op, TermId a, uint64_t divisor);
   TermId less(Op op, TermId a, TermId b);
   TermId withinExtension(const Term& extension, Interval interval);
   uint64_t evaluateNode(const Term& term, llvm::function_ref<uint64_t(TermId)> valueOf) const;

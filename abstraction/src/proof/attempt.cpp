@@ -65,6 +65,8 @@ Attempt::Status Attempt::advance() {
   const Closure::Status status = line.closure->advance(kSlice);
   line.work += line.closure->work() - before;
   work_ += line.closure->work() - before;
+  // Views are matched by their parts, so all of them must hide the same cells of a thread.
+  if (settings_.system.viewWidth != 0 && cells_.hiddenCount() != hiddenAtStart_) return Status::Stale;
   if (status == Closure::Status::Closed) {
     succeed(line);
     return Status::Proved;
@@ -191,10 +193,12 @@ bool Attempt::covers(StateView state) {
 
 std::unique_ptr<Closure> Attempt::closeWithin(Observations observations, uint64_t& work) {
   auto closure = std::make_unique<Closure>(bench_, std::move(observations), true);
+  const uint32_t hidden = cells_.hiddenCount();
   const uint64_t before = closure->work();
   const Closure::Status status = closure->advance(work);
   work -= std::min(work, closure->work() - before);
-  return status == Closure::Status::Closed ? std::move(closure) : nullptr;
+  if (cells_.hiddenCount() != hidden) work = 0;
+  return status == Closure::Status::Closed && cells_.hiddenCount() == hidden ? std::move(closure) : nullptr;
 }
 
 std::vector<InputValue> Attempt::takeInputs(bool onlyPromising) {

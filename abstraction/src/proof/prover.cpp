@@ -139,6 +139,7 @@ Prover::Status Prover::endGeneration() {
   ranOut_ = !ranOut_ && work_ - generationStart_ > scaled(kGenerationWork);
   attempt_.reset();
   if (needsNames) search_.learn({Lesson::Kind::NeedsNames});
+  finder_.solver().tryHarder();
   ++generation_;
   generationStart_ = work_;
   return Status::Spent;

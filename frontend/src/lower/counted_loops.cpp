@@ -46,12 +46,20 @@ bool isFixed(const Value* value, const llvm::Loop& loop, unsigned depth = 4) {
                       [&](const Value* operand) { return isFixed(operand, loop, depth - 1); });
 }
 
+// An assertion is not how a loop is meant to end.
+bool fails(const BasicBlock* block) {
+  const auto* call = dyn_cast<llvm::CallInst>(&block->front());
+  const Function* callee = call != nullptr ? call->getCalledFunction() : nullptr;
+  return callee != nullptr && isa<llvm::UnreachableInst>(block->getTerminator()) &&
+         callee->getName() != "exit";
+}
+
 bool testsCounter(const BasicBlock& exiting, const llvm::Loop& loop) {
   const auto* branch = dyn_cast<BranchInst>(exiting.getTerminator());
   const auto* test = branch != nullptr && branch->isConditional()
                          ? dyn_cast<llvm::ICmpInst>(branch->getCondition())
                          : nullptr;
-  if (test == nullptr) return false;
+  if (test == nullptr || llvm::any_of(branch->successors(), fails)) return false;
   return (isCounter(test->getOperand(0), loop) && isFixed(test->getOperand(1), loop)) ||
          (isCounter(test->getOperand(1), loop) && isFixed(test->getOperand(0), loop));
 }
