@@ -85,7 +85,16 @@ class Generator {
     return role;
   }
 
+  // One thread at a time moves a counter a little, so it takes several to make a difference.
+  Block crowd() {
+    return pick<Block>({{{"c = head; head++; CHECK(head - c > " + small() + ")"}},
+                        {{"c = head; head = c + 1; CHECK(head - c > " + small() + ")"}},
+                        {{"if (x) { CHECK(x) } else x = 1;"}, {"if (x == 1) x = 2; else if (x == 2) x = 3;"}},
+                        {{"c = z; if (c < 3) z = c + 1; CHECK(z - c + 1)"}}});
+  }
+
   Block body(size_t index) {
+    if (crowd_ && index == 0 && oneIn(3)) return crowd();
     Block block;
     switch (theme_) {
       case Theme::Mixed: block = statements(2 + below(3), 2); break;
@@ -233,7 +242,7 @@ class Generator {
   }
 
   Statement special() {
-    switch (below(18)) {
+    switch (below(20)) {
       case 0: return {"l = atomic_exchange(&z, " + small() + ");"};
       case 1:
         return {join({"atomic_compare_exchange_", pick({"weak", "strong"}), "(&z, &l, ", small(), ");"})};
@@ -257,6 +266,8 @@ class Generator {
       case 14: return {"{ u8 local = l; p = &local; l = local; p = &cells[0]; }"};
       case 15: return {pick({"a += STRIDE;", "l = a / STRIDE & 3;", "c += STRIDE; l = c == 0;"})};
       case 16: return {join({"if (", condition(), ") ", pick({"pthread_exit(0);", "l = 3 / (x ^ 3);"})})};
+      case 17:
+      case 18: return {"l = pthread_mutex_trylock(&m) != 0; if (!l) pthread_mutex_unlock(&m);"};
       default: return check();
     }
   }
