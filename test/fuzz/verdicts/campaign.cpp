@@ -37,7 +37,7 @@ struct Flags {
   cl::opt<std::string> out{"out", cl::desc("The folder for those programs"), cl::init("."),
                            cl::cat(category)};
   cl::opt<std::string> genmc{"genmc", cl::desc("The path of GenMC"), cl::cat(category)};
-  cl::opt<std::string> nidhugg{"nidhugg", cl::desc("The path of Nidhugg"), cl::cat(category)};
+  cl::opt<std::string> nidhugg{"nidhugg", cl::desc("The path of nidhuggc"), cl::cat(category)};
 };
 
 using Trials = llvm::function_ref<std::optional<Disagreement>()>;

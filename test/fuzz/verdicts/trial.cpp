@@ -172,7 +172,7 @@ class Trial {
     std::ofstream(path_) << source;
     askPeer(question,
             {options_.genmc, "-sc", "-disable-race-detection", "-disable-estimation", "--", "-w", path_});
-    askPeer(question, {options_.nidhugg, "--sc", "--optimal", "--", "-w", path_});
+    askPeer(question, {options_.nidhugg, "-w", "--", "--sc", "--optimal", "--no-check-mutex-init", path_});
   }
 
   // Both exit with 42 for a violation.
