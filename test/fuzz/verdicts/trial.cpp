@@ -166,7 +166,7 @@ class Trial {
     if (options_.genmc.empty() && options_.nidhugg.empty()) return;
     const std::string source = render(recipe_, question.limit);
     for (const char* foreign : {"__VERIFIER_", "_weak", "_cond_", "_rwlock_", "sem_", "_barrier_", "_once",
-                                "_detach", "pthread_exit", "both"}) {
+                                "_detach", "pthread_exit", "_Thread_local", "both"}) {
       if (llvm::StringRef(source).contains(foreign)) return;
     }
     std::ofstream(path_) << source;
