@@ -23,7 +23,7 @@ ProofEffort::ProofEffort(const Program& program, const VerifyOptions& options, B
 Prover::Status ProofEffort::advance(uint64_t work, const Sightings& sightings) {
   prover_.exemptWrapping(sightings);
   const Prover::Status status = prover_.advance(work);
-  constexpr uint64_t kPatience = 500'000;
+  constexpr uint64_t kPatience = 1'500'000;
   const bool struggles = prover_.doubt() && (prover_.failedGenerations() > 0 || prover_.work() > kPatience);
   if ((status == Prover::Status::Working || status == Prover::Status::Spent) && struggles)
     tryWithoutOverflow(work / 3, sightings);

@@ -67,6 +67,20 @@ TEST(Premise, SimplifiesWithoutChangingTruthWhereItHolds) {
   EXPECT_GT(decided, 500);
 }
 
+TEST(Premise, KnowsTheRemaindersOfNeighbours) {
+  Terms terms;
+  const auto remainder = [&](uint64_t offset, uint64_t modulus) {
+    return terms.binary(Op::URem, terms.sum(offset, {{terms.variable(0, 32)}}, 32),
+                        terms.constant(modulus, 32));
+  };
+  Premise premise(terms);
+  premise.assume(terms.both(terms.equals(remainder(3, 8), 1), terms.equals(remainder(0, 3), 0)));
+  EXPECT_EQ(premise.simplify(terms.equals(remainder(0, 8), 6)), TermId::True);
+  EXPECT_EQ(premise.simplify(terms.equals(remainder(UINT32_MAX, 8), 6)), TermId::False);
+  // One more than 2^32 - 1 is zero.
+  EXPECT_FALSE(terms.isConstant(premise.simplify(terms.equals(remainder(1, 3), 1))));
+}
+
 class SolverTheory : public testing::TestWithParam<Solver::Theory> {};
 
 // The variables are held by ranges of one value, which the normal form does not fold into the formula.

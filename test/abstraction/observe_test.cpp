@@ -10,6 +10,12 @@
 namespace druba {
 namespace {
 
+std::vector<TermId> firstVariables(Terms& terms, uint32_t count, unsigned width) {
+  std::vector<TermId> variables(count);
+  for (uint32_t number = 0; number < count; ++number) variables[number] = terms.variable(number, width);
+  return variables;
+}
+
 TermId formulaOf(Terms& terms, const Equations& equations) {
   std::vector<TermId> facts;
   equations.addTo(terms, facts);
@@ -19,16 +25,16 @@ TermId formulaOf(Terms& terms, const Equations& equations) {
 TEST(Equations, FindASumThatStaysEvenAcrossWrapAround) {
   Terms terms;
   std::mt19937_64 random(1);
-  const std::vector<uint32_t> variables{0, 1, 2, 3};
+  const std::vector<TermId> variables = firstVariables(terms, 4, 32);
   const auto draw = [&] {
     const uint64_t a = edgyWord(random, 32);
     const uint64_t b = edgyWord(random, 32);
     return Point{a, b, (1000 - a - b) & maskOf(32), edgyWord(random, 32)};
   };
-  Equations equations(variables, 32, Point{0, 0, 1000, 0});
+  Equations equations(terms, variables, Point{0, 0, 1000, 0});
   for (const Point& near : {Point{1, 0, 999, 0}, Point{0, 1, 999, 0}, Point{0, 0, 1000, 1}})
-    EXPECT_TRUE(equations.include(near));
-  for (int count = 0; count < 100; ++count) EXPECT_FALSE(equations.include(draw()));
+    EXPECT_TRUE(equations.include(terms, near));
+  for (int count = 0; count < 100; ++count) EXPECT_FALSE(equations.include(terms, draw()));
   const TermId total =
       terms.sum(0, {{terms.variable(0, 32)}, {terms.variable(1, 32)}, {terms.variable(2, 32)}}, 32);
   EXPECT_EQ(formulaOf(terms, equations), terms.equals(total, 1000));
@@ -37,7 +43,7 @@ TEST(Equations, FindASumThatStaysEvenAcrossWrapAround) {
 TEST(Equations, HoldAtEveryPointAndWeakenOnlyOnceForEachVariable) {
   Terms terms;
   std::mt19937_64 random(2);
-  const std::vector<uint32_t> variables{0, 1, 2, 3, 4};
+  const std::vector<TermId> variables = firstVariables(terms, 5, 64);
   for (int trial = 0; trial < 200; ++trial) {
     std::vector<Point> points;
     for (int count = 0; count < 8; ++count) {
@@ -45,10 +51,10 @@ TEST(Equations, HoldAtEveryPointAndWeakenOnlyOnceForEachVariable) {
       for (size_t at = 0; at < variables.size(); ++at)
         point.push_back(trial % 2 == 0 ? random() % 4 : edgyWord(random, 64));
     }
-    Equations equations(variables, 64, points[0]);
+    Equations equations(terms, variables, points[0]);
     size_t changes = 0;
     for (size_t count = 1; count < points.size(); ++count) {
-      changes += equations.include(points[count]) ? 1 : 0;
+      changes += equations.include(terms, points[count]) ? 1 : 0;
       for (size_t seen = 0; seen <= count; ++seen)
         ASSERT_EQ(terms.evaluate(formulaOf(terms, equations), points[seen]), 1U);
     }

@@ -3,6 +3,7 @@
 #include <llvm/ADT/STLExtras.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "interp/machine/words.h"
 
@@ -27,6 +28,7 @@ void Premise::assume(TermId formula) {
       facts_.clear();
       known_.clear();
       intervals_.clear();
+      remainders_.clear();
     } else {
       index(fact);
     }
@@ -64,11 +66,29 @@ void Premise::index(TermId fact) {
   const Term& term = (*terms_)[fact];
   facts_.push_back(fact);
   known_.insert(fact);
+  if (term.kind == Kind::Within && term.span == 0) {
+    if (const auto [plain, constant] = plainRemainder(term[0]); plain != TermId::None)
+      remainders_[plain] = term.value - constant;
+  }
   if (term.kind == Kind::Within) intervals_[term[0]].push_back({term.value, term.span});
   if (term.kind == Kind::Binary && isComparison(term.op)) {
     known_.insert(terms_->negation(terms_->binary(term.op, term[1], term[0])));
     known_.insert(terms_->binary(Op::Ne, term[0], term[1]));
   }
+}
+
+std::pair<TermId, uint64_t> Premise::plainRemainder(TermId term) const {
+  Terms& terms = *terms_;
+  const Term& remainder = terms[term];
+  if (remainder.kind != Kind::Binary || remainder.op != Op::URem || !terms.isConstant(remainder[1]) ||
+      !std::has_single_bit(terms[remainder[1]].value))
+    return {};
+  const Term& sum = terms[remainder[0]];
+  if (sum.kind != Kind::Sum) return {term, 0};
+  const TermId plain = terms.binary(Op::URem, terms.sum(0, sum.operands, sum.width), remainder[1]);
+  return terms[plain].kind == Kind::Binary && terms[plain].op == Op::URem && terms[plain][1] == remainder[1]
+             ? std::pair(plain, sum.value)
+             : std::pair(TermId::None, uint64_t{0});
 }
 
 TermId Premise::eliminate(TermId term) const {
@@ -93,6 +113,14 @@ TermId Premise::decide(TermId formula) const {
       if (parts.emplace_back(decide(each.term)) == TermId::False) return TermId::False;
     }
     return terms.all(parts);
+  }
+  if (term.kind == Kind::Within && !remainders_.empty()) {
+    const auto [plain, constant] = plainRemainder(term[0]);
+    if (const auto found = remainders_.find(plain); found != remainders_.end()) {
+      const uint64_t value = (found->second + constant) % terms[terms[plain][1]].value;
+      return Interval{term.value, term.span}.contains(value, terms.width(plain)) ? TermId::True
+                                                                                 : TermId::False;
+    }
   }
   if (const auto found = term.kind == Kind::Within ? intervals_.find(term[0]) : intervals_.end();
       found != intervals_.end()) {

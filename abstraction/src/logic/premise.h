@@ -31,6 +31,8 @@ class Premise {
   TermId decide(TermId formula) const;
   bool solve(TermId fact);
   void index(TermId fact);
+  // For a remainder by a power of two: that of the same sum without its constant, and the constant.
+  std::pair<TermId, uint64_t> plainRemainder(TermId term) const;
 
   Terms* terms_;
   bool false_ = false;
@@ -38,6 +40,7 @@ class Premise {
   uint64_t solved_ = 0;
   std::vector<TermId> facts_;
   absl::flat_hash_set<TermId> known_;
+  absl::flat_hash_map<TermId, uint64_t> remainders_;
   absl::flat_hash_map<TermId, llvm::SmallVector<Interval, 2>> intervals_;
 };
 

@@ -75,6 +75,9 @@ void DataFlow::see(const Path& path) {
   }
   if (!seenShapes_.insert(std::move(shape)).second) return;
 
+  for (const SymbolicInput& input : path.inputs) {
+    if (input.isValue) inputs_.emplace(input.pc, input);
+  }
   const std::span<const Role> roles = skeletons.roles(path.source);
   forEachAtom(terms_, path.guard, [&](TermId atom) {
     seeAtom(atom, roles);

@@ -40,6 +40,7 @@ class DataFlow {
   const std::map<Pattern, Branch>& branches() const { return branches_; }
   // What a step leaves true of its results: the branches that it took, and how it computed them.
   const std::set<Pattern>& consequences() const { return consequences_; }
+  const std::map<Pc, SymbolicInput>& inputs() const { return inputs_; }
   // Remainders that paths branch on.
   const std::set<Pattern>& residues() const { return residues_; }
 
@@ -65,6 +66,7 @@ class DataFlow {
   std::map<Pattern, Branch> branches_;
   std::set<Pattern> consequences_;
   std::set<Pattern> residues_;
+  std::map<Pc, SymbolicInput> inputs_;
   uint32_t version_ = 0;
 };
 

@@ -28,32 +28,34 @@ int64_t dot(const Row& a, const Row& b) {
 
 }  // namespace
 
-Equations::Equations(std::span<const uint32_t> variables, unsigned width, std::span<const uint64_t> point)
-    : variables_(variables), width_(width) {
-  origin_.reserve(variables.size());
-  for (const uint32_t number : variables) origin_.push_back(point[number]);
+Equations::Equations(const Terms& terms, std::span<const TermId> related, std::span<const uint64_t> point)
+    : related_(related), width_(terms.width(related.front())) {
+  origin_.reserve(related.size());
+  for (const TermId term : related) origin_.push_back(terms.evaluate(term, point));
 }
 
-int64_t Equations::residueOf(const Row& row, std::span<const uint64_t> point) const {
+int64_t Equations::residueOf(const Row& row, std::span<const uint64_t> values) const {
   uint64_t total = 0;
   for (size_t at = 0; at < row.size(); ++at)
-    total += static_cast<uint64_t>(int64_t{row[at]}) * (point[variables_[at]] - origin_[at]);
+    total += static_cast<uint64_t>(int64_t{row[at]}) * (values[at] - origin_[at]);
   return asSigned(total, width_);
 }
 
 // Euclid's algorithm on the residues of the rows that fail. It only adds multiples of one row to another, so
 // each new equation follows from the old ones. The closest pair goes first, which finds short rows first.
-bool Equations::include(std::span<const uint64_t> point) {
+bool Equations::include(const Terms& terms, std::span<const uint64_t> point) {
+  if (!isPoint_ && rows_.empty()) return false;
+  llvm::SmallVector<uint64_t, 16> values;
+  for (const TermId term : related_) values.push_back(terms.evaluate(term, point));
   if (isPoint_) {
-    if (std::ranges::equal(variables_, origin_, {}, [&](uint32_t number) { return point[number]; }))
-      return false;
+    if (std::ranges::equal(values, origin_)) return false;
     isPoint_ = false;
-    rows_.assign(variables_.size(), Row(variables_.size()));
+    rows_.assign(related_.size(), Row(related_.size()));
     for (size_t at = 0; at < rows_.size(); ++at) rows_[at][at] = 1;
   }
   std::vector<std::pair<uint64_t, Row>> failing;
   std::erase_if(rows_, [&](const Row& row) {
-    const int64_t residue = residueOf(row, point);
+    const int64_t residue = residueOf(row, values);
     if (residue == 0) return false;
     Row& copy = failing.emplace_back(residue < 0 ? -static_cast<uint64_t>(residue) : residue, row).second;
     if (residue < 0) std::ranges::transform(copy, copy.begin(), std::negate());
@@ -97,15 +99,15 @@ void Equations::shorten() {
 }
 
 void Equations::addTo(Terms& terms, std::vector<TermId>& facts) const {
-  for (size_t at = 0; isPoint_ && at < variables_.size(); ++at) {
-    facts.push_back(terms.equals(terms.variable(variables_[at], width_), origin_[at]));
+  for (size_t at = 0; isPoint_ && at < related_.size(); ++at) {
+    facts.push_back(terms.equals(related_[at], origin_[at]));
   }
   for (const Row& row : rows_) {
     Term::Operands parts;
     uint64_t constant = 0;
     for (size_t at = 0; at < row.size(); ++at) {
       if (row[at] == 0) continue;
-      parts.push_back({terms.variable(variables_[at], width_), static_cast<uint64_t>(int64_t{row[at]})});
+      parts.push_back({related_[at], static_cast<uint64_t>(int64_t{row[at]})});
       constant += parts.back().coefficient * origin_[at];
     }
     facts.push_back(terms.equals(terms.sum(0, parts, width_), constant));

@@ -29,8 +29,7 @@ Facts::Facts(const Terms& terms, const Lens& lens, const Point& point) : lens_(&
     const uint64_t value = valueOf(terms, measure, point);
     ranges_.push_back({value, value});
   }
-  for (const Lens::Related& related : lens.related)
-    equations_.emplace_back(related.variables, related.width, point);
+  for (const std::vector<TermId>& related : lens.related) equations_.emplace_back(terms, related, point);
 }
 
 bool Facts::include(const Terms& terms, const Point& point) {
@@ -46,7 +45,7 @@ bool Facts::include(const Terms& terms, const Point& point) {
     low = *std::prev(std::ranges::upper_bound(measure.bounds, std::min(low, value)));
     high = *std::ranges::lower_bound(measure.bounds, std::max(high, value));
   }
-  for (Equations& equations : equations_) changed = equations.include(point) || changed;
+  for (Equations& equations : equations_) changed = equations.include(terms, point) || changed;
   return changed;
 }
 

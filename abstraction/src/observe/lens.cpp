@@ -9,6 +9,7 @@ namespace druba {
 std::vector<std::pair<uint32_t, uint32_t>> comparablePairs(DataFlow& flow, const Cells& cells,
                                                            std::span<const Role> roles) {
   constexpr ptrdiff_t kFewVariables = 10;
+  constexpr size_t kFewElements = 6;
   constexpr size_t kMostPairs = 300;
   const bool few = std::ranges::count_if(
                        roles, [&](const Role& role) { return flow.isRelevant(role.cell); }) <= kFewVariables;
@@ -17,8 +18,12 @@ std::vector<std::pair<uint32_t, uint32_t>> comparablePairs(DataFlow& flow, const
     for (uint32_t a = 0; a < b && flow.isRelevant(roles[b].cell); ++a) {
       const CellId left = roles[a].cell;
       const CellId right = roles[b].cell;
-      if (flow.isRelevant(left) && cells[left].bits() == cells[right].bits() && cells[left].bits() > 1 &&
-          (few || &flow.groupOf(left) == &flow.groupOf(right))) {
+      // The elements of a long array are compared with the cells that index it, not with each other.
+      const bool inOneArray =
+          !few && cells[left].inMemory && cells[right].inMemory && cells[left].home == cells[right].home &&
+          cells.hiddenMemory().at(static_cast<Site>(cells[left].home)).size() > kFewElements;
+      if (!inOneArray && flow.isRelevant(left) && cells[left].bits() == cells[right].bits() &&
+          cells[left].bits() > 1 && (few || &flow.groupOf(left) == &flow.groupOf(right))) {
         pairs.emplace_back(a, b);
       }
     }
@@ -66,8 +71,32 @@ Lens Lenses::make(SkeletonId skeleton) {
   for (uint32_t number = 0; number < roles.size(); ++number) {
     if (flow_.isRelevant(roles[number].cell)) relevant.push_back(number);
   }
-  addMinedMeasures(lens, skeleton, relevant);
+  relate(lens, skeleton, relevant);
+  if (!observations_.onlyEquations) addMinedMeasures(lens, skeleton, relevant);
   return lens;
+}
+
+void Lenses::relate(Lens& lens, SkeletonId skeleton, const std::vector<uint32_t>& relevant) {
+  constexpr size_t kMostRelated = 64;
+  Skeletons& skeletons = system_.skeletons();
+  std::map<unsigned, std::vector<TermId>> byWidth;
+  for (const uint32_t number : relevant) {
+    const TermId variable = skeletons.variable(skeleton, number);
+    byWidth[terms_.width(variable)].push_back(variable);
+  }
+  for (auto& [width, related] : byWidth) {
+    for (const uint32_t number : relevant) {
+      const TermId variable = skeletons.variable(skeleton, number);
+      if (!observations_.acrossWidths || terms_.width(variable) == width || width == 1) continue;
+      const Op extension = flow_.isSigned(skeletons.roles(skeleton)[number].cell) ? Op::SExt : Op::ZExt;
+      related.push_back(terms_.cast(terms_.width(variable) > width ? Op::Trunc : extension, variable, width));
+    }
+    for (size_t first = 0; first < related.size(); first += kMostRelated) {
+      const std::span<const TermId> some =
+          std::span(related).subspan(first, std::min(kMostRelated, related.size() - first));
+      lens.related.emplace_back(some.begin(), some.end());
+    }
+  }
 }
 
 void Lenses::addMinedMeasures(Lens& lens, SkeletonId skeleton, const std::vector<uint32_t>& relevant) {
@@ -78,12 +107,6 @@ void Lenses::addMinedMeasures(Lens& lens, SkeletonId skeleton, const std::vector
     const CellId cell = roles[number].cell;
     const TermId variable = skeletons.variable(skeleton, number);
     const unsigned width = terms_.width(variable);
-    constexpr size_t kMostRelated = 64;
-    auto related = std::ranges::find_if(lens.related, [&](const Lens::Related& set) {
-      return set.width == width && set.variables.size() < kMostRelated;
-    });
-    if (related == lens.related.end()) related = lens.related.insert(related, {width});
-    related->variables.push_back(number);
     lens.measures.push_back(measure(variable, flow_.isSigned(cell), {cell}));
     if (width > 1) truths.push_back(terms_.equals(variable, 0));
     for (const auto& [op, modulus] : flow_.groupOf(cell).moduli) {
@@ -109,6 +132,17 @@ void Lenses::addMinedMeasures(Lens& lens, SkeletonId skeleton, const std::vector
   };
   for (const auto& branch : flow_.branches()) addInstances(branch.first);
   for (const Pattern& pattern : flow_.consequences()) addInstances(pattern);
+  // Two signed values that are not negative cannot wrap as an unsigned sum.
+  for (const Lens::Split& split : lens.splits) truths.push_back(split.term);
+  for (size_t index = truths.size(); index-- > 0;) {
+    const Term& order = terms_[truths[index]];
+    if (order.kind != Term::Kind::Binary || order.op != Op::Slt) continue;
+    const auto addsTwo = [&](const Term::Operand& side) {
+      return terms_[side.term].kind == Term::Kind::Sum && terms_[side.term].operands.size() > 1;
+    };
+    if (std::ranges::any_of(order.operands, addsTwo))
+      truths.push_back(terms_.binary(Op::Ult, order[0], order[1]));
+  }
   absl::flat_hash_set<TermId> seen;
   for (const Lens::Split& split : lens.splits) seen.insert(split.term);
   for (const TermId truth : truths) {

@@ -24,15 +24,10 @@ struct Lens {
     uint64_t bias = 0;
     std::vector<uint64_t> bounds;  // Rising, from the least value to the greatest.
   };
-  // An abstract state keeps the linear equations among each of these sets of variables.
-  struct Related {
-    unsigned width = 0;
-    std::vector<uint32_t> variables;
-  };
 
   std::vector<Split> splits;
   std::vector<Measure> measures;
-  std::vector<Related> related;
+  std::vector<std::vector<TermId>> related;  // An abstract state keeps the linear equations in each set.
 };
 
 // Makes the lens of each skeleton, once.
@@ -53,6 +48,7 @@ class Lenses {
  private:
   Lens make(SkeletonId skeleton);
   void addMinedMeasures(Lens& lens, SkeletonId skeleton, const std::vector<uint32_t>& relevant);
+  void relate(Lens& lens, SkeletonId skeleton, const std::vector<uint32_t>& relevant);
   void addCopies(Lens& lens, SkeletonId skeleton);
   Lens::Measure measure(TermId term, bool isSigned, std::initializer_list<CellId> cells);
 

@@ -52,7 +52,7 @@ Observations Mining::given() {
   return observations;
 }
 
-bool Mining::addSmallTerms(Observations& observations) {
+bool Mining::addSmallTerms(Observations& observations, bool onlyTested) {
   Skeletons& skeletons = system_.skeletons();
   std::map<Pattern, Spread> spreads;
   std::map<LayoutId, std::vector<std::pair<TermId, Spread*>>> candidates;
@@ -80,7 +80,8 @@ bool Mining::addSmallTerms(Observations& observations) {
   bool added = false;
   for (const auto& [pattern, spread] : spreads) {
     const std::optional<Interval> range = spread.range(seeds_.size());
-    if (range && spread.varies()) added = observations.add({pattern, *range}) || added;
+    if (range && spread.varies() && (!onlyTested || isTested(pattern)))
+      added = observations.add({pattern, *range}) || added;
   }
   constexpr uint64_t kLargestModulus = 64;
   for (const Pattern& residue : flow_.residues()) {
@@ -88,6 +89,15 @@ bool Mining::addSmallTerms(Observations& observations) {
       added = observations.add({residue, range}) || added;
   }
   return added;
+}
+
+// An assertion does not count: its term has one value wherever it is tested.
+bool Mining::isTested(const Pattern& pattern) const {
+  return std::ranges::any_of(flow_.branches(), [&](const auto& entry) {
+    return entry.first.roles == pattern.roles && !entry.second.guardsFault &&
+           terms_[entry.first.term].kind == Term::Kind::Within &&
+           terms_[entry.first.term][0] == terms_.base(pattern.term);
+  });
 }
 
 bool Mining::addBranches(Observations& observations) {
@@ -124,6 +134,17 @@ bool Mining::addOrders(Observations& observations) {
     }
   }
   return added;
+}
+
+bool Mining::mixesWidths() const {
+  std::set<unsigned> widths;
+  for (const SkeletonId skeleton : oneForEachLayout()) {
+    for (const Role& role : system_.skeletons().roles(skeleton)) {
+      if (flow_.isRelevant(role.cell) && system_.cells()[role.cell].bits() > 1)
+        widths.insert(system_.cells()[role.cell].bits());
+    }
+  }
+  return widths.size() > 1;
 }
 
 std::vector<SkeletonId> Mining::oneForEachLayout() const {

@@ -23,9 +23,12 @@ class Mining {
 
   // The user's predicates: those that are truth values, and the others that stay in a small range.
   Observations given();
+  // Whether branches depend on cells of different widths.
+  bool mixesWidths() const;
   // Each of these says whether it added any.
-  // The values, differences and remainders that stay in a small range.
-  bool addSmallTerms(Observations& observations);
+  // The values, differences and remainders that stay in a small range, or only those that the program
+  // branches on.
+  bool addSmallTerms(Observations& observations, bool onlyTested);
   bool addBranches(Observations& observations);
   // Orders between cells, and each comparison with a constant for all the cells that the value flows through.
   bool addOrders(Observations& observations);
@@ -33,6 +36,7 @@ class Mining {
  private:
   class Spread;
   std::vector<SkeletonId> oneForEachLayout() const;
+  bool isTested(const Pattern& pattern) const;
 
   SymbolicSystem& system_;
   Terms& terms_;

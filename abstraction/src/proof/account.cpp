@@ -240,8 +240,7 @@ Doubt accountOfFailure(const Workbench& bench, Closure& closure) {
   Doubt doubt{.place = placeOf(program, path.end == Path::End::Moves ? path.pc : path.trouble.pc)};
   if (failure.kind == Closure::Failure::Kind::Undecided) {
     doubt.reason = "the solver could not decide this step";
-    doubt.advice.emplace_back(
-        "products and quotients of unbounded values are hard for it; bound them in the test program");
+    doubt.advice.emplace_back("bound the values that it multiplies or divides, or make its arrays smaller");
   } else if (failure.kind == Closure::Failure::Kind::Escapes) {
     doubt.reason = "this step leaves the abstract states that the search reached";
     doubt.advice.emplace_back("give more predicates with -pred, or leave out -no-mine");

@@ -17,6 +17,11 @@ struct Attempt::Line {
   uint64_t work = 0;
   uint32_t flowVersion = 0;  // When the closure began.
   unsigned refinements = 0;
+
+  // Few observations make a small set, and failures so far make success less likely.
+  uint64_t cost() const {
+    return (work + kSlice) * (4 + closure->observations().mined.size() + 2 * size_t{refinements});
+  }
 };
 
 Attempt::Attempt(ProgramSystem& concrete, const std::vector<StateWords>& states, Cells& cells, Census& census,
@@ -59,7 +64,7 @@ bool Attempt::sow(StateView state, Abstractions* seen) {
 Attempt::Status Attempt::advance() {
   if (!prepared_) return prepare();
   if (lines_.empty()) return Status::Spent;
-  const auto next = std::ranges::min_element(lines_, {}, [](const auto& line) { return line->work; });
+  const auto next = std::ranges::min_element(lines_, {}, [](const auto& line) { return line->cost(); });
   Line& line = **next;
   const uint64_t before = line.closure->work();
   const Closure::Status status = line.closure->advance(kSlice);
@@ -91,7 +96,9 @@ Attempt::Status Attempt::prepare() {
   if (cells_.hiddenCount() != hiddenAtStart_) return Status::Stale;
   if (complete) {
     prepared_ = true;
-    addLine(mining_.given(), 0);
+    Observations first = mining_.given();
+    first.onlyEquations = settings_.mine;
+    addLine(std::move(first), 0);
   }
   return Status::Working;
 }
@@ -101,7 +108,7 @@ void Attempt::addLine(Observations observations, uint64_t work) {
       std::make_unique<Closure>(bench_, std::move(observations), settings_.mine), work, flow_.version()}));
 }
 
-// From the likeliest to succeed soon to the dearest; each starts a little later than the one before.
+// The dearer ones start as if they had done some work already.
 void Attempt::startOtherLines(uint64_t work) {
   if (!settings_.mine || std::exchange(startedOthers_, true)) return;
   Observations first = mining_.given();
@@ -110,13 +117,21 @@ void Attempt::startOtherLines(uint64_t work) {
     for (uint32_t count = 0; count < bench_.counts->size(); ++count) first.counts.push_back(count);
     if (!first.counts.empty()) addLine(first, 0);
   }
+  if (mining_.mixesWidths()) {
+    Observations mixed = first;
+    mixed.acrossWidths = true;
+    addLine(mixed, work);
+  }
   Observations small = first;
-  const bool anySmall = mining_.addSmallTerms(small);
-  if (anySmall) addLine(small, 0);
+  small.onlyEquations = true;
+  if (mining_.addSmallTerms(small, true)) addLine(small, 0);
+  if (mining_.addSmallTerms(small, false)) addLine(small, 0);
+  small.onlyEquations = false;
+  if (!small.mined.empty()) addLine(small, work + kSlice);
   Observations branches = first;
-  if (mining_.addBranches(branches)) addLine(branches, work + kSlice);
-  if (mining_.addOrders(branches)) addLine(branches, work + 4 * kSlice);
-  if (anySmall && mining_.addBranches(small)) addLine(small, work + 16 * kSlice);
+  if (mining_.addBranches(branches)) addLine(branches, work / 2);
+  if (mining_.addOrders(branches)) addLine(branches, work / 2);
+  if (!small.mined.empty() && mining_.addBranches(small)) addLine(small, work + 16 * kSlice);
   work_ += seeds_.size();
 }
 
@@ -126,10 +141,18 @@ Attempt::Status Attempt::fail(Line& line) {
     lesson_ = failure.path->trouble.lesson;
     return Status::Stale;
   }
+  if (line.closure->observations().onlyEquations) {
+    if (failure.kind == Closure::Failure::Kind::BreaksCount || !line.closure->observations().mined.empty())
+      return drop(line);
+    Observations richer = line.closure->observations();
+    richer.onlyEquations = false;
+    restart(line, std::move(richer));
+    return Status::Working;
+  }
   if (failure.kind == Closure::Failure::Kind::BreaksCount) {
     Observations fewer = line.closure->observations();
     std::erase(fewer.counts, failure.count);
-    line.closure = std::make_unique<Closure>(bench_, std::move(fewer), true);
+    restart(line, std::move(fewer));
     return Status::Working;
   }
   doubt_ = accountOfFailure(bench_, *line.closure);
@@ -151,12 +174,18 @@ Attempt::Status Attempt::fail(Line& line) {
     }
   }
   startOtherLines(line.work);
-  if (again && ++line.refinements <= kMostRefinements) {
-    line.closure = std::make_unique<Closure>(bench_, std::move(observations), true);
-    line.flowVersion = flow_.version();
-  } else {
-    std::erase_if(lines_, [&](const auto& each) { return each.get() == &line; });
-  }
+  if (!again || ++line.refinements > kMostRefinements) return drop(line);
+  restart(line, std::move(observations));
+  return Status::Working;
+}
+
+void Attempt::restart(Line& line, Observations observations) {
+  line.closure = std::make_unique<Closure>(bench_, std::move(observations), true);
+  line.flowVersion = flow_.version();
+}
+
+Attempt::Status Attempt::drop(const Line& line) {
+  std::erase_if(lines_, [&](const auto& each) { return each.get() == &line; });
   return Status::Working;
 }
 

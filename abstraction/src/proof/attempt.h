@@ -59,6 +59,8 @@ class Attempt {
   void addLine(Observations observations, uint64_t work);
   void startOtherLines(uint64_t work);
   Status fail(Line& line);
+  void restart(Line& line, Observations observations);
+  Status drop(const Line& line);
   void succeed(Line& line);
   std::unique_ptr<Closure> closeWithin(Observations observations, uint64_t& work);
 

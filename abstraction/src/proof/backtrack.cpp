@@ -46,10 +46,21 @@ class Backtracker {
       at = edge->from;
       noteInputs(at, bad);
     }
+    if (!result_.fromStart) guessInputs(failure);
     return result_;
   }
 
  private:
+  // An input that bounds a loop is too far back to reach, but it may still be in its cell at the failure.
+  void guessInputs(const Closure::Failure& failure) {
+    constexpr uint64_t kReachable = 1U << 16U;
+    const std::span<const Role> roles = bench_.system.skeletons().roles(failure.path->source);
+    terms_.forEachVariable(failure.path->guard, [&](uint32_t number) {
+      if (number >= roles.size() || failure.point[number] > kReachable) return;
+      for (const auto& [pc, input] : bench_.flow.inputs())
+        result_.inputs.push_back({input, failure.point[number]});
+    });
+  }
   static constexpr uint32_t kFirstFree =
       1U << 12U;  // Past the variables of any skeleton that a proof can handle.
 
@@ -127,7 +138,7 @@ class Backtracker {
       const std::optional<Pattern> pattern =
           generalise(terms_, atom, bench_.system.skeletons().roles(set_[at].skeleton));
       if (!pattern || result_.predicates.size() >= kMostPredicates || isObserved(*pattern) ||
-          isAssumption(atom))
+          isAssumption(atom) || isAssumption(terms_.negation(atom)))
         return;
       if (std::ranges::find(result_.predicates, pattern->roles, &Pattern::roles) == result_.predicates.end())
         result_.predicates.push_back(*pattern);

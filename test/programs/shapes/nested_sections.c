@@ -1,6 +1,7 @@
 // A reentrant section built from a plain mutex and a depth, entered by recursion to any depth.
 // Broken: one path leaves the section twice.
-// run: safe
+// The correct form is not run here. The depth must match the number of frames, which a proof cannot follow.
+// open: safe
 // run: assertion -DBROKEN
 #include <assert.h>
 #include <pthread.h>

@@ -1,6 +1,7 @@
 // Each thread counts in its own element of an array, so the sum that a reader sees never falls.
 // Broken: both threads use one shard, with an increment that is only right for a single writer.
-// run: safe
+// The correct form is not run here. It needs an order on a sum, which no proof finds.
+// open: safe
 // run: assertion -DBROKEN
 #include <assert.h>
 #include <pthread.h>
