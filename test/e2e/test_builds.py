@@ -50,7 +50,8 @@ class Installed(Case):
         self.assertTrue((moved / 'share/bash-completion/completions/druba-cc').exists())
         self.execute('cmake', '-S', moved / 'share/doc/druba/examples/project', '-B', 'out',
                      f'-DCMAKE_PREFIX_PATH={moved}')
-        self.assertIn('/moved/bin/druba-cc', self.execute('ctest', '--test-dir', 'out', '-V', '-R', 'customers_1').stdout)
+        log = self.execute('ctest', '--test-dir', 'out', '-V', '-R', 'customers_1').stdout
+        self.assertIn('/moved/bin/druba-cc', log)
 
     def test_cmake_install(self) -> None:
         self.execute('cmake', '--install', BUILD, '--prefix', 'prefix')

@@ -2,13 +2,14 @@
 import random
 import re
 import subprocess
+from pathlib import Path
 
 from harness import SOURCE, UNKNOWN, Case
 
 FLAG = '-assume-no-overflow'
 SHAPES = SOURCE / 'test/programs/shapes'
 ANY_COUNT = SOURCE / 'test/programs/any-count'
-PROOFS = [
+PROOFS: list[list[Path | str]] = [
     [SOURCE / 'examples/toy.c'],
     [SOURCE / 'examples/ticket.c', '-DTHREADS=3'],
     [SOURCE / 'examples/ticket_any.c', FLAG],
