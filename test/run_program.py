@@ -4,7 +4,8 @@
 Each line `// run: EXPECTED FLAGS...` of a program is one run of druba-cc. EXPECTED is `safe`, `unknown`,
 `error`, a kind of violation, or `not-safe`: the bug may lie too deep to reach, so unknown is right too.
 
-No result depends on the machine's speed: a line's own -timeout is a target for benchmarks, and is replaced here.
+No result depends on the machine's speed: a line's own -timeout is replaced here, unless running out of time
+is an answer that the line expects.
 """
 import argparse
 import json
@@ -18,12 +19,17 @@ MARK = '// run:'
 VERDICTS = ['safe', 'violation', 'unknown', 'error']  # By exit code.
 KINDS = {'assertion', 'deadlock', 'memory', 'arithmetic', 'misuse', 'race'}
 PATIENCE = '-timeout=250'
-GLANCE = '-timeout=2'  # For `not-safe`, which running out of time satisfies.
+GLANCE = '-timeout=1.5'
 
 
 def runs_of(program: Path) -> list[list[str]]:
     lines = program.read_text(encoding='utf-8-sig', errors='replace').splitlines()
     return [shlex.split(line.removeprefix(MARK)) for line in lines if line.startswith(MARK)]
+
+
+def time_limit(expected: str, flags: list[str]) -> str:
+    limited = any(flag.startswith('-timeout=') for flag in flags)
+    return GLANCE if expected == 'not-safe' or (expected == 'unknown' and limited) else PATIENCE
 
 
 def execute(*command: str | Path) -> subprocess.CompletedProcess[str]:
@@ -71,7 +77,7 @@ def main() -> int:
             for expected, *flags in runs_of(program):
                 if options.native and (expected != 'safe' or '-m32' in flags):  # Not every kernel runs those.
                     continue
-                flags += [GLANCE if expected == 'not-safe' else PATIENCE, *shlex.split(options.add)]
+                flags += [time_limit(expected, flags), *shlex.split(options.add)]
                 problem = (check_natively(options.tool, program, flags) if options.native
                            else check_verdict(options.tool, program, expected, flags))
                 if problem:

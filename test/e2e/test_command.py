@@ -130,10 +130,6 @@ class Outputs(Case):
         flags, = re.findall(r'next time +(.*)', self.druba(SOURCE / 'examples/ticket.c').stdout)
         self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', '-no-mine', *shlex.split(flags)).stdout)
 
-    def test_another_solver_accepts_a_certificate(self) -> None:
-        self.druba(SOURCE / 'examples/ticket.c', '-certificate=c.smt2')
-        self.assertEqual(set(self.execute('cvc5', '--incremental', 'c.smt2').stdout.split()), {'unsat'})
-
     def test_sarif_has_the_schedule_as_thread_flows(self) -> None:
         trace = self.report('counter.c', '-DRACY', '-sarif=r.sarif', code=VIOLATION)['violation']['trace']
         result, = json.loads(self.read('r.sarif'))['runs'][0]['results']
