@@ -57,7 +57,7 @@ class Accounts(Case):
 
     def test_without_mining_only_the_given_predicates_count(self) -> None:
         toy = SOURCE / 'examples/toy.c'
-        self.assertIn('leaves the abstract states', self.report(toy, '-no-mine', '-pred=s>9', code=UNKNOWN)['reason'])
+        self.assertIn('s == l', self.report(toy, '-no-mine', '-pred=s>9', code=UNKNOWN)['reason'])
         proof = self.report(toy, '-no-mine', '-pred=s==l', '-pred=s==0')['proof']
         self.assertEqual((proof['method'], proof['exact']), ('closure', True))
 

@@ -16,8 +16,9 @@ namespace druba {
 namespace {
 
 // The first limits on one query, in Z3's units. Each is some tenths of a second.
-constexpr unsigned kIntegerEffort = 150'000;
+constexpr unsigned kIntegerEffort = 400'000;
 constexpr unsigned kBitVectorEffort = 1'000'000;
+constexpr unsigned kSimplexEngine = 2;
 
 // Interrupts Z3 for as long as the budget is exceeded.
 class Watchdog {
@@ -61,6 +62,10 @@ class Solver::Backend {
         integers_(context_, z3::solver::simple()),
         watchdog_(context_, budget) {
     configure(integers_, kIntegerEffort);
+    // The default engine for arithmetic can run for seconds without counting that against the limit.
+    z3::params params(context_);
+    params.set("arith.solver", kSimplexEngine);
+    integers_.set(params);
   }
 
   Answer asIntegers(TermId formula) {

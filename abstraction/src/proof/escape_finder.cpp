@@ -7,14 +7,15 @@ EscapeFinder::Escape EscapeFinder::find(TermId state, TermId condition, TermId c
   if (covered == TermId::True || refuted_.contains({state, condition, covered}))
     return {Answer::Kind::Impossible};
   const auto escapes = [&] {
-    return terms_.evaluate(state, witness) != 0 && terms_.evaluate(condition, witness) != 0 &&
-           terms_.evaluate(covered, witness) == 0;
+    return terms_.evaluate(condition, witness) != 0 && terms_.evaluate(covered, witness) == 0 &&
+           terms_.evaluate(state, witness) != 0;
   };
   if (escapes())
     return ahead_ != nullptr ? Escape{Answer::Kind::Impossible}
                              : Escape{Answer::Kind::Possible, std::move(witness)};
 
-  work_ += 20 + 2 * witness.size();
+  work_ += 2 + (covered == TermId::False ? 0 : 10 + witness.size()) +
+           (premiseOf_ == state ? 0 : 10 + 2 * witness.size());
   const TermId query = queryFor(state, condition, covered);
   if (ahead_ != nullptr && query != TermId::False) {
     ahead_->push_back(query);
@@ -55,7 +56,7 @@ void EscapeFinder::lookAhead(llvm::function_ref<void()> ask) {
 
 uint64_t EscapeFinder::work() const {
   constexpr uint64_t kPerQuery = 300;
-  return work_ + kPerQuery * solver_.queries() + solver_.effort() / 2;
+  return work_ + kPerQuery * solver_.queries() + solver_.effort() / 3;
 }
 
 }  // namespace druba
