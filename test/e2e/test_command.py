@@ -128,7 +128,7 @@ class Outputs(Case):
 
     def test_the_printed_predicates_give_the_proof_again(self) -> None:
         flags, = re.findall(r'next time +(.*)', self.druba(SOURCE / 'examples/ticket.c').stdout)
-        self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', '-no-mine', *shlex.split(flags)).stdout)
+        self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', *shlex.split(flags)).stdout)
 
     def test_sarif_has_the_schedule_as_thread_flows(self) -> None:
         trace = self.report('counter.c', '-DRACY', '-sarif=r.sarif', code=VIOLATION)['violation']['trace']
