@@ -58,7 +58,7 @@ std::optional<Report> FixedCount::advance() {
 SearchResult FixedCount::takeTurns() {
   constexpr uint64_t kRandomShare = 16;
   constexpr uint64_t kUnboundedShare = 16;
-  if (options_.proofMode == ProofMode::Reduced) {
+  if (options_.proofMode == ProofMode::Reduced && options_.reductions.reorder) {
     if (const SearchResult result = search_.runReduced(Search::kNoLimit); result != SearchResult::Paused)
       return result;
   }
@@ -69,7 +69,7 @@ SearchResult FixedCount::takeTurns() {
     randomImages_ += searched / kRandomShare;
     result = search_.runAtRandom(searched / kRandomShare);
   }
-  if (result != SearchResult::Paused) return result;
+  if (result != SearchResult::Paused || !options_.reductions.reorder) return result;
   const bool unbounded = !ends_ && effort_ && effort_->prover().seemsUnbounded();
   return search_.runReduced(unbounded ? searched / kUnboundedShare : searched);
 }

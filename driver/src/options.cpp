@@ -15,7 +15,7 @@ constexpr unsigned kMostThreads = 1'000'000;
 constexpr unsigned kMostJobs = 1024;
 constexpr double kLongestTimeout = 1e9;
 constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race all";
-constexpr StringRef kReductions = "merge symmetry commute memo random all";
+constexpr StringRef kReductions = "merge symmetry commute reorder memo random all";
 
 template <class Field, class Value>
 Error set(Field& field, Value value) {
@@ -67,6 +67,7 @@ Error dropReductions(Options& options, StringRef list) {
     reductions.merge &= kept("merge");
     reductions.symmetry &= kept("symmetry");
     reductions.commute &= kept("commute");
+    reductions.reorder &= kept("reorder");
     reductions.memo &= kept("memo");
     reductions.random &= kept("random");
   }

@@ -145,7 +145,7 @@ class Bench:
         """The round/delay search alone, less the cost of a run with almost no states."""
         def run(threads: int, jobs: int) -> Answer:
             case = own('filter_lock', N=threads)
-            flags = [*case.flags, f'-jobs={jobs}', '-proof=search', '-no-reduce=commute,random']
+            flags = [*case.flags, f'-jobs={jobs}', '-proof=search', '-no-reduce=reorder,random']
             return run_druba(self.tool, case.program, flags, self.limit)
 
         idle = run(2, 1).usage

@@ -146,6 +146,7 @@ TEST(ReducedSearch, KeepsEveryEndingAndEveryVerdictOfTheFullSearch) {
     SCOPED_TRACE(text);
     const Program program = compiled(text);
     Rules rules = reducingRules(program, seed % 5 != 0, seed % 7 != 0);
+    rules.commute = seed % 13 > 2;
     rules.checks.set(ViolationKind::Deadlock, seed % 2 == 0);
     rules.checks.set(ViolationKind::Memory, seed % 3 != 0);
     rules.checks.set(ViolationKind::Race, seed % 11 == 0);

@@ -18,6 +18,7 @@ struct Reductions {
   bool merge = true;     // Accesses that no other thread can get between are one step.
   bool symmetry = true;  // Like threads are interchangeable.
   bool commute = true;   // A step that commutes with all others runs without branching.
+  bool reorder = true;   // A share of the time goes to a search that takes commuting steps in one order.
   bool memo = true;      // A step's effect is remembered.
   bool random = true;    // A share of the time goes to a seeded random search.
 };

@@ -55,7 +55,7 @@ ProgramSearch::Result ProgramSearch::runReduced(uint64_t images) {
   constexpr double kLeastShare = 1.0 / 64;
   constexpr uint64_t kSlice = 1024;
   Stop stop = Stop::Paused;
-  for (uint64_t spent = 0; rules_.commute && exhaustionProves(); spent += kSlice) {
+  for (uint64_t spent = 0; !lastResort_ && exhaustionProves(); spent += kSlice) {
     if (!reduced_) reduced_ = std::make_unique<ReducedSearch>(*system_, budget_);
     const double share = std::clamp(std::pow(reduced_->yield() / kFairYield, 3), kLeastShare, kMostShare);
     if (stop != Stop::Paused || static_cast<double>(spent) >= share * static_cast<double>(images)) {

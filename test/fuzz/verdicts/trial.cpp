@@ -18,11 +18,11 @@ constexpr double kSearchSeconds = 60;
 constexpr unsigned kLargestCrowd = 4;
 
 constexpr std::array kReductions{
-    std::pair{"merge", &Reductions::merge}, std::pair{"symmetry", &Reductions::symmetry},
+    std::pair{"merge", &Reductions::merge},     std::pair{"symmetry", &Reductions::symmetry},
     std::pair{"commute", &Reductions::commute}, std::pair{"memo", &Reductions::memo},
-    std::pair{"random", &Reductions::random}};
+    std::pair{"random", &Reductions::random},   std::pair{"reorder", &Reductions::reorder}};
 constexpr unsigned kAllReductions = (1U << kReductions.size()) - 1;
-constexpr unsigned kCommute = 1U << 2U;  // Persistent sets need it.
+constexpr unsigned kReorder = 1U << 5U;
 
 // By Mode, with the value of -proof.
 constexpr std::array kProofModes{
@@ -86,7 +86,7 @@ class Trial {
     const auto some = static_cast<unsigned>(random_()) & kAllReductions;
     const std::array searches{Method{}, Method{Mode::Search, alone}, Method{Mode::Search, some, 2}};
     const Method search = searches.at(random_() % searches.size());
-    const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kCommute : kAllReductions};
+    const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kReorder : kAllReductions};
     const Method closure{Mode::Closure, random_() % 4 == 0 ? some : kAllReductions};
     for (const Question& question : questionsFor(*truth, withRaces)) {
       ask(question, search);
