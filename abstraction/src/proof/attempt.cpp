@@ -18,9 +18,10 @@ struct Attempt::Line {
   uint32_t flowVersion = 0;  // When the closure began.
   unsigned refinements = 0;
 
-  // Few observations make a small set, and failures so far make success less likely.
-  uint64_t cost() const {
-    return (work + kSlice) * (4 + closure->observations().mined.size() + 2 * size_t{refinements});
+  // A set that splits each skeleton many ways is far from closed, and each failure makes success less likely.
+  uint64_t cost(size_t skeletons) const {
+    return (work + kSlice) * (4 + closure->observations().mined.size() / 8 +
+                              closure->set().size() / (4 * skeletons) + size_t{refinements} * refinements);
   }
 };
 
@@ -64,7 +65,8 @@ bool Attempt::sow(StateView state, Abstractions* seen) {
 Attempt::Status Attempt::advance() {
   if (!prepared_) return prepare();
   if (lines_.empty()) return Status::Spent;
-  const auto next = std::ranges::min_element(lines_, {}, [](const auto& line) { return line->cost(); });
+  const auto next = std::ranges::min_element(
+      lines_, {}, [&](const auto& line) { return line->cost(system_.skeletons().size() + 1); });
   Line& line = **next;
   const uint64_t before = line.closure->work();
   const Closure::Status status = line.closure->advance(kSlice);
