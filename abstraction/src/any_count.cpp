@@ -121,7 +121,7 @@ class AnyCount {
       if (effort->prover().failedGenerations() >= kGenerations) continue;
       const Prover::Status status = effort->advance(share, sightings_);
       if (status == Prover::Status::Proved) return success(*effort);
-      effort->prover().takeInputs(false);
+      effort->prover().takeInputs();
     }
     return std::nullopt;
   }

@@ -39,7 +39,6 @@ FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Bud
       states_(kFirstStates) {}
 
 std::optional<Report> FixedCount::advance() {
-  ++rounds_;
   const uint64_t before = search_.images();
   // A forced proof goes first, so that it is put to the test on programs that fail too.
   const bool proofFirst = options_.proofMode == ProofMode::ClosureOnly &&
@@ -127,7 +126,7 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
     const bool spent = status == Prover::Status::Spent;
     // The next generation costs more, so the search gets as much first.
     if (spent && !exhausted_) credit_ = std::min<int64_t>(credit_, 0) - static_cast<int64_t>(prover.work());
-    if (tryInputs(prover.takeInputs(!spent)) || !first || spent) break;
+    if (tryInputs(prover.takeInputs()) || !first || spent) break;
   }
   credit_ = std::min<int64_t>(credit_, 0);
   return std::nullopt;

@@ -50,7 +50,6 @@ class FixedCount {
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;
   int64_t credit_ = 0;  // The work that the proof has been granted and has not done.
-  unsigned rounds_ = 0;
   bool exhausted_ = false;
   bool provedByClosure_ = false;
 };

@@ -39,7 +39,7 @@ void ProofEffort::tryWithoutOverflow(uint64_t work, const Sightings& sightings) 
     hopeful_ = std::make_unique<Prover>(program_, options_, budget_, task_);
   }
   hopeful_->exemptWrapping(sightings);
-  hopeful_->takeInputs(false);
+  hopeful_->takeInputs();
   if (hopeful_->advance(work) == Prover::Status::Proved && !hopeful_->proof().counters.empty())
     conditional_ = hopeful_->proof();
 }

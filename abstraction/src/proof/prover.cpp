@@ -145,9 +145,9 @@ Prover::Status Prover::endGeneration() {
   return Status::Spent;
 }
 
-std::vector<InputValue> Prover::takeInputs(bool onlyPromising) {
+std::vector<InputValue> Prover::takeInputs() {
   std::vector<InputValue> inputs = std::exchange(promising_, {});
-  if (!onlyPromising) llvm::append_range(inputs, std::exchange(hints_, {}));
+  llvm::append_range(inputs, std::exchange(hints_, {}));
   return inputs;
 }
 

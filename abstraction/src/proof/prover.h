@@ -44,7 +44,8 @@ class Prover {
   const ClosureProof& proof() const { return attempt_->proof(); }
   const Violation& violation() const { return search_.violation(); }
   const std::optional<Doubt>& doubt() const { return doubt_; }
-  std::vector<InputValue> takeInputs(bool onlyPromising);
+  // Values for the search to try.
+  std::vector<InputValue> takeInputs();
   // Another search has seen these operations wrap, so they may not be assumed not to.
   void exemptWrapping(const Sightings& sightings);
 
