@@ -84,7 +84,8 @@ TEST_F(MemoryTest, RecountedMentionsEqualThoseCountedAfresh) {
   std::mt19937 random(4);
   const auto recount = [&](Memory::Root from, Memory::Root to, std::map<uint64_t, int>& counts) {
     memory.recountMentions(from, to, [&](uint64_t word, int change) {
-      if ((counts[word] += change) == 0) counts.erase(word);
+      counts[word] += change;
+      if (counts[word] == 0) counts.erase(word);
     });
   };
   allocate();
@@ -273,7 +274,8 @@ TEST(Words, OverflowAsLlvmSays) {
 TEST(Words, ABitThatCountsAsInitialisedIsTheSameWhateverTheOthersAre) {
   std::mt19937 random(3);
   const auto draw = [&] {
-    const uint64_t undefined = random() & random() & 0xFFU;
+    const uint64_t half = random() & 0xFFU;
+    const uint64_t undefined = half & random();
     return Word{random() & 7U & ~undefined, undefined};
   };
   for (int round = 0; round < 500; ++round) {

@@ -37,7 +37,9 @@ void NamesInUse::scan(StateView state) {
   };
   memory_.recountMentions(std::exchange(counted_, state[0]), state[0], [&](uint64_t word, int change) {
     const ObjectId object = objectOf(word);
-    if (!program_.isStatic(object) && (mentions_[object] += change) == 0) mentions_.erase(object);
+    if (program_.isStatic(object)) return;
+    const auto left = mentions_[object] += change;
+    if (left == 0) mentions_.erase(object);
   });
   for (const uint32_t word : state.subspan(1)) {
     codec_.unpack(word, thread_);
