@@ -58,7 +58,7 @@ class Accounts(Case):
     def test_without_mining_only_the_given_predicates_count(self) -> None:
         toy = SOURCE / 'examples/toy.c'
         self.assertIn('s == l', self.report(toy, '-no-mine', '-pred=s>9', code=UNKNOWN)['reason'])
-        proof = self.report(toy, '-no-mine', '-pred=s==l', '-pred=s==0')['proof']
+        proof = self.report(toy, '-no-mine', '-pred=s==l', '-pred=s==0', '-pred=s>0')['proof']
         self.assertEqual((proof['method'], proof['exact']), ('closure', True))
 
     def test_wrap_around_is_named_as_the_obstacle(self) -> None:
