@@ -32,50 +32,69 @@ FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Bud
       budget_(budget),
       ends_(ends),
       search_(program, std::move(rules), std::move(samples), budget,
-              {{.jobs = options.jobs,
-                .onTick = [this] { reportProgress(search_.explorer(), budget_, options_); }},
+              {{.jobs = options.jobs, .onTick = [this] { reportProgress(search_, budget_, options_); }},
                options.reductions.memo,
-               options.seed}),
+               options.seed,
+               options.reductions.reorder && options.proofMode != ProofMode::Sweep,
+               options.reductions.sweep && options.proofMode != ProofMode::Reduced}),
       states_(kFirstStates) {}
 
 std::optional<Report> FixedCount::advance() {
-  const uint64_t before = search_.images();
-  // A forced proof goes first, so that it is put to the test on programs that fail too.
-  const bool proofFirst = options_.proofMode == ProofMode::ClosureOnly &&
-                          (!effort_ || effort_->prover().failedGenerations() == 0);
-  if (!exhausted_ && !proofFirst) {
-    if (std::optional<Report> verdict = searchOn()) return verdict;
-  }
-  if (seeksClosure(options_.proofMode)) {
-    if (std::optional<Report> verdict = prove(search_.images() - before)) return verdict;
-  }
+  std::optional<Report> verdict = takeTurns();
+  if (verdict) return verdict;
   if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
   return giveUp();
 }
 
-// The round/delay search sets the pace. An image costs the other two more, as they cannot work in batches.
-SearchResult FixedCount::takeTurns() {
-  constexpr uint64_t kRandomShare = 16;
-  constexpr uint64_t kUnboundedShare = 16;
-  if (options_.proofMode == ProofMode::Reduced && options_.reductions.reorder) {
-    if (const SearchResult result = search_.runReduced(Search::kNoLimit); result != SearchResult::Paused)
-      return result;
+// The round/delay search sets the pace.
+std::optional<Report> FixedCount::takeTurns() {
+  const ProofMode mode = options_.proofMode;
+  // A forced proof goes first, so that it is put to the test on programs that fail too.
+  if (exhausted_ ||
+      (mode == ProofMode::ClosureOnly && (!effort_ || effort_->prover().failedGenerations() == 0)))
+    return seeksClosure(mode) ? prove(0) : std::nullopt;
+  if ((mode == ProofMode::Reduced || mode == ProofMode::Sweep) && search_.images() == 0) {
+    if (std::optional<Report> verdict = judge(search_.exhaustAlone(), true); verdict || exhausted_)
+      return verdict;
   }
+
+  // Most programs are settled by the first turn of the searches, and are spared the threads and the census.
+  const bool first = search_.explorer().size() == 0;
   const uint64_t before = search_.images();
-  SearchResult result = search_.widen(states_);
+  if (!first) search_.startExhausting(expectedImages(), likelyFinite());
+  std::optional<Report> verdict = judge(hunt(), false);
   const uint64_t searched = search_.images() - before;
-  if (result == SearchResult::Paused && options_.reductions.random) {
-    randomImages_ += searched / kRandomShare;
-    result = search_.runAtRandom(searched / kRandomShare);
+  if (first && !verdict && !exhausted_) {
+    search_.startExhausting(searched, likelyFinite());
+    verdict = judge(search_.finishExhausting(), true);
   }
-  if (result != SearchResult::Paused || !options_.reductions.reorder) return result;
-  const bool unbounded = !ends_ && effort_ && effort_->prover().seemsUnbounded();
-  return search_.runReduced(unbounded ? searched / kUnboundedShare : searched);
+  if (!verdict && seeksClosure(mode)) verdict = prove(searched);
+  if (!first && !verdict && !exhausted_) verdict = judge(search_.finishExhausting(), true);
+  if (verdict || exhausted_) search_.stopExhausting();
+  // Short turns waste less when another search ends first.
+  states_ += likelyFinite() ? states_ / 4 : states_ * 3 / 4;
+  return verdict;
 }
 
-std::optional<Report> FixedCount::searchOn() {
-  const SearchResult result = takeTurns();
-  if (result == SearchResult::Paused) states_ += states_ * 3 / 4;
+bool FixedCount::likelyFinite() const { return ends_ || !effort_ || !effort_->prover().seemsUnbounded(); }
+
+uint64_t FixedCount::expectedImages() const {
+  const Search& explorer = search_.explorer();
+  return (states_ - std::min(states_, explorer.size())) * explorer.images() / explorer.size();
+}
+
+// The searches that are good at finding bugs.
+SearchResult FixedCount::hunt() {
+  constexpr uint64_t kRandomShare = 16;
+  const uint64_t before = search_.images();
+  const SearchResult result = search_.widen(states_);
+  if (result != SearchResult::Paused || !options_.reductions.random) return result;
+  const uint64_t images = (search_.images() - before) / kRandomShare;
+  randomImages_ += images;
+  return search_.runAtRandom(images);
+}
+
+std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) {
   switch (result) {
     case SearchResult::Violation: {
       Report found = report(Verdict::Violation);
@@ -96,6 +115,10 @@ std::optional<Report> FixedCount::searchOn() {
   if (search_.system().unsupported() || search_.system().sightings().sampledInput) return std::nullopt;
   Report safe = report(Verdict::Safe);
   safe.proof.threads = search_.system().mostThreads() - 1;
+  const Exhaustion* exhaustion = ofExhaustion ? search_.exhaustion() : nullptr;
+  safe.stats.states = exhaustion != nullptr ? exhaustion->size() : search_.explorer().size();
+  safe.proof.reduced = exhaustion != nullptr && exhaustion->isReduced();
+  safe.proof.swept = exhaustion != nullptr && !exhaustion->isReduced();
   return safe;
 }
 
@@ -141,7 +164,7 @@ uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   }
   // The runs end, but their data may have more combinations than any search can store.
   constexpr uint64_t kLongSearch = 1'000'000;
-  if (search_.explorer().size() > kLongSearch && prover.failedGenerations() == 0) return searched;
+  if (search_.mostStates() > kLongSearch && prover.failedGenerations() == 0) return 2 * searched;
   // A step of the search takes less than a unit of the proof's work.
   return searched / 16;
 }
@@ -191,7 +214,9 @@ std::optional<Report> FixedCount::giveUp() {
 
 Report FixedCount::reportAtLimit() const {
   Report unknown = report(Verdict::Unknown);
-  unknown.doubt = doubtAtLimit(budget_.exceeded(), options_);
+  const Budget::Limit limit = budget_.exceeded();
+  unknown.doubt = doubtAtLimit(
+      limit == Budget::Limit::Time && search_.outgrewMemory() ? Budget::Limit::Memory : limit, options_);
   if (const std::optional<Trouble> unsupported = search_.system().unsupported()) {
     unknown.doubt = {unsupported->message,
                      placeOf(program_, unsupported->pc),
@@ -204,12 +229,8 @@ Report FixedCount::reportAtLimit() const {
 
 Report FixedCount::report(Verdict verdict) const {
   Report result{.verdict = verdict, .stats = statisticsOf(search_.explorer())};
-  result.stats.images = search_.images();
-  if (const ReducedSearch* reduced = search_.reduced(); reduced != nullptr && reduced->exhausted()) {
-    result.stats.states = reduced->size();
-    result.stats.images += reduced->images();
-    result.proof.reduced = true;
-  }
+  result.stats.states = search_.mostStates();
+  result.stats.images = search_.allImages();
   if (effort_) result.stats.solverQueries = effort_->prover().statistics().solverQueries;
   return result;
 }

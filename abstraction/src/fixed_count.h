@@ -24,15 +24,20 @@ class FixedCount {
   Report reportAtLimit() const;
 
   uint64_t work() const {
-    return search_.images() + randomImages_ + (effort_ ? effort_->prover().work() : 0);
+    // An image of the exhaustion costs about a quarter.
+    return (3 * search_.images() + search_.allImages()) / 4 + randomImages_ +
+           (effort_ ? effort_->prover().work() : 0);
   }
   const ProgramSearch& search() const { return search_; }
   // Whether the rules' limit on threads may have kept one from being created.
   bool mayExceedThreadLimit() const { return provedByClosure_ || search_.system().metThreadLimit(); }
 
  private:
-  ProgramSearch::Result takeTurns();
-  std::optional<Report> searchOn();
+  std::optional<Report> takeTurns();
+  bool likelyFinite() const;
+  uint64_t expectedImages() const;
+  ProgramSearch::Result hunt();
+  std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
   uint64_t shareOfProof(uint64_t searched) const;
   bool tryInputs(const std::vector<InputValue>& inputs);

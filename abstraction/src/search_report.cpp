@@ -21,6 +21,12 @@ void reportProgress(const Search& search, Budget& budget, const VerifyOptions& o
       {search.rounds(), search.delays(), search.size(), search.images(), budget.memoryBytes()});
 }
 
+void reportProgress(const ProgramSearch& search, Budget& budget, const VerifyOptions& options) {
+  if (!options.onProgress) return;
+  options.onProgress({search.explorer().rounds(), search.explorer().delays(), search.mostStates(),
+                      search.allImages(), budget.memoryBytes()});
+}
+
 Statistics statisticsOf(const Search& search) {
   Statistics stats;
   stats.rounds = search.rounds();

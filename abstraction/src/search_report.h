@@ -4,7 +4,7 @@
 #include "abstraction/report.h"
 #include "abstraction/verify.h"
 #include "interp/budget.h"
-#include "interp/explorer.h"
+#include "interp/program_search.h"
 
 namespace druba {
 
@@ -12,6 +12,7 @@ Budget budgetFor(const VerifyOptions& options);
 
 // For ExplorerOptions::onTick.
 void reportProgress(const Search& search, Budget& budget, const VerifyOptions& options);
+void reportProgress(const ProgramSearch& search, Budget& budget, const VerifyOptions& options);
 
 // All but abstractStates, solverQueries and seconds.
 Statistics statisticsOf(const Search& search);

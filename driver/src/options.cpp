@@ -15,7 +15,7 @@ constexpr unsigned kMostThreads = 1'000'000;
 constexpr unsigned kMostJobs = 1024;
 constexpr double kLongestTimeout = 1e9;
 constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race all";
-constexpr StringRef kReductions = "merge symmetry commute reorder memo random all";
+constexpr StringRef kReductions = "merge symmetry commute reorder memo random sweep all";
 
 template <class Field, class Value>
 Error set(Field& field, Value value) {
@@ -70,6 +70,7 @@ Error dropReductions(Options& options, StringRef list) {
     reductions.reorder &= kept("reorder");
     reductions.memo &= kept("memo");
     reductions.random &= kept("random");
+    reductions.sweep &= kept("sweep");
   }
   return Error::success();
 }
@@ -123,7 +124,7 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setName(o.target, v); }},
 };
 
-constexpr StringRef kProofModes = "auto search closure reduced";
+constexpr StringRef kProofModes = "auto search closure reduced sweep";
 
 constexpr OptionSpec kProofOptions[] = {
     {"pred", "EXPR",
@@ -133,8 +134,7 @@ constexpr OptionSpec kProofOptions[] = {
      [](Options& o, StringRef) { return set(o.verify.mine, false); }},
     {"assume-no-overflow", "", "Let a proof assume that hidden counters do not wrap",
      [](Options& o, StringRef) { return set(o.verify.assumeNoOverflow, true); }},
-    {"proof", "MODE",
-     "Prove by exhaustive search, by closure, by the reduced search, or by any (default auto)",
+    {"proof", "MODE", "Prove in one way only (default auto)",
      [](Options& o, StringRef v) { return setChoice(o.verify.proofMode, v, kProofModes); }, kProofModes},
     {"stack-top", "K", "How many frames of each stack the abstraction keeps",
      [](Options& o, StringRef v) { return setNumber(o.verify.stackTop, v, 1, kMostThreads); }},

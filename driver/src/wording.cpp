@@ -52,6 +52,7 @@ std::string method(const Report& report) {
     std::string text = counted(stats.states, "state");
     if (stats.abstractStates > 0) text += " (" + counted(stats.abstractStates, "abstract state") + ")";
     if (proof.reduced) return text + ", exhausted with commuting steps in one order";
+    if (proof.swept) return text + ", exhausted breadth first";
     return text + ", exhausted at " + bounds(stats);
   }
   std::string text = counted(stats.abstractStates, "abstract state") + ", closed at " + bounds(stats);

@@ -34,19 +34,19 @@ TEST(InternTable, HostThreadsAgreeOnIdsWhileItGrows) {
   constexpr uint32_t kCount = 30'000;
   InternTable table;
   const std::span<const uint32_t> first = table[table.intern(Words{7})];
-  std::vector<Words> ids(3);
+  std::vector<Words> ids(4);
   {
     std::vector<std::jthread> threads;
     for (Words& mine : ids) {
-      threads.emplace_back([&] {
+      threads.emplace_back([&, lane = static_cast<Lane>(threads.size() / 2)] {
         for (uint32_t value = 0; value < kCount; ++value) {
-          mine.push_back(table.intern(Words(2 + value % 5, value)));
+          mine.push_back(table.intern(Words(2 + value % 5, value), lane));
           ASSERT_EQ(table[mine.back()].back(), value);
         }
       });
     }
   }
-  EXPECT_TRUE(ids[0] == ids[1] && ids[0] == ids[2]);
+  EXPECT_TRUE(std::ranges::count(ids, ids[0]) == 4);
   EXPECT_EQ(table.size(), kCount + 1);
   EXPECT_EQ(first.data(), table[1].data());
 }

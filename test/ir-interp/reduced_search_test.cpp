@@ -160,6 +160,8 @@ TEST(ReducedSearch, KeepsEveryEndingAndEveryVerdictOfTheFullSearch) {
     ASSERT_EQ(finishReduced(search), expected) << seed;
     ProgramSearch merged(program, rules, {}, budget, {});
     ASSERT_EQ(merged.widen(Search::kNoLimit), expected) << seed;
+    ProgramSearch swept(program, rules, {}, budget, {.explorer = {.jobs = 1 + seed % 3}, .reduced = false});
+    ASSERT_EQ(swept.exhaustAlone(), expected) << seed;
     // An anonymous join can go on where a named one waits for ever.
     const Naming naming = full.rules().naming;
     if (expected != Result::Exhausted || search.rules().naming != naming || merged.rules().naming != naming)

@@ -29,6 +29,7 @@ struct Proof {
   Method method = Method::Exhaustive;
   bool exact = true;     // Every state of the closed set stands for one that the search reached.
   bool reduced = false;  // The exhaustive search went by persistent sets, not by rounds and delays.
+  bool swept = false;    // It went breadth first.
   std::optional<uint32_t> threads;  // The most at one time, beside `main`; none for any number.
   std::vector<ViolationKind> checks;
   std::vector<BoundedCheck> boundedChecks;

@@ -21,6 +21,7 @@ struct Reductions {
   bool reorder = true;   // A share of the time goes to a search that takes commuting steps in one order.
   bool memo = true;      // A step's effect is remembered.
   bool random = true;    // A share of the time goes to a seeded random search.
+  bool sweep = true;     // A share of the time goes to a breadth-first search, which is faster.
 };
 
 enum class ProofMode : uint8_t {
@@ -28,6 +29,7 @@ enum class ProofMode : uint8_t {
   SearchOnly,   // Never hide anything.
   ClosureOnly,  // Hide every cell that changes and prove by closure, even if the search could finish.
   Reduced,      // As SearchOnly, but by persistent sets alone wherever they apply.
+  Sweep,        // As SearchOnly, but by the breadth-first search alone.
 };
 constexpr bool seeksClosure(ProofMode mode) {
   return mode == ProofMode::Automatic || mode == ProofMode::ClosureOnly;

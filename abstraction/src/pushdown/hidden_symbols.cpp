@@ -53,7 +53,7 @@ class HiddenSymbols::Automaton {
       for (const PushdownRule* rule : system.rules(threadClass, shared, edge.first))
         apply(*rule, edge.second);
       if (const auto found = changes.find(shared); found != changes.end()) {
-        for (const auto [next, maker] : found->second) {
+        for (const auto& [next, maker] : found->second) {
           if (maker != threadClass) addTop(next, edge);
         }
       }

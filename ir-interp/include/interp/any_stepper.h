@@ -13,10 +13,12 @@ class alignas(64) AnyStepper {
  public:
   virtual ~AnyStepper() = default;
   virtual void image(StateView state, ThreadId thread, Image& image) = 0;
+  // The successors under every thread.
+  virtual void allImages(StateView state, Image& image) = 0;
   virtual bool fails(StateView state) = 0;
 };
 
-// Any TransitionSystem, by reference. Both functions are called on the host thread that runs the search.
+// Any TransitionSystem, by reference. One host thread at a time calls these.
 struct AnySystem {
   template <TransitionSystem S>
   static AnySystem of(S& system) {
@@ -25,6 +27,14 @@ struct AnySystem {
       explicit Adapter(S& owner) : stepper_(owner.stepper()) {}
       void image(StateView state, ThreadId thread, Image& image) override {
         stepper_.image(state, thread, image);
+      }
+      void allImages(StateView state, Image& image) override {
+        if constexpr (requires { stepper_.allImages(state, image); }) {
+          stepper_.allImages(state, image);
+        } else {
+          for (uint32_t slot = 0; slot < threadCount(state); ++slot)
+            stepper_.image(state, ThreadId{slot}, image);
+        }
       }
       bool fails(StateView state) override { return stepper_.fails(state); }
 

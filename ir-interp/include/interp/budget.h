@@ -16,6 +16,13 @@ class Budget {
          const std::atomic<bool>* interrupted)
       : deadline_(deadline), maxMemoryBytes_(maxMemoryBytes), interrupted_(interrupted) {}
 
+  // One with this share of the memory, which can be spent while this one is not.
+  Budget part(double memoryShare) const {
+    return {deadline_, static_cast<uint64_t>(static_cast<double>(maxMemoryBytes_) * memoryShare),
+            interrupted_};
+  }
+  void cancel() { pass(Limit::Interrupt); }
+
   // Costs one reading of the clock; memory is sampled every few milliseconds.
   Limit exceeded();
   // To be asked before a large allocation. If it would not fit, the memory limit counts as passed.

@@ -65,6 +65,9 @@ class Search {
   Stop searchWithin(std::optional<uint32_t> rounds, std::optional<uint32_t> delays,
                     uint64_t stateLimit = kNoLimit);
 
+  // While other work keeps the other cores busy, the search runs on one. Its order stays the same.
+  void leaveCores(bool leave);
+
   // Ids are dense, in order of discovery.
   uint64_t size() const;
   void state(StateId id, StateWords& out) const;

@@ -2,12 +2,13 @@
 
 #include <llvm/ADT/STLFunctionalExtras.h>
 
+#include <algorithm>
 #include <memory>
 
+#include "interp/exhaustion.h"
 #include "interp/explorer.h"
 #include "interp/program_system.h"
 #include "interp/random_search.h"
-#include "interp/reduced_search.h"
 
 namespace druba {
 
@@ -19,6 +20,8 @@ class ProgramSearch {
     ExplorerOptions explorer;
     bool memo = true;
     uint64_t seed = 1;
+    bool reduced = true;  // These two are for exhaustion().
+    bool sweep = true;
   };
   enum class Result : uint8_t {
     Plateau,
@@ -37,10 +40,17 @@ class ProgramSearch {
   // Goes on through restarts until about `states` are stored.
   Result widen(uint64_t states);
   Result runAtRandom(uint64_t images);
-  // Gives a turn to the search by persistent sets: about `images`, scaled by how much it leaves out.
-  // Exhausted then proves that no run fails, with no input sampled and nothing unsupported, though explorer()
-  // has not all states.
+  // The search by persistent sets alone, on system(), for about this many images. Paused for good if it could
+  // prove nothing. Exhausted proves that no run fails, though explorer() has not all states.
   Result runReduced(uint64_t images);
+  // A turn of exhaustion(), to match this many images of the explorer. All else may be called between the two
+  // halves, and goes on beside it. After Exhausted, system() knows all that any run meets, but has not the
+  // states.
+  void startExhausting(uint64_t images, bool likelyFinite);
+  Result finishExhausting();
+  void stopExhausting();
+  // Goes on through restarts with nothing else beside it. Paused if it cannot come to an end.
+  Result exhaustAlone();
 
   // Each of these restarts the search.
   void learn(const Lesson& lesson);
@@ -54,15 +64,24 @@ class ProgramSearch {
   const Search& explorer() const { return *explorer_; }
   // Null unless runReduced() is under way or has finished.
   const ReducedSearch* reduced() const { return reduced_.get(); }
+  // Null before its first turn, and once its states have proved too many for the memory.
+  const Exhaustion* exhaustion() const { return exhaustion_.get(); }
+  bool outgrewMemory() const { return outgrewMemory_; }
   // Counted across restarts.
   uint64_t images() const { return earlierImages_ + explorer_->images(); }
+  // These two cover exhaustion() too, and may be asked during its turn.
+  uint64_t allImages() const {
+    return images() + earlierExhausting_ + (exhaustion_ ? exhaustion_->images() : 0);
+  }
+  uint64_t mostStates() const {
+    return std::max({explorer_->size(), droppedStates_, exhaustion_ ? exhaustion_->size() : 0});
+  }
   const Violation& violation() const { return violation_; }
 
  private:
   void restart();
-  Result resultOf(Stop stop, llvm::function_ref<FailingRun()> failure);
-  bool exhaustionProves() const;
-  Result diagnose(const FailingRun& run);
+  Result resultOf(Stop stop, ProgramSystem& system, llvm::function_ref<FailingRun()> failure);
+  Result diagnose(ProgramSystem& system, const FailingRun& run);
 
   const Program& program_;
   Rules rules_;
@@ -74,7 +93,12 @@ class ProgramSearch {
   std::unique_ptr<Explorer<ProgramSystem>> explorer_;
   std::unique_ptr<RandomSearch<ProgramSystem>> random_;
   std::unique_ptr<ReducedSearch> reduced_;
+  std::unique_ptr<Exhaustion> exhaustion_;
+  Ticker ticker_;
+  bool outgrewMemory_ = false;
   uint64_t earlierImages_ = 0;
+  uint64_t earlierExhausting_ = 0;
+  uint64_t droppedStates_ = 0;
   bool lastResort_ = false;
   Violation violation_;
 };

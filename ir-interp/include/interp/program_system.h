@@ -33,7 +33,7 @@ std::optional<Conflict> findConflict(const StateParts& parts, const ThreadCodec&
 // Runs steps on the machine, every way that they can go.
 class StepRunner {
  public:
-  explicit StepRunner(ProgramSystem& system);
+  explicit StepRunner(ProgramSystem& system, Lane lane = {});
   StepRunner(const StepRunner&) = delete;
   StepRunner& operator=(const StepRunner&) = delete;
 
@@ -70,6 +70,7 @@ class ProgramStepper {
   ~ProgramStepper();
 
   void image(StateView state, ThreadId thread, Image& image);
+  void allImages(StateView state, Image& image);
   bool fails(StateView state);
 
  private:
@@ -103,6 +104,8 @@ class ProgramSystem {
   const Sightings& sightings() const { return sightings_; }
   bool metThreadLimit() const { return metThreadLimit_; }
   uint32_t mostThreads() const { return mostThreads_; }
+  // Makes these four cover the steps of another system of the same program. No step of either may be running.
+  void addSightingsOf(const ProgramSystem& other);
 
  private:
   friend class StepRunner;
@@ -117,6 +120,7 @@ class ProgramSystem {
   const bool memo_;
   StateParts parts_;
 
+  std::atomic<uint8_t> steppers_ = 0;
   std::atomic<bool> hasTwins_ = false;
   std::atomic<bool> metThreadLimit_ = false;
   std::atomic<uint32_t> mostThreads_ = 1;

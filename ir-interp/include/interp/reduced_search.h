@@ -18,8 +18,11 @@ class ReducedSearch {
   ReducedSearch& operator=(const ReducedSearch&) = delete;
 
   // Goes on for about this many images. Gives Paused, or for good Exhausted, Failure or OutOfBudget.
+  // It pauses early if it could prove nothing.
   Stop run(uint64_t images);
   bool exhausted() const;
+  // Whether Exhausted would be a proof. It is none once a step was sampled or had no model.
+  bool proves() const;
   // After Stop::Failure.
   FailingRun failure() const;
 

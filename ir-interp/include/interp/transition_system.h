@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "interp/word_buffer.h"
+
 namespace druba {
 
 enum class StateId : uint32_t {};
@@ -27,22 +29,23 @@ class Image {
   }
   // The result is for the caller to edit, until the next call.
   std::span<uint32_t> add(StateView state) {
-    words_.insert(words_.end(), state.begin(), state.end());
+    const uint32_t start = words_.add(state);
     ends_.push_back(static_cast<uint32_t>(words_.size()));
-    return std::span(words_).last(state.size());
+    return {words_.at(start), state.size()};
   }
   // The search must stop at this step. The system knows why.
   void fail() { failed_ = true; }
 
   bool failed() const { return failed_; }
   size_t size() const { return ends_.size(); }
+  size_t words() const { return words_.size(); }
   StateView operator[](size_t index) const {
     const uint32_t start = index == 0 ? 0 : ends_[index - 1];
-    return StateView(words_).subspan(start, ends_[index] - start);
+    return {words_.at(start), ends_[index] - start};
   }
 
  private:
-  std::vector<uint32_t> words_;
+  WordBuffer words_;
   std::vector<uint32_t> ends_;
   bool failed_ = false;
 };
@@ -50,7 +53,7 @@ class Image {
 // Computes steps. One host thread uses a stepper at a time; steppers of one system may run side by side.
 template <class S>
 concept Stepper = requires(S stepper, StateView state, ThreadId thread, Image& image) {
-  stepper.image(state, thread, image);             // `image` is empty on entry.
+  stepper.image(state, thread, image);             // Adds to `image`.
   { stepper.fails(state) } -> std::same_as<bool>;  // Asked once of each state.
 };
 

@@ -187,7 +187,7 @@ Memory::Content Memory::leafContent(Root leaf) const {
 Memory::Root Memory::internLeaf(const Content& content) {
   const auto words = std::bit_cast<std::array<uint32_t, 2 + 2 * kChunkWords>>(content);
   const bool defined = content.undefined == decltype(content.undefined){};
-  return nodes_.intern(std::span(words).first(defined ? 2 + kChunkWords : words.size())) << 1U | 1U;
+  return nodes_.intern(std::span(words).first(defined ? 2 + kChunkWords : words.size()), lane_) << 1U | 1U;
 }
 
 Memory::Root Memory::leafAt(Root root, uint64_t key) const {
@@ -232,7 +232,7 @@ Memory::Root Memory::assign(Root node, uint64_t key, Root leaf, unsigned shift) 
     words[0] |= bit;
   }
   if (size == 2 && isLeaf(words[1])) return words[1];
-  return nodes_.intern(std::span(words).first(size)) << 1U;
+  return nodes_.intern(std::span(words).first(size), lane_) << 1U;
 }
 
 void Memory::forEachUsedKey(llvm::function_ref<void(uint64_t)> visit) const {

@@ -96,7 +96,7 @@ uint32_t ThreadCodec::packValues(const ThreadShape& thread) {
     if (wide) putWide(value.undefined);
   }
 
-  const uint32_t id = threads_.intern({words_.data(), next});
+  const uint32_t id = threads_.intern({words_.data(), next}, lane_);
   if (id >> (32 - kThreadFlagBits) != 0) throw std::bad_alloc();
   return id << kThreadFlagBits | flagsOf(thread);
 }

@@ -2,31 +2,12 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "interp/any_stepper.h"
 #include "search/frontier.h"
 
 namespace druba {
-
-// Sequences of words end to end. This is the search's innermost copy, so it does less than a vector's insert.
-class WordBuffer {
- public:
-  void clear() { size_ = 0; }
-  size_t size() const { return size_; }
-  const uint32_t* at(size_t offset) const { return words_.data() + offset; }
-  // Returns where the copy starts.
-  uint32_t add(std::span<const uint32_t> words) {
-    if (size_ + words.size() > words_.size()) words_.resize(2 * (size_ + words.size()));
-    std::memcpy(words_.data() + size_, words.data(), words.size_bytes());
-    return static_cast<uint32_t>(std::exchange(size_, size_ + words.size()));
-  }
-
- private:
-  std::vector<uint32_t> words_;
-  size_t size_ = 0;
-};
 
 // Some turns to take and some new states to check, with copies of the states. It shares nothing with the
 // store, so any host thread can run it.

@@ -139,6 +139,8 @@ std::optional<Stop> Search::shareWork(uint32_t rounds, uint32_t delays, uint64_t
 
 void Search::recordPoint() { parts_->path.add({rounds(), delays(), size(), parts_->abstractStates}); }
 
+void Search::leaveCores(bool leave) { parts_->scheduler.leaveCores(leave); }
+
 uint64_t Search::size() const { return parts_->scheduler.store().size(); }
 
 void Search::state(StateId id, StateWords& out) const { parts_->scheduler.store().copy(id, out); }

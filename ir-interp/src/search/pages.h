@@ -20,6 +20,7 @@ class Pages {
   T* as() const {
     return static_cast<T*>(start_);
   }
+  size_t size() const { return bytes_; }
   // The content may move.
   void reserve(size_t bytes) {
     if (bytes > bytes_) grow(bytes);

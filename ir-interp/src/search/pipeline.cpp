@@ -33,7 +33,8 @@ Pipeline::~Pipeline() {
 
 void Pipeline::push() {
   offered_.store(++pushed_, std::memory_order_release);
-  if (pushed_ == kBatchesBeforeWorkers) startWorkers();
+  if (resting_) return;
+  if (pushed_ >= kBatchesBeforeWorkers && workers_.size() + 1 < jobs_) startWorkers();
   // A missed wake-up is harmless: the owner runs what nobody else does, and the next push tries again.
   if (sleepers_.load(std::memory_order_relaxed) != 0 &&
       pushed_ - claimed_.load(std::memory_order_relaxed) >= kBacklogToWake) {

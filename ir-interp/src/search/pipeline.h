@@ -34,6 +34,8 @@ class Pipeline {
   Batch& pop();
   // Drops all batches. No stepper is running when it returns.
   void cancel();
+  // While they rest, the owner runs the batches.
+  void restWorkers(bool rest) { resting_ = rest; }
   // For a batch that is not in the queue.
   void runHere(Batch& batch) { batch.run(*stepper_, image_); }
 
@@ -58,6 +60,7 @@ class Pipeline {
   Image image_;
   uint64_t pushed_ = 0;
   uint64_t popped_ = 0;
+  bool resting_ = false;
   std::vector<std::thread> workers_;
 
   alignas(64) std::atomic<uint64_t> offered_ = 0;

@@ -1,8 +1,5 @@
 #include "interp/program_search.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "interp/replay.h"
 #include "search/diagnosis.h"
 
@@ -14,15 +11,17 @@ ProgramSearch::ProgramSearch(const Program& program, Rules rules, InputSamples s
       rules_(std::move(rules)),
       samples_(std::move(samples)),
       budget_(budget),
-      settings_(std::move(settings)) {
+      settings_(std::move(settings)),
+      ticker_(settings_.explorer.onTick) {
   restart();
 }
 
 ProgramSearch::Result ProgramSearch::run(llvm::function_ref<Stop(Search&)> search) {
-  return resultOf(search(*explorer_), [&] { return explorer_->failure(); });
+  return resultOf(search(*explorer_), *system_, [&] { return explorer_->failure(); });
 }
 
-ProgramSearch::Result ProgramSearch::resultOf(Stop stop, llvm::function_ref<FailingRun()> failure) {
+ProgramSearch::Result ProgramSearch::resultOf(Stop stop, ProgramSystem& system,
+                                              llvm::function_ref<FailingRun()> failure) {
   switch (stop) {
     case Stop::Plateau: return Result::Plateau;
     case Stop::Exhausted: return Result::Exhausted;
@@ -31,7 +30,7 @@ ProgramSearch::Result ProgramSearch::resultOf(Stop stop, llvm::function_ref<Fail
     case Stop::BoundsReached: return Result::BoundsReached;
     case Stop::Failure: break;
   }
-  return diagnose(failure());
+  return diagnose(system, failure());
 }
 
 ProgramSearch::Result ProgramSearch::widen(uint64_t states) {
@@ -45,31 +44,58 @@ ProgramSearch::Result ProgramSearch::widen(uint64_t states) {
 ProgramSearch::Result ProgramSearch::runAtRandom(uint64_t images) {
   if (!random_) random_ = std::make_unique<RandomSearch<ProgramSystem>>(*system_, budget_, settings_.seed);
   const std::optional<FailingRun> failure = random_->run(images);
-  return failure ? diagnose(*failure) : Result::Paused;
+  return failure ? diagnose(*system_, *failure) : Result::Paused;
 }
 
 ProgramSearch::Result ProgramSearch::runReduced(uint64_t images) {
-  // Below this yield, the states that are left out on one path are mostly reached on another.
-  constexpr double kFairYield = 0.15;
-  constexpr double kMostShare = 3;
-  constexpr double kLeastShare = 1.0 / 64;
-  constexpr uint64_t kSlice = 1024;
-  Stop stop = Stop::Paused;
-  for (uint64_t spent = 0; !lastResort_ && exhaustionProves(); spent += kSlice) {
-    if (!reduced_) reduced_ = std::make_unique<ReducedSearch>(*system_, budget_);
-    const double share = std::clamp(std::pow(reduced_->yield() / kFairYield, 3), kLeastShare, kMostShare);
-    if (stop != Stop::Paused || static_cast<double>(spent) >= share * static_cast<double>(images)) {
-      return resultOf(stop, [&] { return reduced_->failure(); });
-    }
-    stop = reduced_->run(kSlice);
-  }
+  if (!reduced_) reduced_ = std::make_unique<ReducedSearch>(*system_, budget_);
+  const Stop stop = lastResort_ ? Stop::Paused : reduced_->run(images);
+  if (!lastResort_ && reduced_->proves())
+    return resultOf(stop, *system_, [&] { return reduced_->failure(); });
   reduced_.reset();
   return Result::Paused;
 }
 
-bool ProgramSearch::exhaustionProves() const {
-  return rules_.naming != Naming::Open && !rules_.threadLimit && !system_->sightings().sampledInput &&
-         !system_->unsupported();
+void ProgramSearch::startExhausting(uint64_t images, bool likelyFinite) {
+  if (outgrewMemory_ || (!settings_.reduced && !settings_.sweep)) return;
+  if (!exhaustion_) {
+    const bool reduced =
+        settings_.reduced && !lastResort_ && !system_->sightings().sampledInput && !system_->unsupported();
+    exhaustion_ = std::make_unique<Exhaustion>(
+        program_, rules_, samples_, budget_,
+        Exhaustion::Settings{reduced, settings_.sweep, settings_.memo, settings_.explorer.jobs});
+  }
+  explorer_->leaveCores(exhaustion_->start(images, likelyFinite));
+}
+
+ProgramSearch::Result ProgramSearch::finishExhausting() {
+  if (!exhaustion_) return Result::Paused;
+  const Stop stop = exhaustion_->finish(ticker_);
+  explorer_->leaveCores(false);
+  system_->addSightingsOf(exhaustion_->system());
+  if (stop != Stop::OutOfBudget)
+    return resultOf(stop, exhaustion_->system(), [&] { return exhaustion_->failure(); });
+  if (exhaustion_->limit() != Budget::Limit::Memory && budget_.exceeded() != Budget::Limit::None)
+    return Result::OutOfBudget;
+  stopExhausting();
+  outgrewMemory_ = true;
+  return Result::Paused;
+}
+
+void ProgramSearch::stopExhausting() {
+  if (!exhaustion_) return;
+  earlierExhausting_ += exhaustion_->images();
+  droppedStates_ = exhaustion_->size();
+  exhaustion_.reset();
+  explorer_->leaveCores(false);
+}
+
+ProgramSearch::Result ProgramSearch::exhaustAlone() {
+  constexpr uint64_t kTurn = uint64_t{1} << 40U;
+  for (;;) {
+    startExhausting(kTurn, true);
+    if (const Result result = finishExhausting(); result != Result::Restarted) return result;
+  }
 }
 
 void ProgramSearch::learn(const Lesson& lesson) {
@@ -91,19 +117,22 @@ void ProgramSearch::restart() {
   if (explorer_) earlierImages_ = images();
   random_.reset();
   reduced_.reset();
+  stopExhausting();
+  outgrewMemory_ = false;
+  droppedStates_ = 0;
   explorer_.reset();
   system_ = std::make_unique<ProgramSystem>(program_, rules_, samples_, settings_.memo);
   explorer_ = std::make_unique<Explorer<ProgramSystem>>(*system_, budget_, settings_.explorer);
 }
 
-ProgramSearch::Result ProgramSearch::diagnose(const FailingRun& run) {
-  if (const std::optional<Lesson> lesson = lessonOf(*system_, run)) {
+ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const FailingRun& run) {
+  if (const std::optional<Lesson> lesson = lessonOf(system, run)) {
     learn(*lesson);
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
   const Schedule schedule =
-      tidied(program_, scheduleOf(program_, stridesOf(*system_, run), rules_.checks), rules_.checks);
+      tidied(program_, scheduleOf(program_, stridesOf(system, run), rules_.checks), rules_.checks);
   if (Replayed replayed = replaySchedule(program_, schedule, rules_.checks); replayed.violation) {
     violation_ = std::move(*replayed.violation);
     return Result::Violation;

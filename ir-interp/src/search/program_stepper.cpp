@@ -14,9 +14,10 @@ class ProgramStepper::Implementation {
  public:
   Implementation(ProgramSystem& system, StepTrace* trace)
       : system_(system),
-        runner_(system),
+        lane_(Lane{system.steppers_++}),
+        runner_(system, lane_),
         codec_(runner_.codec()),
-        memory_(system.program_, system.parts_.memory),
+        memory_(system.program_, system.parts_.memory, lane_),
         memo_(memory_),
         trace_(trace),
         interchangeable_(system.rules_.naming != Naming::Exact),
@@ -25,30 +26,19 @@ class ProgramStepper::Implementation {
   }
 
   void image(StateView state, uint32_t slot, Image& image) {
-    const uint32_t word = state[slot + 1];
     if (trace_ != nullptr) {
       trace_->heirs.clear();
       traceStep(FootprintId::Empty, false);
     }
-    if (interchangeable_ && slot > 1 && word == state[slot]) return;  // Its twin has the same successors.
-    if (!mayMove(codec_, state, slot)) return;
-    Recent& recent = recentFor(word, state[0]);
-    if (recent.thread == word && recent.shared == state[0]) {
-      traceStep(recent.dependencies, recent.waits);
-      if (recent.move.thread != 0) replay(recent.move, state, slot, image);
-    } else if (const auto entry = memo_.find(word, state[0])) {
-      traceStep(entry->dependencies, entry->wait != nullptr);
-      Move move;
-      for (const StepMemo::Effect& effect : entry->effects) {
-        move = {effect.thread, memo_.apply(effect, state[0]), effect.touched};
-        replay(move, state, slot, image);
-      }
-      if (entry->effects.size() <= 1)
-        recent = {word, state[0], move, entry->dependencies, entry->wait != nullptr};
-    } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
-      if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
-    } else {
-      run(state, slot, image);
+    if (!hasTwinBefore(state, slot) && mayMove(codec_, state, slot)) step(state, slot, image);
+  }
+
+  void allImages(StateView state, Image& image) {
+    uint32_t flags = 0;
+    for (const uint32_t word : state.subspan(1)) flags |= word;
+    for (uint32_t slot = 0; slot < threadCount(state) && !image.failed(); ++slot) {
+      if ((state[slot + 1] & kIdle) != 0 || hasTwinBefore(state, slot)) continue;
+      if ((flags & kExclusive) == 0 || mayMove(codec_, state, slot)) step(state, slot, image);
     }
   }
 
@@ -82,6 +72,33 @@ class ProgramStepper::Implementation {
     FootprintId dependencies = FootprintId::Empty;
     bool waits = false;
   };
+
+  // That one has the same successors.
+  bool hasTwinBefore(StateView state, uint32_t slot) const {
+    return interchangeable_ && slot > 1 && state[slot + 1] == state[slot];
+  }
+
+  void step(StateView state, uint32_t slot, Image& image) {
+    const uint32_t word = state[slot + 1];
+    Recent& recent = recentFor(word, state[0]);
+    if (recent.thread == word && recent.shared == state[0]) {
+      traceStep(recent.dependencies, recent.waits);
+      if (recent.move.thread != 0) replay(recent.move, state, slot, image);
+    } else if (const auto entry = memo_.find(word, state[0])) {
+      traceStep(entry->dependencies, entry->wait != nullptr);
+      Move move;
+      for (const StepMemo::Effect& effect : entry->effects) {
+        move = {effect.thread, memo_.apply(effect, state[0]), effect.touched};
+        replay(move, state, slot, image);
+      }
+      if (entry->effects.size() <= 1)
+        recent = {word, state[0], move, entry->dependencies, entry->wait != nullptr};
+    } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
+      if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
+    } else {
+      run(state, slot, image);
+    }
+  }
 
   Recent& recentFor(uint32_t thread, Memory::Root shared) const {
     return recent_.as<Recent>()[indexOf(uint64_t{thread} << 32U | shared, kRecentBits)];
@@ -214,6 +231,7 @@ class ProgramStepper::Implementation {
   static constexpr unsigned kRecentBits = 14;
 
   ProgramSystem& system_;
+  Lane lane_;
   StepRunner runner_;
   const ThreadCodec& codec_;
   Memory memory_;
@@ -237,6 +255,8 @@ ProgramStepper::~ProgramStepper() = default;
 void ProgramStepper::image(StateView state, ThreadId thread, Image& image) {
   implementation_->image(state, static_cast<uint32_t>(thread), image);
 }
+
+void ProgramStepper::allImages(StateView state, Image& image) { implementation_->allImages(state, image); }
 
 bool ProgramStepper::fails(StateView state) { return implementation_->fails(state); }
 

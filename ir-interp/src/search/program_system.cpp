@@ -20,10 +20,10 @@ std::optional<Conflict> findConflict(const StateParts& parts, const ThreadCodec&
   return found;
 }
 
-StepRunner::StepRunner(ProgramSystem& system)
+StepRunner::StepRunner(ProgramSystem& system, Lane lane)
     : codec_(system.program_, system.parts_.threads),
       domain_(system.samples_, system.sightings_),
-      machine_(system.program_, system.rules_, system.parts_, domain_) {}
+      machine_(system.program_, system.rules_, system.parts_, domain_, lane) {}
 
 void StepRunner::forEachWay(StateView state, uint32_t slot,
                             llvm::function_ref<bool(const Outcome&, StateView)> visit) {
@@ -82,6 +82,19 @@ void ProgramSystem::canonicalise(const ThreadCodec& codec, std::span<uint32_t> s
 std::optional<Trouble> ProgramSystem::unsupported() const {
   const std::scoped_lock lock(mutex_);
   return unsupported_;
+}
+
+void ProgramSystem::addSightingsOf(const ProgramSystem& other) {
+  const auto add = [](std::atomic<bool>& flag, bool seen) {
+    if (seen) flag = true;
+  };
+  if (other.unsupported_) noteUnsupported(*other.unsupported_);
+  add(sightings_.sampledInput, other.sightings_.sampledInput);
+  add(sightings_.sampledSmallInput, other.sightings_.sampledSmallInput);
+  for (size_t pc = 0; pc < sightings_.wrapped.size(); ++pc)
+    add(sightings_.wrapped[pc], other.sightings_.wrapped[pc]);
+  add(metThreadLimit_, other.metThreadLimit_);
+  mostThreads_ = std::max(mostThreads(), other.mostThreads());
 }
 
 void ProgramSystem::noteUnsupported(const Trouble& trouble) {

@@ -18,7 +18,9 @@ class ReducedSearch::Walk {
     constexpr uint64_t kStatesPerPoll = 64;
     try {
       for (const uint64_t start = sets_.images(); stop_ == Stop::Paused && sets_.images() - start < images;) {
-        if (++moves_ % kStatesPerPoll == 0 && budget_.exceeded() != Budget::Limit::None) {
+        const bool polls = ++moves_ % kStatesPerPoll == 0;
+        if (polls && !proves()) break;
+        if (polls && budget_.exceeded() != Budget::Limit::None) {
           stop_ = Stop::OutOfBudget;
         } else if (passIsOver()) {
           startPass();
@@ -35,6 +37,10 @@ class ReducedSearch::Walk {
     return stop_;
   }
 
+  bool proves() const {
+    return system_.rules().naming != Naming::Open && !system_.rules().threadLimit &&
+           !system_.sightings().sampledInput && !system_.unsupported();
+  }
   Stop stop() const { return stop_; }
   FailingRun failure() const { return store_->runTo(stack_.back().state, failedInStep_); }
   const StateStore& store() const { return *store_; }
@@ -151,6 +157,8 @@ ReducedSearch::~ReducedSearch() = default;
 Stop ReducedSearch::run(uint64_t images) { return walk_->run(images); }
 
 bool ReducedSearch::exhausted() const { return walk_->stop() == Stop::Exhausted; }
+
+bool ReducedSearch::proves() const { return walk_->proves(); }
 
 FailingRun ReducedSearch::failure() const { return walk_->failure(); }
 

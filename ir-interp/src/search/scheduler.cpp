@@ -14,7 +14,6 @@ constexpr uint64_t kBatchTurns = 64;
 constexpr uint64_t kImagesPerBatchTurn = 512;
 constexpr uint64_t kImagesPerBatchUnderWay = 16384;
 constexpr uint64_t kWorkPerPoll = 128;
-constexpr std::chrono::milliseconds kTickPeriod{200};
 
 // The turn of a later thread. One past the last is the first of the next round.
 Turn moveTo(Turn turn, uint32_t thread, uint32_t threads) {
@@ -41,7 +40,7 @@ Scheduler::Scheduler(AnySystem system, Budget& budget, ExplorerOptions options)
       budget_(budget),
       options_(std::move(options)),
       visits_(options_.exactBounds ? std::make_unique<Visits>() : nullptr),
-      nextTick_(std::chrono::steady_clock::now() + kTickPeriod),
+      ticker_(options_.onTick),
       pipeline_(system_, options_.jobs) {
   levels_.push_back(std::make_unique<Level>());
 }
@@ -207,11 +206,7 @@ void Scheduler::poll(uint64_t work) {
   }
   workBeforePoll_ = kWorkPerPoll;
   outOfBudget_ = budget_.exceeded() != Budget::Limit::None;
-  if (!options_.onTick) return;
-  if (const auto now = std::chrono::steady_clock::now(); now >= nextTick_) {
-    nextTick_ = now + kTickPeriod;
-    options_.onTick();
-  }
+  ticker_.poll();
 }
 
 }  // namespace druba

@@ -1,13 +1,13 @@
 // The round-robin scheduler with delays, applied to a whole frontier.
 #pragma once
 
-#include <chrono>
 #include <deque>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "interp/explorer.h"
+#include "interp/ticker.h"
 #include "search/frontier.h"
 #include "search/pipeline.h"
 #include "search/state_store.h"
@@ -32,6 +32,8 @@ class Scheduler {
 
   // Returns nothing if the search can go on. Either way, every stored state was checked unless it cannot.
   std::optional<Stop> run(const Assignment& assignment);
+
+  void leaveCores(bool leave) { pipeline_.restWorkers(leave); }
 
   const StateStore& store() const { return store_; }
   // For good. Turns were then dropped half-way, so the bits for "expanded" no longer hold.
@@ -73,7 +75,7 @@ class Scheduler {
   bool outOfBudget_ = false;
   uint64_t images_ = 0;
   uint64_t workBeforePoll_ = 0;
-  std::chrono::steady_clock::time_point nextTick_;
+  Ticker ticker_;
   uint32_t mostThreads_ = 0;
   uint32_t mostRounds_ = 0;
   uint32_t mostDelays_ = 0;

@@ -7,12 +7,9 @@
 
 #include "interp/budget.h"
 #include "interp/transition_system.h"
-#include "search/pages.h"
+#include "search/state_index.h"
 
 namespace druba {
-
-// Where a state is in the store. Unlike an id, it leads to the state in one memory access.
-enum class StateRef : uint32_t { None };
 
 // A state with a bit per thread for "expanded". The layout is the number of threads in the low bits of the
 // first word, then the bits, then from the next whole word on the state.
@@ -45,15 +42,10 @@ class StateRecord {
   const uint32_t* start_;
 };
 
-// Holds each state once, as its parent followed by its record, and finds it by an open-addressed table.
+// Holds each state once, as its parent followed by its record.
 // For one host thread. A record is valid until the next call of reserve().
 class StateStore {
  public:
-  struct Insertion {
-    StateRef ref;
-    bool isNew;
-  };
-
   uint32_t size() const { return size_; }
   // How many pairs of a state and a thread are not expanded.
   uint64_t unexpanded() const { return unexpanded_; }
@@ -70,12 +62,9 @@ class StateStore {
   bool reserve(size_t states, size_t words, Budget& budget);
 
   Insertion insert(StateView state, uint32_t hash, StateRef parent) {
-    Slot* slot = home(hash);
-    for (; slot->ref != StateRef::None; slot = after(slot)) {
-      if (slot->hash == hash && equal((*this)[slot->ref].state(), state)) return {slot->ref, false};
-    }
-    *slot = {hash, append(state, parent)};
-    return {slot->ref, true};
+    return index_.insert(
+        hash, [&](StateRef ref) { return equalWords((*this)[ref].state(), state); },
+        [&] { return append(state, parent); });
   }
 
   // Says whether that changed the bit.
@@ -87,47 +76,21 @@ class StateStore {
     return true;
   }
 
-  // An insertion misses the cache twice. Doing each of these for a batch first lets the misses overlap.
-  void prefetchSlot(uint32_t hash) const { __builtin_prefetch(home(hash)); }
-  void prefetchMatch(uint32_t hash) const {
-    for (const Slot* slot = home(hash); slot->ref != StateRef::None; slot = after(slot)) {
-      if (slot->hash == hash) return prefetch(slot->ref);
-    }
-  }
+  // See StateIndex.
+  void prefetchSlot(uint32_t hash) const { index_.prefetch(hash); }
+  void prefetchMatch(uint32_t hash) const { prefetch(index_.likelyMatch(hash)); }
   void prefetch(StateRef ref) const {
     __builtin_prefetch(at(ref));
     __builtin_prefetch(at(ref) + 7);
   }
 
  private:
-  struct Slot {
-    uint32_t hash;
-    StateRef ref;
-  };
-  static constexpr size_t kFirstSlots = 512;
-
-  // States are too short for a call of memcmp to pay.
-  static bool equal(StateView left, StateView right) {
-    if (left.size() != right.size()) return false;
-    for (size_t index = 0; index < left.size(); ++index) {
-      if (left[index] != right[index]) return false;
-    }
-    return true;
-  }
   uint32_t* at(StateRef ref) const { return words_.as<uint32_t>() + static_cast<uint32_t>(ref); }
-  // Slots are in order of hash, so growing is one pass from front to back through both tables.
-  Slot* home(uint32_t hash) const { return slots_.as<Slot>() + (hash * slotCount_ >> 32U); }
-  Slot* after(const Slot* slot) const {
-    const auto next = static_cast<size_t>(slot - slots_.as<Slot>()) + 1;
-    return slots_.as<Slot>() + (next == slotCount_ ? 0 : next);
-  }
   StateRef append(StateView state, StateRef parent);
-  void rehash(uint64_t slotCount);
 
   Pages words_{1};
   Pages refs_{1};
-  Pages slots_{kFirstSlots * sizeof(Slot)};
-  uint64_t slotCount_ = kFirstSlots;
+  StateIndex index_;
   uint64_t usedWords_ = 0;
   uint64_t unexpanded_ = 0;
   uint32_t size_ = 0;

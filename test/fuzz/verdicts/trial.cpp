@@ -20,15 +20,18 @@ constexpr unsigned kLargestCrowd = 4;
 constexpr std::array kReductions{
     std::pair{"merge", &Reductions::merge},     std::pair{"symmetry", &Reductions::symmetry},
     std::pair{"commute", &Reductions::commute}, std::pair{"memo", &Reductions::memo},
-    std::pair{"random", &Reductions::random},   std::pair{"reorder", &Reductions::reorder}};
+    std::pair{"random", &Reductions::random},   std::pair{"reorder", &Reductions::reorder},
+    std::pair{"sweep", &Reductions::sweep}};
 constexpr unsigned kAllReductions = (1U << kReductions.size()) - 1;
 constexpr unsigned kReorder = 1U << 5U;
+constexpr unsigned kSweep = 1U << 6U;
 
 // By Mode, with the value of -proof.
 constexpr std::array kProofModes{
     std::pair{ProofMode::Automatic, "auto"},      std::pair{ProofMode::SearchOnly, "search"},
-    std::pair{ProofMode::Reduced, "reduced"},     std::pair{ProofMode::ClosureOnly, "closure"},
-    std::pair{ProofMode::ClosureOnly, "closure"}, std::pair{ProofMode::Automatic, "auto"}};
+    std::pair{ProofMode::Reduced, "reduced"},     std::pair{ProofMode::Sweep, "sweep"},
+    std::pair{ProofMode::ClosureOnly, "closure"}, std::pair{ProofMode::ClosureOnly, "closure"},
+    std::pair{ProofMode::Automatic, "auto"}};
 
 // A question that the truth answers.
 struct Question {
@@ -87,10 +90,12 @@ class Trial {
     const std::array searches{Method{}, Method{Mode::Search, alone}, Method{Mode::Search, some, 2}};
     const Method search = searches.at(random_() % searches.size());
     const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kReorder : kAllReductions};
+    const Method sweep{Mode::Sweep, some | kSweep, 1 + some % 2};
     const Method closure{Mode::Closure, random_() % 4 == 0 ? some : kAllReductions};
     for (const Question& question : questionsFor(*truth, withRaces)) {
       ask(question, search);
       ask(question, reduced);
+      ask(question, sweep);
       if (options_.proofSeconds > 0) ask(question, closure);
       if (!truth->cycles && !truth->deadlocks && !truth->faults && !question.race) askPeers(question);
     }

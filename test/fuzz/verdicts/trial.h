@@ -17,8 +17,8 @@ struct TrialOptions {
   std::string nidhugg;
 };
 
-enum class Mode : uint8_t { Default, Search, Reduced, Closure, AnyCount, Peer };
-constexpr std::array kModeNames{"default", "search", "reduced", "closure", "any count", "peer"};
+enum class Mode : uint8_t { Default, Search, Reduced, Sweep, Closure, AnyCount, Peer };
+constexpr std::array kModeNames{"default", "search", "reduced", "sweep", "closure", "any count", "peer"};
 
 struct Tally {
   struct Runs {

@@ -70,7 +70,7 @@ class Machine {
  public:
   using Value = typename D::Value;
 
-  Machine(const Program& program, const Rules& rules, StateParts& parts, D& domain);
+  Machine(const Program& program, const Rules& rules, StateParts& parts, D& domain, Lane lane = {});
 
   StateWords initial();
   // Fills `next` if the thread moved. The caller sees to it that the thread may move, and checks what the

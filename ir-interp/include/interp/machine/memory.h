@@ -32,7 +32,8 @@ class Memory {
  public:
   using Root = uint32_t;  // Zero is the initial memory.
 
-  Memory(const Program& program, InternTable& nodes) : program_(program), nodes_(nodes) {}
+  Memory(const Program& program, InternTable& nodes, Lane lane = {})
+      : program_(program), nodes_(nodes), lane_(lane) {}
 
   void open(Root root);
   Root commit();
@@ -93,6 +94,7 @@ class Memory {
 
   const Program& program_;
   InternTable& nodes_;
+  Lane lane_;
   Root root_ = 0;
   bool dirty_ = false;
   std::vector<Chunk> chunks_;

@@ -9,16 +9,16 @@
 namespace druba {
 
 template <ValueDomain D>
-Machine<D>::Machine(const Program& program, const Rules& rules, StateParts& parts, D& domain)
+Machine<D>::Machine(const Program& program, const Rules& rules, StateParts& parts, D& domain, Lane lane)
     : program_(program),
       rules_(rules),
       parts_(parts),
       domain_(domain),
       addresses_(program.addresses),
       pointerBits_(program.addresses.pointerBits()),
-      codec_(program, parts.threads),
-      shared_(program, parts.memory),
-      private_(program, parts.memory),
+      codec_(program, parts.threads, lane),
+      shared_(program, parts.memory, lane),
+      private_(program, parts.memory, lane),
       names_(program, parts),
       dependencies_(parts.footprints) {}
 

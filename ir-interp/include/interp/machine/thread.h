@@ -99,7 +99,8 @@ void forEachLiveRegister(const Program& program, const ThreadShape& thread, Visi
 // Packs and unpacks threads. One host thread uses a codec at a time.
 class ThreadCodec {
  public:
-  ThreadCodec(const Program& program, InternTable& threads) : program_(program), threads_(threads) {}
+  ThreadCodec(const Program& program, InternTable& threads, Lane lane = {})
+      : program_(program), threads_(threads), lane_(lane) {}
 
   ThreadHeader header(uint32_t word) const {
     ThreadHeader header;
@@ -142,6 +143,7 @@ class ThreadCodec {
 
   const Program& program_;
   InternTable& threads_;
+  Lane lane_;
   std::vector<Word> values_;
   std::vector<uint32_t> words_;
 };
