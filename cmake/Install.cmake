@@ -17,6 +17,13 @@ add_custom_command(OUTPUT ${manual} ${completion} DEPENDS druba-cc VERBATIM
 add_custom_target(documents ALL DEPENDS ${manual} ${completion})
 
 install(TARGETS druba-cc DESTINATION bin)
+# CMake takes druba-cc for a cross compiler, and looks for these for link-time optimisation. Objects are native.
+foreach(tool ar ranlib)
+  file(CONFIGURE OUTPUT bin/druba-llvm-${tool} CONTENT "#!/bin/sh\nexec ${tool} \"$@\"\n" @ONLY)
+  file(CHMOD ${PROJECT_BINARY_DIR}/bin/druba-llvm-${tool} PERMISSIONS
+       OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/druba-llvm-${tool} DESTINATION bin)
+endforeach()
 install(DIRECTORY ${PROJECT_BINARY_DIR}/include ${share} DESTINATION .)
 install(DIRECTORY docs examples DESTINATION share/doc/druba PATTERN build EXCLUDE)
 install(FILES README.md LICENSE DESTINATION share/doc/druba)

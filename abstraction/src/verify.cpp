@@ -61,6 +61,8 @@ void listChecksAndAssumptions(const Program& program, const VerifyOptions& optio
         std::ranges::find(proof.boundedChecks, kind, &Proof::BoundedCheck::kind) != proof.boundedChecks.end();
     if (options.checks.has(kind) && !bounded) proof.checks.push_back(kind);
   }
+  if (program.skipsAssertions)
+    proof.assumptions.emplace_back("the assertions that NDEBUG removes need no check");
   const bool relaxed = std::ranges::any_of(
       program.code, [](const Instruction& instruction) { return (instruction.flags & kRelaxed) != 0; });
   proof.assumptions.insert(

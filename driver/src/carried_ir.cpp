@@ -2,7 +2,7 @@
 
 #include <llvm/ObjCopy/ConfigManager.h>
 #include <llvm/ObjCopy/ObjCopy.h>
-#include <llvm/Object/ObjectFile.h>
+#include <llvm/Object/ELFObjectFile.h>
 #include <llvm/Support/MemoryBuffer.h>
 
 namespace druba {
@@ -112,9 +112,16 @@ Expected<std::vector<CarriedUnit>> decodeUnits(StringRef section) {
 
 bool canCarryIr(StringRef binary) { return binary.starts_with("\177ELF"); }
 
-// The names that a file imports are in .dynstr, which stripping leaves alone.
+// Stripping leaves the dynamic symbols alone. A sanitizer's runtime defines these names, and imports none.
 bool importsThreadCreation(StringRef binary) {
-  return mentionsThreadCreation(llvm::expectedToStdOptional(sectionOf(binary, ".dynstr")).value_or(""));
+  const auto object = llvm::expectedToStdOptional(open(binary));
+  if (!object) return false;
+  const auto symbols = llvm::cast<llvm::object::ELFObjectFileBase>(**object).getDynamicSymbolIterators();
+  return llvm::any_of(symbols, [](const llvm::object::SymbolRef& symbol) {
+    return llvm::is_contained(kThreadCreators, llvm::expectedToStdOptional(symbol.getName()).value_or("")) &&
+           (llvm::expectedToStdOptional(symbol.getFlags()).value_or(0) &
+            llvm::object::SymbolRef::SF_Undefined) != 0;
+  });
 }
 
 // Bitcode keeps the names of symbols as plain text. A false hit costs only a needless verification.

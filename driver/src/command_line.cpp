@@ -54,6 +54,9 @@ class Parser {
     if ((options.threads || options.anyThreads) && options.entry.empty()) {
       fail("-threads needs -entry=F, the function that the threads run");
     }
+    if (!options.buildTargets.empty() && options.buildDirectory.empty()) {
+      fail("-cmake-target needs -p DIR, the build directory");
+    }
     return std::move(result_);
   }
 

@@ -1,5 +1,6 @@
 #include "compiler_mode.h"
 
+#include <llvm/ADT/StringExtras.h>
 #include <llvm/Support/FileSystem.h>
 #include <llvm/Support/FileUtilities.h>
 #include <llvm/Support/MemoryBuffer.h>
@@ -9,6 +10,7 @@
 #include "carried_ir.h"
 #include "command_line.h"
 #include "files.h"
+#include "link_bindings.h"
 #include "native_compiler.h"
 #include "publisher.h"
 #include "verification.h"
@@ -40,10 +42,8 @@ Expected<std::string> readBinary(const std::string& path) {
 }
 
 // Clang has accepted the file, so a failure here must not stop the build. It is kept for the link to report.
-CarriedUnit unitOf(const Input& input) {
-  CarriedUnit unit{.file = {.path = input.path, .flags = input.flags}};
-  llvm::SmallString<128> directory;
-  if (!fs::current_path(directory)) unit.file.directory = directory.str();
+CarriedUnit unitOf(const Input& input, bool mapsPaths) {
+  CarriedUnit unit{.file = {.path = input.path, .flags = input.flags, .mapsPaths = mapsPaths}};
   if (input.path == "-") {
     unit.failure = "it was read from standard input";
   } else if (input.kind == Input::Kind::Ir) {
@@ -76,11 +76,20 @@ Error amend(const std::string& path, llvm::function_ref<Expected<std::string>(St
   return Error::success();
 }
 
+// The flags and the path may name the build's folder, which a reproducible object must not.
+CarriedUnit storedUnitOf(const Input& input) {
+  CarriedUnit unit = unitOf(input, /*mapsPaths=*/true);
+  unit.file.flags.clear();
+  if (llvm::sys::path::is_absolute(unit.file.path))
+    unit.file.path = llvm::sys::path::filename(unit.file.path).str();
+  return unit;
+}
+
 Error attach(const std::string& path, const std::vector<Input>& sources) {
   if (sources.empty()) return Error::success();
   return amend(path, [&](StringRef binary) {
     std::vector<CarriedUnit> units;
-    llvm::transform(sources, std::back_inserter(units), unitOf);
+    llvm::transform(sources, std::back_inserter(units), storedUnitOf);
     return withUnits(binary, units);
   });
 }
@@ -95,11 +104,12 @@ Error attachToObjects(const Options& options) {
 
 Expected<std::vector<CarriedUnit>> unitsOfProgram(const Options& options, StringRef binary) {
   Expected<std::vector<CarriedUnit>> units = carriedUnits(binary);
-  if (units) llvm::transform(sourcesOf(options), std::back_inserter(*units), unitOf);
+  if (!units) return units;
+  for (const Input& source : sourcesOf(options)) units->push_back(unitOf(source, /*mapsPaths=*/false));
   return units;
 }
 
-Expected<std::vector<InputFile>> filesOf(std::vector<CarriedUnit> units) {
+Expected<std::vector<InputFile>> filesOf(const Options& options, std::vector<CarriedUnit> units) {
   if (units.empty()) return llvm::createStringError("none of the linked code was compiled by druba-cc");
   std::vector<InputFile> files;
   for (CarriedUnit& unit : units) {
@@ -108,13 +118,14 @@ Expected<std::vector<InputFile>> filesOf(std::vector<CarriedUnit> units) {
     }
     files.push_back(std::move(unit.file));
   }
+  if (Error error = bindAsLinked(options, files, sourcesOf(options).size())) return error;
   return files;
 }
 
 // A program that links may still be beyond the front end, as when its `main` is in C++. That leaves it
 // unverified, which is no error unless the user's own options may be the cause.
 Outcome verifyLinked(const Options& options, std::vector<CarriedUnit> units) {
-  Expected<std::vector<InputFile>> files = filesOf(std::move(units));
+  Expected<std::vector<InputFile>> files = filesOf(options, std::move(units));
   if (!files) return Outcome::without(Verdict::Unknown, llvm::toString(files.takeError()));
   Outcome outcome = verifyProgram(options, std::move(*files), std::chrono::steady_clock::now());
   outcome.report.proof.assumptions.emplace_back(kLinkAssumption);
@@ -126,7 +137,11 @@ Outcome verifyLinked(const Options& options, std::vector<CarriedUnit> units) {
 }
 
 // Returns the exit code: zero if the program may be kept.
-int judge(const Options& options, const std::string& path, std::vector<CarriedUnit> units) {
+int judge(Options options, const std::string& path, std::vector<CarriedUnit> units) {
+  OutputPaths& outputs = options.outputs;
+  for (std::string* output :
+       {&outputs.json, &outputs.sarif, &outputs.html, &outputs.certificate, &outputs.trace})
+    *output = llvm::join(llvm::split(*output, "{program}"), llvm::sys::path::filename(path));
   if (Error error = checkOutputs(options)) return refuse(options, std::move(error));
   const Outcome outcome = verifyLinked(options, std::move(units));
   const int code = publish(options, outcome, STDERR_FILENO);
@@ -158,15 +173,51 @@ Expected<int> finishProgram(const Options& options, const std::string& path) {
   return 0;
 }
 
+// A compiler cache tells files apart by their preprocessed text, and a distributing compiler compiles that
+// text.
+Error sealPreprocessed(const Options& options) {
+  const auto anyFlag = [&](auto fits) {
+    return llvm::any_of(options.compilerArguments,
+                        [&](const CompilerArgument& each) { return fits(each.words.front(), each.value); });
+  };
+  const bool printsText = anyFlag([](StringRef flag, StringRef) { return flag == "-E"; }) &&
+                          !anyFlag([](StringRef flag, StringRef value) {
+                            return llvm::is_contained({"-M", "-MM", "-dM", "-###"}, flag) ||
+                                   (flag.starts_with("-D") && value.split('=').first == kCheckingMacro);
+                          });
+  if (!printsText) return Error::success();
+  std::string seals;
+  for (const Input& source : sourcesOf(options)) {
+    // A pipe has been read to its end.
+    if (source.kind == Input::Kind::C && fs::is_regular_file(source.path))
+      seals += sealOfPreprocessing({source.path, source.flags});
+  }
+  if (seals.empty()) return Error::success();
+  const std::string output = outputOf(options, "-");
+  if (output == "-" || isWrittenInPlace(output)) return writeFile(output, seals);
+  llvm::FileRemover remover(output);
+  const auto text = llvm::MemoryBuffer::getFile(output);
+  if (!text) return llvm::createFileError(output, text.getError());
+  if (Error error = writeFile(output, (*text)->getBuffer().str() + seals)) return error;
+  remover.releaseFile();
+  return Error::success();
+}
+
+Error recordedFlagsRefusal() {
+  return llvm::createStringError("-p is for verifying source files; it does not go with -c, -o or objects");
+}
+
 Expected<int> compile(const Options& options) {
+  if (!options.buildDirectory.empty() && !sourcesOf(options).empty()) return recordedFlagsRefusal();
   const bool onlyPrints =
       options.has(Kind::NoObject) || options.has(Kind::Query) ||
       !(options.has(Kind::Input) || options.has(Kind::Library) || options.has(Kind::Linker));
   Expected<int> status = runNativeCompiler(options);
-  if (!status || *status != 0 || onlyPrints || isConfigureProbe(options)) return status;
+  if (!status || *status != 0 || isConfigureProbe(options)) return status;
 
   const std::string output = outputOf(options, "a.out");
   const auto done = [](Error error) { return error ? Expected<int>(std::move(error)) : Expected<int>(0); };
+  if (onlyPrints) return done(sealPreprocessed(options));
   if (options.has(Kind::Object)) return done(attachToObjects(options));
   if (options.has(Kind::Relocatable)) return done(attach(output, sourcesOf(options)));
   if (options.has(Kind::Shared) || !options.verifyAtLink) return done(amend(output, withoutUnits));
@@ -198,29 +249,13 @@ int runAsCompiler(const Options& options) {
 }
 
 Expected<std::vector<InputFile>> linkedFilesOf(const Options& options) {
-  llvm::SmallString<128> temporary;
-  if (const std::error_code error = fs::createTemporaryFile("druba", "", temporary)) {
-    return llvm::createStringError("cannot make a temporary file: " + error.message());
-  }
-  const std::string path = temporary.str().str();
-  const llvm::FileRemover remover(path);
-  // The verifier has its own answer to a missing function, and a harness run by -entry has no `main`.
-  std::vector<std::string> extra = {"-Wl,--unresolved-symbols=ignore-all",
-                                    "-nostartfiles",
-                                    "-Wl,-e,0",
-                                    "-u",
-                                    options.entry.empty() ? "main" : options.entry,
-                                    "-w",
-                                    "-o",
-                                    path};
-  Expected<int> status = runNativeCompiler(options, std::move(extra));
-  if (!status) return status.takeError();
-  if (*status != 0) return llvm::createStringError("the inputs do not link");
-  Expected<std::string> binary = readBinary(path);
+  if (!options.buildDirectory.empty() && !(sourcesOf(options).empty() && options.buildTargets.empty()))
+    return recordedFlagsRefusal();
+  Expected<std::string> binary = binaryOfLink(options);
   if (!binary) return binary.takeError();
   Expected<std::vector<CarriedUnit>> units = unitsOfProgram(options, *binary);
   if (!units) return units.takeError();
-  return filesOf(std::move(*units));
+  return filesOf(options, std::move(*units));
 }
 
 }  // namespace druba

@@ -4,12 +4,15 @@
 #include <llvm/Support/Path.h>
 #include <unistd.h>
 
+#include <csignal>
+
 #include "command_line.h"
 #include "competition.h"
 #include "compiler_mode.h"
 #include "documents.h"
 #include "files.h"
 #include "publisher.h"
+#include "recorded_flags.h"
 #include "verification.h"
 
 namespace druba {
@@ -24,7 +27,8 @@ bool hasInput(const std::vector<Input>& inputs, Input::Kind kind) {
 }
 
 Error checkInputs(const Options& options, const std::vector<Input>& inputs) {
-  if (inputs.empty()) return llvm::createStringError("no input files; --help shows how to name them");
+  if (inputs.empty() && options.buildTargets.empty())
+    return llvm::createStringError("no input files; --help shows how to name them");
   for (const Input& input : inputs) {
     if (const std::error_code error = llvm::sys::fs::access(input.path, llvm::sys::fs::AccessMode::Exist)) {
       return llvm::createStringError("cannot read '" + input.path + "': " + error.message());
@@ -72,6 +76,8 @@ int runAsVerifier(const Options& options, Clock::time_point start) {
 
 int runDriver(const std::vector<std::string>& words) {
   const Clock::time_point start = Clock::now();
+  // A write past the limit on file sizes is to fail, so that its file can be removed.
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
   auto [options, problem] = parseCommandLine(words, llvm::StringRef(std::getenv("DRUBA_OPTIONS")));
   if (options.document != Document::None) return print(options, renderDocument(options.document));
   if (!problem.empty()) return refuse(options, llvm::createStringError(problem));

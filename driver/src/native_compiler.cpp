@@ -2,10 +2,13 @@
 
 #include <llvm/Support/FileSystem.h>
 #include <llvm/Support/FileUtilities.h>
+#include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/Path.h>
 #include <llvm/Support/Program.h>
+#include <unistd.h>
 
 #include "files.h"
+#include "publisher.h"
 
 namespace druba {
 namespace {
@@ -42,36 +45,88 @@ std::string responseFileOf(llvm::ArrayRef<StringRef> words) {
   return text;
 }
 
-llvm::Expected<int> execute(llvm::ArrayRef<StringRef> command) {
+class TemporaryFile {
+ public:
+  llvm::Error create() {
+    if (const std::error_code error = fs::createTemporaryFile("druba", "", path_))
+      return llvm::createStringError("cannot make a temporary file: " + error.message());
+    remover_.setFile(path_);
+    return llvm::Error::success();
+  }
+  std::string path() const { return path_.str().str(); }
+  llvm::Expected<std::string> read() const {
+    const auto buffer = llvm::MemoryBuffer::getFile(path_);
+    if (!buffer) return llvm::createFileError(path_, buffer.getError());
+    return (*buffer)->getBuffer().str();
+  }
+
+ private:
+  llvm::SmallString<128> path_;
+  llvm::FileRemover remover_;
+};
+
+llvm::Expected<int> execute(llvm::ArrayRef<StringRef> command, std::optional<StringRef> output) {
   std::string problem;
-  const int status = llvm::sys::ExecuteAndWait(command.front(), command, std::nullopt, {}, 0, 0, &problem);
+  const int status = llvm::sys::ExecuteAndWait(command.front(), command, std::nullopt,
+                                               {std::nullopt, output, std::nullopt}, 0, 0, &problem);
   if (status < 0) return llvm::createStringError(command.front() + " failed: " + problem);
   return status;
 }
 
-}  // namespace
-
-llvm::Expected<int> runNativeCompiler(const Options& options, std::vector<std::string> extra) {
+llvm::Expected<int> runClang(const Options& options, std::vector<std::string> extra,
+                             std::optional<StringRef> output) {
   llvm::Expected<std::string> clang = findClang();
   if (!clang) return clang.takeError();
   std::vector<StringRef> command = {*clang};
   for (const CompilerArgument& argument : options.compilerArguments)
     llvm::append_range(command, argument.words);
   // With -flto, Clang would write bitcode in place of a native object.
-  llvm::append_range(extra,
-                     std::array<std::string, 5>{"--start-no-unused-arguments", "-fno-lto", "-idirafter",
-                                                includeDirectory(), "--end-no-unused-arguments"});
+  extra.insert(extra.end(), {"--start-no-unused-arguments", "-fno-lto", "-idirafter", includeDirectory()});
+  if (options.colour != Colour::Automatic)
+    extra.emplace_back(wantsColour(options, STDERR_FILENO) ? "-fcolor-diagnostics"
+                                                           : "-fno-color-diagnostics");
+  extra.emplace_back("--end-no-unused-arguments");
   llvm::append_range(command, extra);
-  if (llvm::sys::commandLineFitsWithinSystemLimits(*clang, command)) return execute(command);
+  if (llvm::sys::commandLineFitsWithinSystemLimits(*clang, command)) return execute(command, output);
 
-  llvm::SmallString<128> path;
-  if (const std::error_code error = fs::createTemporaryFile("druba", "rsp", path)) {
-    return llvm::createStringError("cannot make a response file: " + error.message());
-  }
-  const llvm::FileRemover remover(path);
-  if (llvm::Error error = writeFile(path.c_str(), responseFileOf(llvm::ArrayRef(command).drop_front())))
+  TemporaryFile words;
+  if (llvm::Error error = words.create()) return error;
+  if (llvm::Error error = writeFile(words.path(), responseFileOf(llvm::ArrayRef(command).drop_front())))
     return error;
-  return execute({*clang, "@" + path.str().str()});
+  return execute({*clang, "@" + words.path()}, output);
 }
+
+llvm::Expected<std::string> linkAside(const Options& options, bool traced) {
+  TemporaryFile binary;
+  TemporaryFile trace;
+  if (llvm::Error error = llvm::joinErrors(binary.create(), trace.create())) return error;
+  Options aside = options;
+  llvm::erase_if(aside.compilerArguments, [](const CompilerArgument& argument) {
+    return argument.kind == CompilerArgument::Kind::SideOutput ||
+           argument.kind == CompilerArgument::Kind::Output;
+  });
+  // The verifier has its own answer to a missing function, and a harness run by -entry has no `main`.
+  std::vector<std::string> extra = {"-Wl,--unresolved-symbols=ignore-all",
+                                    "-nostartfiles",
+                                    "-Wl,-e,0",
+                                    "-u",
+                                    options.entry.empty() ? "main" : options.entry,
+                                    "-w",
+                                    "-o",
+                                    binary.path()};
+  if (traced) extra.emplace_back("-Wl,--trace");
+  llvm::Expected<int> status = runClang(aside, std::move(extra), trace.path());
+  if (!status) return status.takeError();
+  if (*status != 0) return llvm::createStringError("the inputs do not link");
+  return (traced ? trace : binary).read();
+}
+
+}  // namespace
+
+llvm::Expected<int> runNativeCompiler(const Options& options) { return runClang(options, {}, std::nullopt); }
+
+llvm::Expected<std::string> binaryOfLink(const Options& options) { return linkAside(options, false); }
+
+llvm::Expected<std::string> traceOfLink(const Options& options) { return linkAside(options, true); }
 
 }  // namespace druba

@@ -114,6 +114,8 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return append(o.arguments, v); }},
     {"p", "DIR", "Take each file's flags from DIR/compile_commands.json",
      [](Options& o, StringRef v) { return setName(o.buildDirectory, v); }},
+    {"cmake-target", "NAME", "With -p: add the C files of this target; may be repeated",
+     [](Options& o, StringRef v) { return append(o.buildTargets, v); }},
     {"check", "LIST", "Add kinds of violation; all but race are on",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, true); }, kKinds},
     {"no-check", "LIST", "Drop kinds of violation",

@@ -41,6 +41,7 @@ struct Options {
   std::string target;
   std::string property;
   std::string buildDirectory;
+  std::vector<std::string> buildTargets;
   std::string replay;
 
   VerifyOptions verify;

@@ -139,7 +139,8 @@ class SarifWriter {
     json_.attribute("ruleId", rule);
     json_.attribute("level", level);
     message("message", text);
-    if (place.line == 0 && !outcome_.sources.empty()) place = {outcome_.sources.front().path, 1};
+    if (place.line == 0 && !outcome_.sources.empty() && !outcome_.sources.front().path.empty())
+      place = {outcome_.sources.front().path, 1};
     if (place.line != 0) single("locations", [&] { location(place); });
     json_.objects("relatedLocations", notes, [&](const Note& note) {
       json_.attribute("id", static_cast<int64_t>(&note - notes.data()));

@@ -1,11 +1,9 @@
 #include "verification.h"
 
 #include <llvm/ADT/StringExtras.h>
-#include <llvm/Support/FileSystem.h>
 #include <unistd.h>
 
 #include "abstraction/verify_pushdown.h"
-#include "command_line.h"
 #include "files.h"
 #include "frontend/disassemble.h"
 #include "publisher.h"
@@ -18,59 +16,11 @@ namespace {
 
 using llvm::Error;
 using llvm::Expected;
-using llvm::StringRef;
 using Clock = std::chrono::steady_clock;
 
 constexpr unsigned kDefaultEntryThreads = 2;
 constexpr unsigned kMostTraceMegabytes = 64;
 constexpr unsigned kMostQuotedModelMegabytes = 16;
-
-std::string absolute(StringRef path) {
-  llvm::SmallString<128> result(path);
-  std::ignore = llvm::sys::fs::make_absolute(result);
-  return result.str().str();
-}
-
-// Under -p a file is compiled in its recorded folder, but the user's own paths start from the current one.
-std::vector<std::string> anchoredFlags(const Options& options) {
-  std::vector<std::string> flags;
-  for (const CompilerArgument& argument : options.compilerArguments) {
-    if (argument.kind != CompilerArgument::Kind::Meaning) continue;
-    StringRef flag = argument.words.front();
-    if (argument.words.size() == 1) flag.consume_back(argument.value);
-    if (llvm::is_contained({"-I", "-iquote", "-isystem", "-idirafter"}, flag) ||
-        (flag == "-include" && llvm::sys::fs::exists(argument.value))) {
-      flags.insert(flags.end(), {flag.str(), absolute(argument.value)});
-    } else {
-      llvm::append_range(flags, argument.words);
-    }
-  }
-  return flags;
-}
-
-// A flag that Clang does not know is for another compiler, and is left out.
-std::vector<std::string> meaningOf(std::span<const std::string> words) {
-  std::vector<std::string> flags;
-  while (!words.empty()) {
-    const CompilerArgument argument = readCompilerArgument(words);
-    if (argument.kind == CompilerArgument::Kind::Meaning) llvm::append_range(flags, argument.words);
-    words = words.subspan(std::max<size_t>(argument.words.size(), 1));
-  }
-  return flags;
-}
-
-Error applyRecordedCommands(const Options& options, std::vector<InputFile>& files) {
-  std::vector<std::string> paths;
-  llvm::transform(files, std::back_inserter(paths), [](const InputFile& file) { return file.path; });
-  Expected<std::vector<RecordedCommand>> commands = recordedCommands(options.buildDirectory, paths);
-  if (!commands) return commands.takeError();
-  for (size_t index = 0; index < files.size(); ++index) {
-    const RecordedCommand& command = (*commands)[index];
-    files[index] = {absolute(paths[index]), meaningOf(command.words), command.directory};
-    llvm::append_range(files[index].flags, anchoredFlags(options));
-  }
-  return Error::success();
-}
 
 LoadOptions loadOptionsOf(const Options& options, std::vector<InputFile> files) {
   LoadOptions load{.files = std::move(files),
@@ -137,14 +87,6 @@ void addSource(Outcome& outcome, const std::string& path) {
 }
 
 }  // namespace
-
-Expected<std::vector<InputFile>> sourceFilesOf(const Options& options) {
-  std::vector<InputFile> files;
-  for (const Input& input : inputsOf(options)) files.push_back({input.path, input.flags});
-  if (options.buildDirectory.empty()) return files;
-  if (Error error = applyRecordedCommands(options, files)) return error;
-  return files;
-}
 
 Outcome verifyProgram(const Options& options, std::vector<InputFile> files, Clock::time_point start) {
   auto job = [load = loadOptionsOf(options, std::move(files)),

@@ -10,9 +10,6 @@
 
 namespace druba {
 
-// A file that the front end is to compile, with the flags from the command line and from -p.
-llvm::Expected<std::vector<InputFile>> sourceFilesOf(const Options& options);
-
 // These run under the options' limits, with the time counted from `start`.
 Outcome verifyProgram(const Options& options, std::vector<InputFile> files,
                       std::chrono::steady_clock::time_point start);

@@ -2,11 +2,8 @@
 
 #include <clang/Basic/Version.h>
 #include <clang/Driver/Options.h>
-#include <clang/Tooling/JSONCompilationDatabase.h>
 #include <llvm/Option/Arg.h>
 #include <llvm/Option/ArgList.h>
-#include <llvm/Support/FileSystem.h>
-#include <llvm/Support/Path.h>
 
 namespace druba {
 namespace {
@@ -80,34 +77,5 @@ std::string nearestCompilerFlag(const std::string& word) {
 }
 
 std::string compilerVersion() { return clang::getClangFullVersion(); }
-
-llvm::Expected<std::vector<RecordedCommand>> recordedCommands(const std::string& buildDirectory,
-                                                              std::span<const std::string> files) {
-  llvm::SmallString<128> path(buildDirectory);
-  if (!llvm::sys::fs::is_regular_file(path)) llvm::sys::path::append(path, "compile_commands.json");
-  if (!llvm::sys::fs::exists(path)) {
-    return llvm::createStringError("there is no '" + path +
-                                   "'; CMake writes it with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON");
-  }
-  std::string problem;
-  const auto database = clang::tooling::JSONCompilationDatabase::loadFromFile(
-      path, problem, clang::tooling::JSONCommandLineSyntax::Gnu);
-  if (!database) return llvm::createStringError("cannot read '" + path + "': " + problem);
-
-  std::vector<RecordedCommand> result;
-  for (const std::string& file : files) {
-    llvm::SmallString<128> absolute;
-    if (const std::error_code error = llvm::sys::fs::real_path(file, absolute)) {
-      return llvm::createStringError("cannot read '" + file + "': " + error.message());
-    }
-    const std::vector<clang::tooling::CompileCommand> commands = database->getCompileCommands(absolute);
-    if (commands.empty() || commands.front().CommandLine.empty()) {
-      return llvm::createStringError("'" + path + "' has no command for '" + file + "'");
-    }
-    const std::vector<std::string>& words = commands.front().CommandLine;
-    result.push_back({commands.front().Directory, {words.begin() + 1, words.end()}});
-  }
-  return result;
-}
 
 }  // namespace druba

@@ -28,6 +28,13 @@ class Project(Case):
         self.assertRegex(self.execute('cmake', '--build', 'out', code=1).stdout, SCHEDULE)
         self.assertFalse((self.folder / 'out/bank').exists())
 
+    def test_cmake_with_link_time_optimisation_and_a_precompiled_header(self) -> None:
+        self.write('CMakeLists.txt', self.read('CMakeLists.txt') + 'target_precompile_headers(account PUBLIC <pthread.h>)')
+        self.execute('cmake', '-B', 'out', '-DCMAKE_C_COMPILER=druba-cc', '-DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON',
+                     '-DCMAKE_C_FLAGS=-O2', '-DBROKEN=ON')
+        self.assertRegex(self.execute('ctest', '--test-dir', 'out', '-V', code=8).stdout, SCHEDULE)
+        self.assertRegex(self.execute('cmake', '--build', 'out', code=2).stderr, SCHEDULE)
+
     def test_harnesses_as_tests_of_a_project_with_its_own_compiler(self) -> None:
         self.execute('cmake', '-B', 'out', '-DCMAKE_C_COMPILER=gcc', '-DCMAKE_EXPORT_COMPILE_COMMANDS=ON')
         self.assertIn('0 tests failed out of 3', self.execute('ctest', '--test-dir', 'out', '-j2').stdout)
@@ -36,6 +43,35 @@ class Project(Case):
         self.assertIn('2 tests failed out of 3', result.stdout)
         self.assertRegex(result.stdout, SCHEDULE)
         self.assertRegex(self.druba('-p', 'out', 'main.c', 'src/account.c', 'src/withdraw.c', code=1).stdout, SCHEDULE)
+
+
+class HarnessFlags(Case):
+    def test_each_file_is_verified_as_cmake_compiles_it(self) -> None:
+        self.write('lib/option.c', 'int option = OPTION;')
+        self.write('lib/source.c', 'int source = SOURCE;')
+        self.write('lib/late.c', '#ifdef PRIVATE\n#error\n#endif\nint late = sizeof TEXT + FOR_TEST;')
+        self.write('lib/CMakeLists.txt', """
+            add_library(one $<$<BOOL:1>:option.c> source.c)
+            add_library(project::one ALIAS one)
+            target_compile_options(one PRIVATE $<$<COMPILE_LANGUAGE:C>:-DOPTION=1> -fconserve-stack)
+            target_compile_definitions(one PRIVATE PRIVATE)
+            set_source_files_properties(source.c PROPERTIES COMPILE_DEFINITIONS SOURCE=20)
+            add_library(two)
+            add_library(headers INTERFACE)
+            target_compile_definitions(headers INTERFACE SUM=324)""")
+        self.write('harness.c', """#include <assert.h>
+            extern int option, source, late;
+            int main(void) { assert(option + source + late != SUM); }""")
+        self.write('CMakeLists.txt', """cmake_minimum_required(VERSION 3.17)
+            project(flags C)
+            enable_testing()
+            find_package(Druba REQUIRED)
+            add_subdirectory(lib)
+            druba_add_test(sum SOURCES harness.c LIBRARIES project::one two headers DEFINITIONS FOR_TEST=299)
+            target_sources(two PRIVATE lib/late.c)
+            target_compile_definitions(two PRIVATE TEXT="a b")""")
+        self.execute('cmake', '-B', 'out', '-DCMAKE_C_COMPILER=gcc', '-DCMAKE_BUILD_TYPE=Release')
+        self.assertIn('VIOLATION', self.execute('ctest', '--test-dir', 'out', '-V', code=8).stdout)
 
 
 class Installed(Case):

@@ -1,7 +1,7 @@
 """druba-cc in the place of a C compiler."""
 import json
 
-from harness import ERROR, UNKNOWN, VIOLATION, Case
+from harness import BUILD, ERROR, TOOL, UNKNOWN, VIOLATION, Case
 
 # With it, the counter starts at one, and so ends wrong.
 SPOILER = 'extern int count;\n__attribute__((constructor)) static void spoil(void) { count = 1; }\n'
@@ -41,6 +41,56 @@ class Compiling(Case):
         self.druba('-c', 'a.c')
         self.assertIn('SAFE', self.druba('a.o', '-o', 'a').stderr)
         self.execute('./a')
+
+    def test_druba_h_suits_other_compilers(self) -> None:
+        self.write('a.c', '#include <druba.h>\nDRUBA_PRED(x);\nint main(void) { return druba_any_bool(); }\n')
+        for words in [['gcc', '-std=c89'], ['clang-19', '-std=c89'], ['clang-19', '-xc++']]:
+            self.execute(*words, '-pedantic', '-Wall', '-Werror', '-I', BUILD / 'include', 'a.c')
+            self.execute('./a.out')
+
+    def test_the_ir_is_of_the_optimised_program(self) -> None:
+        self.write('first.h', '#include <druba.h>\n#include <string.h>\n#ifdef __OPTIMIZE__\n#define RACY\n#endif\n')
+        self.write('a.c', 'char to[2], from[2];\n__attribute__((constructor)) void f(void) { strcpy(to, from); }\n')
+        flags = ['-O2', '-D_FORTIFY_SOURCE=2', '-include', 'first.h', 'counter.c', 'a.c']
+        self.druba(*flags, '-o', 'a', code=VIOLATION)
+        self.druba('-O2', '-D_FORTIFY_SOURCE=2', '-x', 'c-header', 'first.h', '-o', 'first.h.pch')
+        self.druba(*flags, '-o', 'a', code=VIOLATION)
+
+    def test_preprocessing_first_hides_nothing(self) -> None:
+        plain = self.read('counter.c')
+        texts = []
+        for checked in ['RACY', 'OTHER']:
+            self.write('a.c', f'#ifdef __DRUBA__\n#define {checked}\n#endif\n{plain}')
+            self.druba('-E', 'a.c', '-o', 'a.i')
+            texts.append(self.druba('-E', 'a.c').stdout)
+            self.assertEqual(texts[-1], self.read('a.i'))
+        self.assertNotEqual(*texts)
+        self.assertIn('-D__DRUBA__', self.druba('a.i', '-o', 'a', '-Wall', '-Werror').stderr)
+        self.write('b.c', '#include <druba.h>\nint main(void) { druba_assert(!druba_any_bool()); }')
+        self.execute('gcc', '-E', '-I', BUILD / 'include', 'b.c', '-o', 'b.i')
+        self.assertIn('-D__DRUBA__', self.druba('b.i', code=ERROR).stderr)
+        self.druba('-E', '-D__DRUBA__', 'b.c', '-o', 'b.i')
+        self.druba('b.i', code=VIOLATION)
+        self.assertEqual(self.druba('-E', 'counter.c').stdout, self.execute('clang-19', '-E', 'counter.c').stdout)
+
+    def test_objects_do_not_depend_on_a_mapped_folder(self) -> None:
+        for name in ['one', 'another']:
+            folder = self.folder / name
+            self.write(f'{name}/a.c', self.read('counter.c'))
+            self.execute('env', '-C', folder, TOOL, '-g', f'-ffile-prefix-map={folder}=.', '-c', folder / 'a.c')
+        self.assertEqual((self.folder / 'one/a.o').read_bytes(), (self.folder / 'another/a.o').read_bytes())
+        self.assertIn('SAFE', self.druba('one/a.o').stdout)
+
+    def test_a_limit_on_file_sizes_leaves_no_half_of_a_file(self) -> None:
+        for words in [['-c'], ['-html=page.html']]:
+            result = self.execute('prlimit', '--fsize=3000', TOOL, 'counter.c', *words, code=ERROR)
+            self.assertIn('File too large', result.stderr)
+            self.assertEqual(self.files(), {'counter.c', 'endless.c'})
+
+    def test_the_colour_option_reaches_clang(self) -> None:
+        self.write('bad.c', 'bad')
+        self.assertIn('\033[', self.druba('-c', 'bad.c', '-color', code=1).stderr)
+        self.assertNotIn('\033[', self.druba('-c', 'bad.c', '-fcolor-diagnostics', '-color=never', code=1).stderr)
 
 
 class Linking(Case):
@@ -88,6 +138,23 @@ class Linking(Case):
         self.write('main.c', 'int run(void);\nint main(void) { run(); }')
         self.assertIn('run', self.druba('main.c', 'counter.o', '-o', 'a', '-fail-unknown', code=UNKNOWN).stderr)
 
+    def test_a_main_without_ir_is_named_as_the_cause(self) -> None:
+        self.write('main.c', 'int run(void);\nint main(void) { run(); }')
+        self.execute('gcc', '-c', 'main.c')
+        self.assertIn("'main' is in none", self.druba('counter.c', '-Dmain=run', 'main.o', '-o', 'a').stderr)
+
+    def test_a_proof_says_that_assertions_were_compiled_out(self) -> None:
+        self.druba('-c', 'counter.c', '-DRACY', '-DNDEBUG')
+        self.write('first.c', 'int unused;')
+        self.druba('-c', 'first.c')
+        self.assertIn('NDEBUG', self.druba('first.o', 'counter.o', '-o', 'a').stderr)
+        self.assertNotIn('NDEBUG', self.druba('counter.c', '-o', 'a').stderr)
+
+    def test_each_program_can_have_its_own_report(self) -> None:
+        self.druba('counter.c', '-o', './good', DRUBA_OPTIONS='-sarif={program}.sarif')
+        self.druba('counter.c', '-DRACY', '-o', 'bad', code=VIOLATION, DRUBA_OPTIONS='-sarif={program}.sarif')
+        self.assertEqual(self.files(), {'counter.c', 'endless.c', 'good', 'good.sarif', 'bad.sarif'})
+
     def test_an_object_of_another_format_is_refused(self) -> None:
         self.druba('-c', 'counter.c')
         path = self.folder / 'counter.o'
@@ -116,3 +183,13 @@ class CompileCommands(Case):
         self.assertEqual(len(list((self.folder / 'build').iterdir())), 2)
         self.assertIn("no command for 'endless.c'", self.druba('-p', 'build', 'endless.c', code=ERROR).stderr)
         self.assertIn('CMAKE_EXPORT_COMPILE_COMMANDS', self.druba('-p', '.', 'counter.c', code=ERROR).stderr)
+        self.assertIn('-p is for', self.druba('-p', 'build', 'counter.c', '-o', 'a', code=ERROR).stderr)
+        self.assertIn("the target 'x'", self.druba('-p', 'build', '-cmake-target=x', code=ERROR).stderr)
+
+    def test_no_way_of_giving_a_flag_loses_it(self) -> None:
+        self.write('build/outer', '@inner')
+        self.write('build/inner', '-D RACY')
+        for flag, code in [('@outer', VIOLATION), ('-Wp,-MD,a.d,-DRACY', VIOLATION), ('@missing', ERROR)]:
+            entry = {'directory': str(self.folder / 'build'), 'file': '../counter.c', 'arguments': ['gcc', flag]}
+            self.write('build/compile_commands.json', json.dumps([entry]))
+            self.druba('-p', 'build', 'counter.c', code=code)

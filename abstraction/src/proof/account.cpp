@@ -91,6 +91,17 @@ class ProofAccount {
         for (const Pc pc : branch.pcs) observation.places.push_back(placeOf(program_, pc));
       }
     }
+    for (Proof::Observation& observation : result_.proof.observations) {
+      if (observation.places.empty()) placeAtDeclarations(observation);
+    }
+  }
+
+  void placeAtDeclarations(Proof::Observation& observation) const {
+    const std::set<std::string> names = namesIn(observation.text);
+    for (const StaticObject& object : program_.objects) {
+      if (!object.library && object.location.line != 0 && names.contains(object.name))
+        observation.places.push_back({program_.files[object.location.file].path, object.location.line});
+    }
   }
 
   void observe(std::string text, bool given) {

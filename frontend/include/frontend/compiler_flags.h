@@ -45,10 +45,15 @@ std::string compilerVersion();
 struct RecordedCommand {
   std::string directory;
   std::vector<std::string> words;  // Without the compiler's name.
+  std::string file;
 };
 
 // For each of `files`, its command in the compile_commands.json of `buildDirectory`.
 llvm::Expected<std::vector<RecordedCommand>> recordedCommands(const std::string& buildDirectory,
                                                               std::span<const std::string> files);
+
+// The commands for the C files of these CMake targets, each file once.
+llvm::Expected<std::vector<RecordedCommand>> recordedCommandsOfTargets(const std::string& buildDirectory,
+                                                                       std::span<const std::string> targets);
 
 }  // namespace druba

@@ -16,6 +16,10 @@ struct InputFile {
   std::vector<std::string> flags;  // For Clang.
   std::string directory;           // What relative paths start from; empty for the current one.
   std::string bitcode;             // If not empty, the file's content, and `path` only names it.
+  // Names that the linker took from code that is not among the files. What this file has for them is dropped.
+  std::vector<std::string> replaced;
+  bool mapsPaths =
+      false;  // -ffile-prefix-map holds for its places, though reports may then not find the source.
 };
 
 // Threads of one function, to run in place of `main`.
@@ -39,5 +43,12 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options);
 
 // One C file as the bitcode that loadProgram would make of it, for InputFile::bitcode.
 llvm::Expected<std::string> compileToBitcode(const InputFile& file);
+
+// The macro by which a source can tell that it is being checked. Native code is compiled without it.
+inline constexpr llvm::StringLiteral kCheckingMacro = "__DRUBA__";
+
+// A line to end the file's natively preprocessed text with, if that lacks what the file says under
+// kCheckingMacro. It changes whenever the bitcode does, and loadProgram refuses a text that has it.
+std::string sealOfPreprocessing(const InputFile& file);
 
 }  // namespace druba

@@ -137,6 +137,7 @@ struct Program {
 
   // A hash of the user's code, the same for the same source and flags wherever the files are.
   std::string fingerprint;
+  bool skipsAssertions = false;  // NDEBUG took some out.
 
   const Function& operator[](FunctionId id) const { return functions[static_cast<uint32_t>(id)]; }
   const StaticObject& operator[](ObjectId id) const { return objects[static_cast<uint32_t>(id)]; }

@@ -8,9 +8,15 @@
 #define DRUBA_JOIN_(left, right) left##right
 #define DRUBA_JOIN(left, right) DRUBA_JOIN_(left, right)
 
+#ifdef __cplusplus
+typedef bool druba_bool_;
+#else
+__extension__ typedef _Bool druba_bool_;
+#endif
+
 #ifdef __DRUBA__
 
-_Bool __VERIFIER_nondet_bool(void);
+druba_bool_ __VERIFIER_nondet_bool(void);
 char __VERIFIER_nondet_char(void);
 unsigned char __VERIFIER_nondet_uchar(void);
 short __VERIFIER_nondet_short(void);
@@ -67,7 +73,7 @@ static __inline__ void druba_fail_(const char* condition, const char* file, int 
 #endif
 
 /* Any value of the type. */
-#define druba_any_bool() DRUBA_INPUT_(bool, _Bool)
+#define druba_any_bool() DRUBA_INPUT_(bool, druba_bool_)
 #define druba_any_char() DRUBA_INPUT_(char, char)
 #define druba_any_uchar() DRUBA_INPUT_(uchar, unsigned char)
 #define druba_any_short() DRUBA_INPUT_(short, short)

@@ -11,6 +11,7 @@
 #include "compile/gcc_dialect.h"
 #include "compile/invocation.h"
 #include "compile/predicate_compiler.h"
+#include "compile/skipped_assertions.h"
 #include "passes/passes.h"
 
 namespace druba {
@@ -40,6 +41,7 @@ class GenerateIr : public clang::ASTFrontendAction {
     compiler.createSema(clang::TU_Complete, nullptr);
     clang::Sema& sema = compiler.getSema();
     clang::Parser parser(compiler.getPreprocessor(), sema, /*SkipFunctionBodies=*/false);
+    watchAssertions(compiler.getPreprocessor(), skipsAssertions_);
     const std::vector<clang::DeclGroupRef> groups = parseFile(parser);
     if (compiler.getDiagnostics().hasErrorOccurred()) return;
     for (const clang::DeclGroupRef group : groups) generator_->HandleTopLevelDecl(group);
@@ -54,6 +56,10 @@ class GenerateIr : public clang::ASTFrontendAction {
     result_.module.reset(generator_->ReleaseModule());
     predicates.finish(*result_.module);
     markAtomicSigns(compiler.getASTContext(), *result_.module);
+    if (skipsAssertions_) markSkippedAssertions(*result_.module);
+    clang::Preprocessor& preprocessor = compiler.getPreprocessor();
+    const clang::MacroInfo* macro = preprocessor.getMacroInfo(preprocessor.getIdentifierInfo(kCheckingMacro));
+    result_.testsCheckingMacro = macro == nullptr || macro->isUsed();
   }
 
   // No code is generated yet, because a function's definition can change what earlier calls of it mean.
@@ -107,6 +113,7 @@ class GenerateIr : public clang::ASTFrontendAction {
   llvm::LLVMContext& context_;
   std::string& diagnostics_;
   clang::CodeGenerator* generator_ = nullptr;
+  bool skipsAssertions_ = false;
   CompiledFile result_;
 };
 

@@ -13,6 +13,7 @@ struct CompiledFile {
   std::unique_ptr<llvm::Module> module;
   // For each predicate of the options, why it does not fit this file; empty if it does.
   std::vector<std::string> predicateErrors;
+  bool testsCheckingMacro = false;
 };
 
 // `text` is the file's content. Of the options, this takes the predicates, the entry point and the colour.

@@ -2,6 +2,7 @@
 
 #include <clang/Frontend/Utils.h>
 #include <clang/Lex/PreprocessorOptions.h>
+#include <clang/Serialization/ASTReader.h>
 
 #include "compile/gcc_dialect.h"
 #include "embedded.h"
@@ -24,14 +25,30 @@ bool isDroppedFlag(llvm::StringRef flag) {
 
 void setCodeGeneration(clang::CodeGenOptions& options) {
   // No optimiser ever runs. The level only makes Clang emit lifetime markers and the bodies of C99 inline
-  // functions; the language options, and so __OPTIMIZE__, stay as for -O0.
+  // functions. The language options, and so __OPTIMIZE__, are those of the native code.
   options.OptimizationLevel = 1;
   options.RelaxedAliasing = 1;
   options.DisableLifetimeMarkers = 0;
   options.setDebugInfo(llvm::codegenoptions::FullDebugInfo);
   options.DiscardValueNames = 0;  // The names tell which C construct an instruction is from.
   options.DebugColumnInfo = 1;
-  options.DebugPrefixMap.clear();
+}
+
+// A precompiled header was made for native code, so its source is read in its place.
+void readPrecompiledHeaderAsSource(clang::PreprocessorOptions& options,
+                                   llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> files,
+                                   clang::DiagnosticsEngine& diagnostics) {
+  const std::string precompiled = std::exchange(options.ImplicitPCHInclude, "");
+  if (precompiled.empty()) return;
+  // Before a build has run, or under another compiler, there is only the header beside it.
+  std::string source = llvm::StringRef(precompiled).rsplit('.').first.str();
+  if (!files->exists(source)) {
+    clang::FileManager manager({}, std::move(files));
+    source = clang::ASTReader::getOriginalSourceFile(precompiled, manager, clang::RawPCHContainerReader(),
+                                                     diagnostics);
+  }
+  if (!llvm::is_contained(options.Includes, source))
+    options.Includes.insert(options.Includes.begin(), source);
 }
 
 }  // namespace
@@ -40,6 +57,7 @@ llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeFileSystem(const std::string
   auto header = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
   header->addFile(kHeaderFolder + "/druba.h", 0, llvm::MemoryBuffer::getMemBuffer(userHeader()));
   header->addFile(kHeaderFolder + "/pthread.h", 0, llvm::MemoryBuffer::getMemBuffer(threadHeader()));
+  header->addFile(kHeaderFolder + "/features.h", 0, llvm::MemoryBuffer::getMemBuffer(featuresHeader()));
   auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::vfs::createPhysicalFileSystem());
   files->pushOverlay(header);
   if (!directory.empty() && files->setCurrentWorkingDirectory(directory)) return nullptr;
@@ -55,20 +73,22 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   }
   const std::string path = file.path.starts_with('-') ? "./" + file.path : file.path;
   // -Wno-everything also lifts the errors that GCC 12 gives as warnings, such as an implicit declaration.
-  arguments.insert(arguments.end(), {"-O0", "-fno-fast-math", "-fmath-errno", "-g", "-w", "-Wno-everything",
-                                     "-Qunused-arguments", "-D__DRUBA__=1", "-isystem", kHeaderFolder.data(),
-                                     "-x", "c", path.c_str()});
-  auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = std::move(files)});
+  arguments.insert(arguments.end(),
+                   {"-fno-fast-math", "-fmath-errno", "-g", "-w", "-Wno-everything", "-Qunused-arguments",
+                    "-D__DRUBA__=1", "-isystem", kHeaderFolder.data(), "-x", "c", path.c_str()});
+  auto invocation = clang::createInvocation(arguments, {.Diags = diagnostics, .VFS = files});
   if (invocation == nullptr || diagnostics->hasErrorOccurred()) return nullptr;
 
   setCodeGeneration(invocation->getCodeGenOpts());
+  if (!file.mapsPaths) invocation->getCodeGenOpts().DebugPrefixMap.clear();
   invocation->getDependencyOutputOpts() = clang::DependencyOutputOptions();
   invocation->getFrontendOpts().DisableFree = 0;
   clang::PreprocessorOptions& preprocessor = invocation->getPreprocessorOpts();
   preprocessor.addRemappedFile(path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
   preprocessor.DisablePragmaDebugCrash = true;
   acceptPreprocessedFile(path, text, preprocessor);
-  return invocation;
+  readPrecompiledHeaderAsSource(preprocessor, std::move(files), *diagnostics);
+  return diagnostics->hasErrorOccurred() ? nullptr : std::move(invocation);
 }
 
 }  // namespace druba

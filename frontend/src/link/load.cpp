@@ -1,8 +1,12 @@
 #include "frontend/load.h"
 
+#include <llvm/ADT/StringExtras.h>
 #include <llvm/Bitcode/BitcodeWriter.h>
+#include <llvm/Support/MD5.h>
+#include <llvm/Support/Path.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
 
+#include "compile/skipped_assertions.h"
 #include "link/fingerprint.h"
 #include "link/linker.h"
 #include "link/read_input.h"
@@ -104,6 +108,13 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
   }
 }
 
+std::string bitcodeOf(const llvm::Module& module) {
+  std::string bitcode;
+  llvm::raw_string_ostream stream(bitcode);
+  llvm::WriteBitcodeToFile(module, stream);
+  return bitcode;
+}
+
 }  // namespace
 
 llvm::Expected<Program> loadProgram(const LoadOptions& options) {
@@ -123,7 +134,9 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options) {
   prepareForLowering(**module, options);
   keepReachable(**start);
   auto program = lowerProgram(**start);
-  if (program) program->fingerprint = fingerprint;
+  if (!program) return program;
+  program->fingerprint = fingerprint;
+  program->skipsAssertions = hasSkippedAssertions(**module);
   return program;
 }
 
@@ -131,10 +144,16 @@ llvm::Expected<std::string> compileToBitcode(const InputFile& file) {
   llvm::LLVMContext context;
   auto compiled = readInput(file, {}, context);
   if (!compiled) return compiled.takeError();
-  std::string bitcode;
-  llvm::raw_string_ostream stream(bitcode);
-  llvm::WriteBitcodeToFile(*compiled->module, stream);
-  return bitcode;
+  if (file.mapsPaths) compiled->module->setSourceFileName(llvm::sys::path::filename(file.path));
+  return bitcodeOf(*compiled->module);
+}
+
+std::string sealOfPreprocessing(const InputFile& file) {
+  llvm::LLVMContext context;
+  const std::optional<CompiledFile> compiled = llvm::expectedToStdOptional(readInput(file, {}, context));
+  if (!compiled || !compiled->testsCheckingMacro) return "";
+  const auto hash = llvm::MD5::hash(llvm::arrayRefFromStringRef(bitcodeOf(*compiled->module)));
+  return (kPreprocessingSeal + hash.digest() + ";\n").str();
 }
 
 }  // namespace druba

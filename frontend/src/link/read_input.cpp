@@ -80,6 +80,13 @@ llvm::Error checkIsC(const InputFile& file, llvm::StringRef text) {
       text.starts_with("!<arch>")) {
     return refusal(file, "is machine code; give its source, or build it with druba-cc");
   }
+  const bool hasNativeHalfOfHeader =
+      text.contains("char druba_atomic_lock_;") && !text.contains(kCheckingMacro);
+  if (hasNativeHalfOfHeader || text.contains(kPreprocessingSeal)) {
+    return refusal(file,
+                   "was preprocessed for native code, which loses inputs, predicates and all else under " +
+                       kCheckingMacro + "; give its source, or preprocess it with -D" + kCheckingMacro);
+  }
   const bool startsWide = text.size() >= 2 && (text[0] == '\0') != (text[1] == '\0');
   if (startsWide || text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
     return refusal(file, "is encoded as UTF-16; convert it with: iconv -f UTF-16 -t UTF-8");
@@ -109,6 +116,24 @@ llvm::Error checkTarget(const InputFile& file, llvm::Module& module) {
   return llvm::Error::success();
 }
 
+// Leaves a plain declaration. An alias still means the old definition, as it does to the linker.
+void giveUpName(llvm::GlobalValue& value) {
+  const auto linkage = llvm::GlobalValue::ExternalLinkage;
+  if (value.isDeclaration()) return value.setLinkage(linkage);
+  llvm::Module& module = *value.getParent();
+  llvm::GlobalValue* declaration = nullptr;
+  if (auto* type = llvm::dyn_cast<llvm::FunctionType>(value.getValueType())) {
+    declaration = llvm::Function::Create(type, linkage, "", module);
+  } else {
+    declaration = new llvm::GlobalVariable(module, value.getValueType(), false, linkage, nullptr, "", nullptr,
+                                           value.getThreadLocalMode());
+  }
+  declaration->takeName(&value);
+  value.setLinkage(llvm::GlobalValue::InternalLinkage);
+  value.replaceUsesWithIf(declaration,
+                          [](const llvm::Use& use) { return !llvm::isa<llvm::GlobalAlias>(use.getUser()); });
+}
+
 llvm::Expected<CompiledFile> translate(const InputFile& file, llvm::MemoryBufferRef content,
                                        const LoadOptions& options, llvm::LLVMContext& context) {
   const bool isBitcode = !file.bitcode.empty() || file.path.ends_with(".bc") ||
@@ -133,6 +158,11 @@ llvm::Expected<CompiledFile> readInput(const InputFile& file, const LoadOptions&
   if (!compiled) return compiled.takeError();
   if (llvm::Error error = checkTarget(file, *compiled->module)) return error;
   compiled->module->setIsNewDbgInfoFormat(true);
+  for (llvm::GlobalValue* value :
+       llvm::to_vector(llvm::make_pointer_range(compiled->module->global_values()))) {
+    const llvm::StringRef name = llvm::GlobalValue::dropLLVMManglingEscape(value->getName());
+    if (!value->hasLocalLinkage() && llvm::is_contained(file.replaced, name)) giveUpName(*value);
+  }
   return compiled;
 }
 
