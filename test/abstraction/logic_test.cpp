@@ -26,6 +26,24 @@ TEST(Terms, TheNormalFormKeepsTheMeaning) {
   }
 }
 
+TEST(Solver, AnswersPreparedOnSeveralJobsAreRightAndCountOnlyOnceAskedFor) {
+  Terms terms;
+  RandomTerms random(terms, 3, false);
+  std::vector<TermId> formulas(40);
+  for (TermId& formula : formulas) formula = random.truth(1).term;
+  Budget budget = unlimitedBudget();
+  Solver together(terms, budget);
+  together.prepare(formulas, 3);
+  EXPECT_EQ(together.queries() + together.effort(), 0U);
+  Solver alone(terms, budget);
+  for (const TermId formula : formulas) {
+    ASSERT_TRUE(together.knows(formula));
+    EXPECT_EQ(together.check(formula).kind, alone.check(formula).kind);
+  }
+  EXPECT_EQ(together.queries(), alone.queries());
+  EXPECT_GT(together.effort(), 0U);
+}
+
 TEST(Terms, SubstitutionComposes) {
   Terms terms;
   RandomTerms random(terms, 2, false);

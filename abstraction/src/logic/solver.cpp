@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <future>
 #include <thread>
 
 #include "logic/integer_encoding.h"
@@ -153,8 +154,15 @@ Solver::Solver(Terms& terms, Budget& budget, Theory theory)
 Solver::~Solver() = default;
 
 const Answer& Solver::check(TermId formula) {
-  if (!answers_.contains(formula)) prepare({formula}, 1);
-  return answers_.at(formula);
+  if (const auto known = answers_.find(formula); known != answers_.end()) return known->second;
+  prepare({formula}, 1);
+  Prepared prepared = std::move(prepared_.extract(formula).mapped());
+  const bool impossible = prepared.answer.kind == Answer::Kind::Impossible;
+  ++queries_;
+  effort_ += prepared.effort;
+  streak_ = impossible ? streak_ + 1 : 0;
+  streakEffort_ = impossible ? streakEffort_ + prepared.effort : 0;
+  return answers_[formula] = std::move(prepared.answer);
 }
 
 void Solver::tryHarder() {
@@ -163,13 +171,15 @@ void Solver::tryHarder() {
   if (patience_ == kMostPatience || std::ranges::none_of(answers_, undecided)) return;
   patience_ *= 4;
   backends_.clear();
+  prepared_.clear();
   absl::erase_if(answers_, undecided);
 }
 
 void Solver::prepare(std::vector<TermId> formulas, unsigned jobs) {
   std::ranges::sort(formulas);
   formulas.erase(std::unique(formulas.begin(), formulas.end()), formulas.end());
-  std::erase_if(formulas, [&](TermId formula) { return answers_.contains(formula); });
+  std::erase_if(formulas, [&](TermId formula) { return knows(formula); });
+  if (formulas.empty()) return;
   // Only this makes terms. From here on they are only read.
   std::vector<Offsets> offsets;
   offsets.reserve(formulas.size());
@@ -177,22 +187,22 @@ void Solver::prepare(std::vector<TermId> formulas, unsigned jobs) {
 
   const size_t threads = std::min<size_t>(jobs, formulas.size());
   backends_.resize(std::max(backends_.size(), threads));
-  std::vector<Answer> answers(formulas.size());
+  std::vector<Prepared> results(formulas.size());
   const auto work = [&](size_t job) {
-    for (size_t at = job; at < formulas.size(); at += threads)
-      answers[at] = decide(formulas[at], offsets[at], backends_[job]);
+    for (size_t at = job; at < formulas.size(); at += threads) {
+      results[at].answer = decide(formulas[at], offsets[at], backends_[job]);
+      results[at].effort = backends_[job] ? backends_[job]->takeEffort() : 0;
+    }
   };
   {
-    std::vector<std::jthread> helpers;
-    for (size_t job = 1; job < threads; ++job) helpers.emplace_back(work, job);
+    std::vector<std::future<void>> helpers;
+    // If the host has no more threads, a job runs when it is waited for.
+    for (size_t job = 1; job < threads; ++job)
+      helpers.push_back(std::async(std::launch::async | std::launch::deferred, work, job));
     work(0);
+    for (std::future<void>& helper : helpers) helper.get();
   }
-  for (const std::unique_ptr<Backend>& backend : backends_) effort_ += backend ? backend->takeEffort() : 0;
-  for (size_t at = 0; at < formulas.size(); ++at) {
-    ++queries_;
-    streak_ = answers[at].kind == Answer::Kind::Impossible ? streak_ + 1 : 0;
-    answers_.emplace(formulas[at], std::move(answers[at]));
-  }
+  for (size_t at = 0; at < formulas.size(); ++at) prepared_.emplace(formulas[at], std::move(results[at]));
 }
 
 Answer Solver::decide(TermId formula, const Offsets& offsets, std::unique_ptr<Backend>& backend) const {

@@ -69,11 +69,15 @@ AbstractId Closure::include(SkeletonId skeleton, Point point) {
 
 // The states stay in the queue, so each is still checked in earnest.
 void Closure::lookAhead() {
-  constexpr size_t kStates = 16;
+  constexpr size_t kMostStates = 512;
+  const uint64_t before = work_;
   bench_.finder.lookAhead([&] {
-    for (auto id = unchecked_.begin(); id != unchecked_.end() && lookedAhead_ < kStates; ++id, ++lookedAhead_)
+    for (auto id = unchecked_.begin();
+         id != unchecked_.end() && lookedAhead_ < kMostStates && !bench_.finder.hasEnoughAhead();
+         ++id, ++lookedAhead_)
       check(*id);
   });
+  work_ = before;
 }
 
 void Closure::enqueue(AbstractId id) { unchecked_.insert(id); }

@@ -18,7 +18,7 @@ EscapeFinder::Escape EscapeFinder::find(TermId state, TermId condition, TermId c
            (premiseOf_ == state ? 0 : 10 + 2 * witness.size());
   const TermId query = queryFor(state, condition, covered);
   if (ahead_ != nullptr && query != TermId::False) {
-    ahead_->push_back(query);
+    if (!solver_.knows(query) && !llvm::is_contained(*ahead_, query)) ahead_->push_back(query);
     return {Answer::Kind::Impossible};
   }
   const Answer& answer = solver_.check(query);
@@ -49,7 +49,9 @@ TermId EscapeFinder::queryFor(TermId state, TermId condition, TermId covered) {
 void EscapeFinder::lookAhead(llvm::function_ref<void()> ask) {
   std::vector<TermId> queries;
   ahead_ = &queries;
+  const uint64_t before = work_;
   ask();
+  work_ = before;
   ahead_ = nullptr;
   solver_.prepare(std::move(queries), jobs_);
 }

@@ -25,11 +25,18 @@ class EscapeFinder {
   // `witness` is a point of `state`, with room for the other variables. It supplies the values that do not
   // matter.
   Escape find(TermId state, TermId condition, TermId covered, Point witness);
-  // Whether the solver's answers have been so alike that asking ahead would waste little.
-  bool wantsLookAhead() const { return jobs_ > 1 && solver_.streak() >= kStreak; }
+  // Whether the solver's answers have been so alike that asking ahead would waste little, and so dear that it
+  // would repay building each question twice.
+  bool wantsLookAhead() const {
+    return jobs_ > 1 && solver_.streakEffort() >= kDearEffort * (solver_.streak() + 3);
+  }
   // Solves side by side the questions that `ask` puts. While it runs every answer is "impossible", and means
   // nothing.
   void lookAhead(llvm::function_ref<void()> ask);
+  // While `ask` runs. The more the streak has cost, the more is staked on it.
+  bool hasEnoughAhead() const {
+    return ahead_->size() >= jobs_ * std::min(solver_.streakEffort() / kDearEffort, kMostAheadPerJob);
+  }
 
   Solver& solver() { return solver_; }
   const Solver& solver() const { return solver_; }
@@ -37,7 +44,8 @@ class EscapeFinder {
   uint64_t work() const;
 
  private:
-  static constexpr uint64_t kStreak = 12;
+  static constexpr uint64_t kDearEffort = 15'000;
+  static constexpr uint64_t kMostAheadPerJob = 24;
 
   TermId queryFor(TermId state, TermId condition, TermId covered);
 
