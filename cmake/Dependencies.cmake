@@ -34,3 +34,19 @@ if(DRUBA_STATIC_LLVM AND NOT DRUBA_SANITIZE AND DRUBA_ZLIB AND DRUBA_ZSTD
   set_target_properties(external::llvm external::clang PROPERTIES
     IMPORTED_LOCATION ${script} INTERFACE_LINK_OPTIONS "-no-pie;LINKER:--gc-sections")
 endif()
+
+# The same goes for the thirty shared libraries that Abseil's tables bring along.
+get_directory_property(imported IMPORTED_TARGETS)
+list(FILTER imported INCLUDE REGEX "^absl::")
+foreach(target IN LISTS imported)
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL SHARED_LIBRARY AND DRUBA_STATIC_LLVM AND NOT DRUBA_SANITIZE)
+    get_target_property(location ${target} LOCATION)
+    get_target_property(configurations ${target} IMPORTED_CONFIGURATIONS)
+    string(REGEX REPLACE "\\.so[.0-9]*$" .a archive ${location})
+    if(EXISTS ${archive})
+      list(GET configurations 0 configuration)
+      set_target_properties(${target} PROPERTIES IMPORTED_LOCATION_${configuration} ${archive})
+    endif()
+  endif()
+endforeach()

@@ -12,6 +12,7 @@
 
 #include "crash_trap.h"
 #include "files.h"
+#include "heap.h"
 #include "wording.h"
 
 namespace druba {
@@ -168,11 +169,13 @@ Outcome supervise(const Supervision& supervision, VerifyOptions options,
     const std::lock_guard lock(mailbox->mutex);
     mailbox->progress = progress;
   };
+  growHeapsInLargeSteps();
   const Interrupts interrupts;
   const CrashTrap trap;
   const llvm::ScopedFatalErrorHandler fatalErrors(onFatalError, mailbox.get());
   llvm::thread(std::optional(kStackBytes), [mailbox, options, job = std::move(job)] {
     CrashTrap::coverStackOverflow();
+    startHeapWithHugePages();
     mailbox->deliver(attempt(job, options));
   }).detach();
 
