@@ -65,7 +65,9 @@ std::optional<Report> FixedCount::takeTurns() {
   std::optional<Report> verdict = judge(hunt(), false);
   const uint64_t searched = search_.images() - before;
   if (first && !verdict && !exhausted_) {
-    search_.startExhausting(searched, likelyFinite());
+    // The census has yet to tell whether the states have an end.
+    constexpr uint64_t kFirstTurnDivisor = 5;
+    search_.startExhausting(searched / kFirstTurnDivisor, ends_);
     verdict = judge(search_.finishExhausting(), true);
   }
   if (!verdict && seeksClosure(mode)) verdict = prove(searched);

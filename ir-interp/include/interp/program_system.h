@@ -70,6 +70,8 @@ class ProgramStepper {
   ~ProgramStepper();
 
   void image(StateView state, ThreadId thread, Image& image);
+  // The same, if the caller knows that the thread is not idle and none is exclusive.
+  void imageOfFree(StateView state, ThreadId thread, Image& image);
   void allImages(StateView state, Image& image);
   bool fails(StateView state);
 

@@ -5,7 +5,7 @@ namespace druba {
 Futures::Futures(ProgramSystem& system)
     : footprints_(system.parts().footprints), codec_(system.program(), system.parts().threads) {}
 
-bool Futures::learn(uint32_t thread, const StepTrace& step) {
+bool Futures::learnAnew(uint32_t thread, const StepTrace& step) {
   Point* const point = known(thread).point;
   bool grew = false;
   if (std::exchange(known(thread).dependencies, step.dependencies) != step.dependencies) {

@@ -27,7 +27,12 @@ class Futures {
   explicit Futures(ProgramSystem& system);
 
   // Says whether a future grew.
-  bool learn(uint32_t thread, const StepTrace& step);
+  bool learn(uint32_t thread, const StepTrace& step) {
+    const KnownThread& last = known(thread);
+    const bool again = last.dependencies == step.dependencies &&
+                       (step.heirs.empty() || (step.heirs.size() == 1 && step.heirs.front() == last.heir));
+    return !again && learnAnew(thread, step);
+  }
   // Both stay where they are.
   const Future& of(uint32_t thread) { return known(thread).point->future; }
   const std::vector<Use>& uses(FootprintId dependencies);
@@ -57,6 +62,7 @@ class Futures {
     const uint32_t id = thread >> kThreadFlagBits;
     return id < threads_.size() && threads_[id].point != nullptr ? threads_[id] : meet(thread);
   }
+  bool learnAnew(uint32_t thread, const StepTrace& step);
   KnownThread& meet(uint32_t thread);
   std::vector<Use> findUses(FootprintId dependencies);
   static bool extend(Point& point, const Future& more);

@@ -34,7 +34,11 @@ Pages::Pages(size_t bytes)
 
 Pages::~Pages() { munmap(start_, bytes_); }
 
-void Pages::discard(size_t bytes) { madvise(start_, bytes / pageSize() * pageSize(), MADV_DONTNEED); }
+void Pages::discard(size_t end, size_t start) {
+  const size_t first = (start + pageSize() - 1) / pageSize();
+  const size_t last = end / pageSize();
+  if (first < last) madvise(as<char>() + first * pageSize(), (last - first) * pageSize(), MADV_DONTNEED);
+}
 
 void Pages::grow(size_t bytes) {
   const size_t size = roundUp(std::max(bytes, bytes_ + bytes_ / 2));

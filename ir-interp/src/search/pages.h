@@ -25,8 +25,8 @@ class Pages {
   void reserve(size_t bytes) {
     if (bytes > bytes_) grow(bytes);
   }
-  // The whole pages among the first `bytes` read as zero again, and take no memory.
-  void discard(size_t bytes);
+  // The whole pages between these offsets read as zero again, and take no memory.
+  void discard(size_t end, size_t start = 0);
   void swap(Pages& other) noexcept {
     std::swap(start_, other.start_);
     std::swap(bytes_, other.bytes_);

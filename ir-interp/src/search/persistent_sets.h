@@ -39,12 +39,15 @@ class PersistentSets {
     bool universal = false;  // It commutes with nothing.
     uint32_t seed = 0;       // One more than the slot from which the last set that had it was grown.
     Image image;
-    std::vector<Futures::Use> uses;
+    FootprintId dependencies = FootprintId::Empty;
+    std::vector<Futures::Use> laterUses;  // Of the exclusive steps that follow it.
   };
 
-  const Step& stepOf(uint32_t slot);
+  const Step& stepOf(uint32_t slot) { return steps_[slot].known ? steps_[slot] : findStep(slot); }
+  const Step& findStep(uint32_t slot);
+  bool hasRivalMovers();
   void addExclusiveSteps(Step& step);
-  void run(StateView state, uint32_t slot, Image& image);
+  void run(StateView state, uint32_t slot, bool free, Image& image);
   std::optional<size_t> grow(uint32_t seed, size_t limit);
 
   StepTrace trace_;
@@ -53,9 +56,11 @@ class PersistentSets {
   Futures futures_;
   bool grew_ = false;
   uint64_t images_ = 0;
+  bool leftOut_ = true;  // The last expansion left a thread out.
 
   // Of the state that is being expanded.
   StateView state_;
+  bool exclusive_ = false;
   bool failed_ = false;
   std::vector<Step> steps_;
   std::vector<uint32_t> members_;

@@ -26,11 +26,13 @@ class ProgramStepper::Implementation {
   }
 
   void image(StateView state, uint32_t slot, Image& image) {
-    if (trace_ != nullptr) {
-      trace_->heirs.clear();
-      traceStep(FootprintId::Empty, false);
-    }
-    if (!hasTwinBefore(state, slot) && mayMove(codec_, state, slot)) step(state, slot, image);
+    if (mayMove(codec_, state, slot)) return imageOfFree(state, slot, image);
+    startTrace();
+  }
+
+  void imageOfFree(StateView state, uint32_t slot, Image& image) {
+    startTrace();
+    if (!hasTwinBefore(state, slot)) step(state, slot, image);
   }
 
   void allImages(StateView state, Image& image) {
@@ -93,6 +95,7 @@ class ProgramStepper::Implementation {
       }
       if (entry->effects.size() <= 1)
         recent = {word, state[0], move, entry->dependencies, entry->wait != nullptr};
+      if (recentBits_ < kMostRecentBits && ++misses_ >> recentBits_ != 0) growRecent();
     } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
       if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
     } else {
@@ -100,10 +103,21 @@ class ProgramStepper::Implementation {
     }
   }
 
+  // Touching the pages of a large table would take longer than a small search.
+  void growRecent() {
+    recentBits_ += 2;
+    Pages(sizeof(Recent) << recentBits_).swap(recent_);
+  }
+
   Recent& recentFor(uint32_t thread, Memory::Root shared) const {
-    return recent_.as<Recent>()[indexOf(uint64_t{thread} << 32U | shared, kRecentBits)];
+    return recent_.as<Recent>()[indexOf(uint64_t{thread} << 32U | shared, recentBits_)];
   }
   static size_t indexOf(uint64_t key, unsigned bits) { return mixHash(0, key) >> (64 - bits); }
+
+  void startTrace() {
+    if (trace_ != nullptr) trace_->heirs.clear();
+    traceStep(FootprintId::Empty, false);
+  }
 
   void traceStep(FootprintId dependencies, bool waits) {
     if (trace_ == nullptr) return;
@@ -228,7 +242,7 @@ class ProgramStepper::Implementation {
   }
 
   static constexpr unsigned kHarmlessBits = 12;
-  static constexpr unsigned kRecentBits = 14;
+  static constexpr unsigned kMostRecentBits = 16;
 
   ProgramSystem& system_;
   Lane lane_;
@@ -236,7 +250,9 @@ class ProgramStepper::Implementation {
   const ThreadCodec& codec_;
   Memory memory_;
   StepMemo memo_;
-  Pages recent_{sizeof(Recent) << kRecentBits};
+  unsigned recentBits_ = 10;
+  uint64_t misses_ = 0;
+  Pages recent_{sizeof(Recent) << recentBits_};
   StepTrace* trace_;
   StepMemo::Draft draft_;
   Image unused_;
@@ -254,6 +270,10 @@ ProgramStepper::~ProgramStepper() = default;
 
 void ProgramStepper::image(StateView state, ThreadId thread, Image& image) {
   implementation_->image(state, static_cast<uint32_t>(thread), image);
+}
+
+void ProgramStepper::imageOfFree(StateView state, ThreadId thread, Image& image) {
+  implementation_->imageOfFree(state, static_cast<uint32_t>(thread), image);
 }
 
 void ProgramStepper::allImages(StateView state, Image& image) { implementation_->allImages(state, image); }

@@ -79,7 +79,7 @@ bool SharedStore::reserve(size_t states, size_t words, Writer& writer, Budget& b
   if (index_.hasRoomFor(reservedStates_) && words_.size() >= reservedWords_ * sizeof(uint32_t)) return true;
   const std::scoped_lock alone(moving_);
   words_.reserve(reservedWords_ * sizeof(uint32_t));
-  return index_.hasRoomFor(reservedStates_) || index_.growFor(reservedStates_, budget);
+  return index_.hasRoomFor(reservedStates_) || index_.growFor(reservedStates_, budget, jobs_);
 }
 
 FailingRun SharedStore::runTo(StateRef last, bool inStep) const {

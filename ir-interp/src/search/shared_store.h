@@ -15,6 +15,8 @@ namespace druba {
 // that it adds lie one after the other.
 class SharedStore {
  public:
+  explicit SharedStore(unsigned jobs) : jobs_(jobs) {}
+
   struct Run {
     StateRef first = StateRef::None;
     uint32_t states = 0;
@@ -48,6 +50,7 @@ class SharedStore {
   void prefetch(std::span<const uint32_t> hashes, std::span<StateRef> matches) const;
   bool insert(StateView state, uint32_t hash, StateRef parent, Writer& writer);
 
+  unsigned jobs_;
   StateIndex index_;
   Pages words_{1};
 

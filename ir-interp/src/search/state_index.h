@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
+#include <vector>
 
 #include "interp/budget.h"
 #include "search/pages.h"
@@ -22,8 +23,8 @@ struct Insertion {
 class StateIndex {
  public:
   bool hasRoomFor(uint64_t states) const { return states * 4 <= slotCount_ * 3; }
-  // If it cannot, the budget is spent.
-  bool growFor(uint64_t states, Budget& budget);
+  // On up to `jobs` host threads. If it cannot, the budget is spent.
+  bool growFor(uint64_t states, Budget& budget, unsigned jobs = 1);
 
   // Calls `store` if no state with this hash `matches`. If another host thread then takes the slot, the
   // search goes on, and `store` may be called again.
@@ -66,6 +67,8 @@ class StateIndex {
   // Slots are in order of hash, so growing is one pass from front to back through both tables.
   uint64_t home(uint32_t hash) const { return (hash * slotCount_ >> 32U) / kBucketSlots * kBucketSlots; }
   uint64_t after(uint64_t position) const { return position + 1 == slotCount_ ? 0 : position + 1; }
+
+  std::vector<uint64_t> movePart(Pages& old, uint64_t oldCount, unsigned part, unsigned parts);
 
   Pages slots_{kFirstSlots * sizeof(uint64_t)};
   uint64_t slotCount_ = kFirstSlots;

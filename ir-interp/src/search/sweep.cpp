@@ -27,7 +27,7 @@ class Sweep::Work {
   };
 
   Work(AnySystem system, Budget& budget, unsigned jobs)
-      : system_(std::move(system)), budget_(budget), jobs_(jobs) {
+      : system_(std::move(system)), budget_(budget), jobs_(jobs), store_(jobs) {
     Job& first = jobs_.front();
     first.successors.add(system_.initial());
     first.parents.push_back(StateRef::None);
