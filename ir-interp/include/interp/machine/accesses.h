@@ -107,6 +107,7 @@ inline void Machine<D>::touch(const Target& target, uint32_t size, bool write, b
   const bool nearLock = rules_.mergesUnlocksAt(target.site);
   // An atomic block that waits meets no footprint, and might wait for a lock to be held.
   if (nearLock && thread_.header.atomicDepth != 0) relearn({Lesson::Kind::KeepUnlocks});
+  if (nearLock && write && sectionDepth_ == 0) checkOverwritesNoHeldLock(target, size);
   if (!rules_.contended.overlaps(target.site, target.offset, size)) {
     mode |= Access::kMerged | Access::kLingers;
   } else if (rules_.checks.has(ViolationKind::Race) && !atomic) {

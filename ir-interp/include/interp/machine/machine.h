@@ -177,7 +177,11 @@ class Machine {
 
   // unlocks.h
   bool canGuard(const Target& lock) const;
+  template <class Visit>
+  void forEachHeldGuard(Visit&& visit);
   void findGuard();
+  void watchHeldLocks();
+  void checkOverwritesNoHeldLock(const Target& target, uint32_t size);
   bool holds(const Guard& lock) const;
   bool mergeUnlock(const Target& lock);
 

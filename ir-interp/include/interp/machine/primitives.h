@@ -109,13 +109,13 @@ auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
   if (pauses && (kind != Primitive::UnlockBegin || !mergeUnlock(target))) return Flow::Pause;
   const Guard lock{target.object, target.offset};
   if (canGuard(target) && (kind == Primitive::LockBegin || holds(lock))) guard_ = lock;
+  ++sectionDepth_;
   touch(target, 1, true, true);
-  if (sectionDepth_ == 0) {
+  if (sectionDepth_ == 1) {
     note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
     section_ = target;
     sectionMerged_ = outcome_.instructions != 0 && !releasing_;
   }
-  ++sectionDepth_;
   return Flow::Next;
 }
 

@@ -107,6 +107,7 @@ void Machine<D>::run() {
 
 template <ValueDomain D>
 void Machine<D>::commit(StateWords& next) {
+  watchHeldLocks();
   const AccessLog::Interned footprints = accesses_.intern(parts_.footprints);
   outcome_.touched = footprints.all;
   ThreadHeader& header = thread_.header;

@@ -6,6 +6,9 @@
 // like. That is checked as merged accesses are. The footprint of the step is *released*: it conflicts with
 // every access to the lock or to the section's cells, but for those under the same guard. On such a conflict,
 // unlocks are no longer merged.
+//
+// All that needs a lock to have one holder at a time, which a plain store to a held lock can undo. So such a
+// store, by the holder or by another thread, also keeps unlocks apart.
 #pragma once
 
 #include "interp/machine/machine.h"
@@ -20,16 +23,47 @@ bool Machine<D>::canGuard(const Target& lock) const {
 }
 
 template <ValueDomain D>
-void Machine<D>::findGuard() {
-  guard_ = {};
+template <class Visit>
+void Machine<D>::forEachHeldGuard(Visit&& visit) {
   if (rules_.lockSites.empty()) return;
   for (const Mark& mark : thread_.marks) {
     const ObjectId object = addresses_.objectOf(mark.address);
     if (mark.kind != MarkKind::Holds || isPrivate(object)) continue;
     const ObjectHeader header = shared_.header(object);
     const Target lock{object, static_cast<uint32_t>(addresses_.offsetOf(mark.address)), header.site};
-    if (header.kind != ObjectHeader::Kind::Dead && canGuard(lock)) guard_ = {lock.object, lock.offset};
+    if (header.kind != ObjectHeader::Kind::Dead && canGuard(lock)) visit(lock);
   }
+}
+
+template <ValueDomain D>
+void Machine<D>::findGuard() {
+  guard_ = {};
+  forEachHeldGuard([&](const Target& lock) { guard_ = {lock.object, lock.offset}; });
+}
+
+// The word that says whether a lock is held.
+constexpr uint32_t kLockWordBytes = 4;
+
+// At the end of a step, leaves a footprint that another thread's store to one of them meets.
+template <ValueDomain D>
+void Machine<D>::watchHeldLocks() {
+  forEachHeldGuard([&](const Target& lock) {
+    accesses_.add({lock.object,
+                   Access::kAtomic | Access::kReleased | Access::kLingers,
+                   lock.offset,
+                   kLockWordBytes,
+                   lock.site,
+                   {lock.object, lock.offset}});
+  });
+}
+
+template <ValueDomain D>
+void Machine<D>::checkOverwritesNoHeldLock(const Target& target, uint32_t size) {
+  forEachHeldGuard([&](const Target& lock) {
+    if (lock.object == target.object && lock.offset < target.offset + size &&
+        target.offset < lock.offset + kLockWordBytes)
+      relearn({Lesson::Kind::KeepUnlocks});
+  });
 }
 
 template <ValueDomain D>
