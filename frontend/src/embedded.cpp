@@ -11,7 +11,6 @@
 
 DRUBA_EMBED(drubaHeader, DRUBA_HEADERS "/druba.h");
 DRUBA_EMBED(drubaThreadHeader, DRUBA_HEADERS "/pthread.h");
-DRUBA_EMBED(drubaFeaturesHeader, DRUBA_HEADERS "/features.h");
 DRUBA_EMBED(drubaRuntime64, DRUBA_RUNTIME_64);
 #ifdef DRUBA_RUNTIME_32
 DRUBA_EMBED(drubaRuntime32, DRUBA_RUNTIME_32);
@@ -29,7 +28,5 @@ std::string_view runtimeBitcode(unsigned pointerBits) {
 std::string_view userHeader() { return {drubaHeader, drubaHeaderEnd}; }
 
 std::string_view threadHeader() { return {drubaThreadHeader, drubaThreadHeaderEnd}; }
-
-std::string_view featuresHeader() { return {drubaFeaturesHeader, drubaFeaturesHeaderEnd}; }
 
 }  // namespace druba

@@ -9,8 +9,7 @@ namespace druba {
 std::string_view runtimeBitcode(unsigned pointerBits);
 // The text of druba.h.
 std::string_view userHeader();
-// The texts of the wrappers around the system's pthread.h and features.h.
+// The text of the wrapper around the system's pthread.h.
 std::string_view threadHeader();
-std::string_view featuresHeader();
 
 }  // namespace druba

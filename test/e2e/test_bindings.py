@@ -60,7 +60,8 @@ class Bindings(Case):
                 self.link('main.o', linker, code=SAFE)
                 self.link('main.o', linker, '-L.', '-lhook', code=UNKNOWN)
                 for archive in ['-l(x)', '-lthin']:
-                    self.link('main.o', linker, '-L.', f'-Wl,--whole-archive,{archive},--no-whole-archive', code=UNKNOWN)
+                    whole = f'-Wl,--whole-archive,{archive},--no-whole-archive'
+                    self.link('main.o', linker, '-L.', whole, code=UNKNOWN)
 
     def test_what_replaces_nothing_costs_no_proof(self) -> None:
         self.compile('gcc', DEFINITIONS['function'], '-shared', '-fPIC', '-o', 'libother.so')

@@ -29,7 +29,8 @@ class Project(Case):
         self.assertFalse((self.folder / 'out/bank').exists())
 
     def test_cmake_with_link_time_optimisation_and_a_precompiled_header(self) -> None:
-        self.write('CMakeLists.txt', self.read('CMakeLists.txt') + 'target_precompile_headers(account PUBLIC <pthread.h>)')
+        precompiled = 'target_precompile_headers(account PUBLIC <pthread.h>)'
+        self.write('CMakeLists.txt', self.read('CMakeLists.txt') + precompiled)
         self.execute('cmake', '-B', 'out', '-DCMAKE_C_COMPILER=druba-cc', '-DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON',
                      '-DCMAKE_C_FLAGS=-O2', '-DBROKEN=ON')
         self.assertRegex(self.execute('ctest', '--test-dir', 'out', '-V', code=8).stdout, SCHEDULE)

@@ -56,6 +56,12 @@ class Compiling(Case):
         self.druba('-O2', '-D_FORTIFY_SOURCE=2', '-x', 'c-header', 'first.h', '-o', 'first.h.pch')
         self.druba(*flags, '-o', 'a', code=VIOLATION)
 
+    def test_optimisation_leaves_the_calls_of_the_library_alone(self) -> None:
+        self.write('a.c', """#include <arpa/inet.h>\n#include <ctype.h>\n#include <stdio.h>\n#include <stdlib.h>
+                   int main(int count, char **words) { putchar(tolower('A') + atoi(words[0]) + htons(count)); }""")
+        self.assertEqual(self.druba('a.c', '-dump-bytecode', '-O2', '-D_FORTIFY_SOURCE=2').stdout,
+                         self.druba('a.c', '-dump-bytecode').stdout)
+
     def test_preprocessing_first_hides_nothing(self) -> None:
         plain = self.read('counter.c')
         texts = []

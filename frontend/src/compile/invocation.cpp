@@ -23,6 +23,13 @@ bool isDroppedFlag(llvm::StringRef flag) {
   return flag == "-v";
 }
 
+// Under -O the C library's headers would put its internals in place of the calls that have models.
+std::unique_ptr<llvm::MemoryBuffer> blindToOptimisation(const std::string& header) {
+  return llvm::MemoryBuffer::getMemBufferCopy(
+      "#pragma push_macro(\"__OPTIMIZE__\")\n#undef __OPTIMIZE__\n#include_next <" + header +
+      ">\n#pragma pop_macro(\"__OPTIMIZE__\")\n");
+}
+
 void setCodeGeneration(clang::CodeGenOptions& options) {
   // No optimiser ever runs. The level only makes Clang emit lifetime markers and the bodies of C99 inline
   // functions. The language options, and so __OPTIMIZE__, are those of the native code.
@@ -57,7 +64,8 @@ llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeFileSystem(const std::string
   auto header = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
   header->addFile(kHeaderFolder + "/druba.h", 0, llvm::MemoryBuffer::getMemBuffer(userHeader()));
   header->addFile(kHeaderFolder + "/pthread.h", 0, llvm::MemoryBuffer::getMemBuffer(threadHeader()));
-  header->addFile(kHeaderFolder + "/features.h", 0, llvm::MemoryBuffer::getMemBuffer(featuresHeader()));
+  for (const char* name : {"features.h", "ctype.h", "netinet/in.h", "libintl.h"})
+    header->addFile(kHeaderFolder + "/" + name, 0, blindToOptimisation(name));
   auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::vfs::createPhysicalFileSystem());
   files->pushOverlay(header);
   if (!directory.empty() && files->setCurrentWorkingDirectory(directory)) return nullptr;
