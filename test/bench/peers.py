@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Measures druba-cc beside SPIN, GenMC and Nidhugg, and how its time and memory grow.
 
-Every tool runs on one core under sequential consistency. A time is CPU seconds, compilation included, and
-the least of the repeats. The exit status is 1 if druba-cc gives a wrong verdict or fails.
+Every tool runs on one core under sequential consistency, but for the table of jobs. A time is seconds by the clock,
+compilation included, and the least of the repeats, so the machine should be idle. The exit status is 1 if
+druba-cc gives a wrong verdict or fails.
 """
 import argparse
 import math
@@ -14,6 +15,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from corpus import BUGGY_NAMES, grade
@@ -21,8 +23,7 @@ from measure import Answer, Command, measure, print_heading, print_row, run_drub
 
 PROGRAMS = Path(__file__).resolve().parent.parent / 'programs' / 'speed'
 FOUND_VIOLATION = 42  # The exit status of GenMC and Nidhugg.
-QUICK_SECONDS = 1.5  # A longer run is not repeated.
-PATIENCE = 8  # How many times its CPU limit a peer may take by the clock.
+QUICK_SECONDS = 2.5  # A longer run is not repeated.
 
 Checker = Callable[[Path, Sequence[str], float], Answer]
 
@@ -44,7 +45,7 @@ def own(name: str, ends: bool = True, **sizes: int) -> Case:
 def speed_cases(dat3m: Path | None) -> list[Case]:
     cases = [own('filter_lock', ends=False, N=4), own('locked_counter', N=8, K=4), own('own_slots', N=24),
              own('independent_pairs', N=12), own('big_table'), own('many_readers', N=14),
-             own('long_history', N=8)]
+             own('long_history', N=8), own('last_zero', N=14)]
     if dat3m:
         locks, include = dat3m / 'benchmarks' / 'locks', f'-I{dat3m / "include"}'
         cases += [Case(locks / 'ticketlock.c', [include, '-DNTHREADS=8']),
@@ -56,15 +57,14 @@ GROWTH = [('work', own('own_slots', N=24, K=10_000), own('own_slots', N=24, K=10
           ('work', own('locked_counter', N=2, K=100), own('locked_counter', N=2, K=1000)),
           ('work', own('locked_counter', N=3, K=10), own('locked_counter', N=3, K=100)),
           ('data', own('big_table', SIZE=1 << 20), own('big_table', SIZE=10 << 20))]
+# Most of the work is that of the sweep in the first two, then of persistent sets, then of the solver.
+JOBS = [own('long_history', N=8), own('filter_lock', N=4), own('many_readers', N=14), own('packed_words', KEYS=40)]
 
 
 def run_peer(command: Command, limit: float) -> Answer:
-    """The limit is on CPU time, so that a busy machine does not count against a peer."""
-    usage = measure(['prlimit', f'--cpu={math.ceil(limit)}', *command], PATIENCE * limit)
-    # The kernel counts CPU time more coarsely than it reports it.
-    late = usage.status is None or usage.cpu_seconds > 0.9 * limit
-    verdicts: dict[int | None, str] = {0: 'safe', FOUND_VIOLATION: 'violation'}
-    return Answer(verdicts.get(usage.status, 'unknown' if late else 'error'), usage)
+    usage = measure(command, limit)
+    verdicts: dict[int | None, str] = {0: 'safe', FOUND_VIOLATION: 'violation', None: 'unknown'}
+    return Answer(verdicts.get(usage.status, 'error'), usage)
 
 
 def run_one_core(tool: Path, program: Path, flags: Sequence[str], limit: float) -> Answer:
@@ -81,22 +81,22 @@ def run_nidhugg(tool: Path, program: Path, flags: Sequence[str], limit: float) -
     return run_peer([tool, '-w', *flags, '--', *options, program], limit)
 
 
-def spin_cell(case: Case, limit: float, repeats: int) -> str:
-    """SPIN checks a model of the program, if there is one, by building a checker for it."""
+def run_spin(case: Case, limit: float, repeats: int) -> tuple[str, float]:
+    """SPIN builds a checker for a model of the program, if there is one. Gives the cell and the search's time."""
     model = case.program.with_suffix('.pml')
     if not model.exists() or not shutil.which('spin'):
-        return '-'
+        return '-', math.inf
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         build = [measure(['spin', *case.flags, '-a', model], limit, folder),
                  measure(['cc', '-O2', '-w', '-DSAFETY', '-o', 'pan', 'pan.c'], limit, folder)]
         if any(usage.status != 0 for usage in build):
-            return 'error'
+            return 'error', math.inf
         runs = [measure([folder / 'pan', '-m2000000'], limit, folder) for _ in range(repeats)]
-    search = min(runs, key=lambda usage: usage.cpu_seconds)
+    search = min(runs, key=lambda usage: usage.seconds)
     if 'errors: 0' not in search.output or 'too small' in search.output:
-        return 'no verdict'
-    return f'{search.cpu_seconds:.2f}, after {sum(usage.cpu_seconds for usage in build):.2f} to build'
+        return 'no verdict', math.inf
+    return f'{search.seconds:.2f}, after {sum(usage.seconds for usage in build):.2f} to build', search.seconds
 
 
 class Bench:
@@ -111,50 +111,65 @@ class Bench:
         if options.nidhugg:
             self.checkers['Nidhugg'] = partial(run_nidhugg, options.nidhugg)
 
-    def best(self, name: str, case: Case) -> Answer:
-        run = partial(self.checkers[name], case.program, case.flags, self.limit)
+    def best(self, name: str, case: Case, *flags: str) -> Answer:
+        run = partial(self.checkers[name], case.program, [*case.flags, *flags], self.limit)
         answers = [run()]
-        if answers[0].usage.cpu_seconds < QUICK_SECONDS:
+        if answers[0].usage.seconds < QUICK_SECONDS:
             answers += [run() for _ in range(self.repeats - 1)]
-        answer = min(answers, key=lambda each: each.usage.cpu_seconds)
+        answer = min(answers, key=lambda each: each.usage.seconds)
         self.faults += name == 'druba-cc' and grade(answer, buggy=False) in ('wrong', 'failed')
         return answer
 
     @staticmethod
     def cell(answer: Answer) -> str:
-        time = f'{answer.usage.cpu_seconds:.2f}'
-        return {'safe': time, 'unknown': f'over {time}'}.get(answer.verdict, answer.verdict)
+        seconds = answer.usage.seconds
+        return {'safe': f'{seconds:.2f}', 'unknown': f'over {seconds:.0f}'}.get(answer.verdict, answer.verdict)
 
     def speed(self, cases: list[Case]) -> None:
-        print_heading('program', 'states', *self.checkers, 'SPIN')
+        print_heading('program', 'states', *self.checkers, 'SPIN', 'times as fast as the best peer')
         for case in cases:
             able = self.checkers if case.ends else ['druba-cc']
             answers = {name: self.best(name, case) for name in able}
-            print_row(case, answers['druba-cc'].stats.get('states', '-'),
+            spin, spin_seconds = run_spin(case, self.limit, self.repeats)
+            ours, *peers = answers.values()
+            fastest = min([spin_seconds, *(peer.usage.seconds for peer in peers if peer.verdict != 'error')])
+            ratio = f'{"over " if fastest >= self.limit else ""}{fastest / ours.usage.seconds:.1f}'
+            print_row(case, ours.stats.get('states', '-'),
                       *(self.cell(answers[name]) if name in answers else 'endless' for name in self.checkers),
-                      spin_cell(case, self.limit, self.repeats))
+                      spin, ratio if ours.verdict == 'safe' and fastest < math.inf else '-')
+
+    def jobs(self) -> None:
+        print_heading('program', 'one job', 'two jobs', 'times as fast')
+        for case in JOBS:
+            one, two = self.best('druba-cc', case), self.best('druba-cc', case, '-jobs=2')
+            print_row(case, self.cell(one), self.cell(two), f'{one.usage.seconds / two.usage.seconds:.2f}')
+
+    def start(self) -> None:
+        with tempfile.TemporaryDirectory() as name:
+            program = Path(name) / 'empty.c'
+            program.write_text('int main(void) { return 0; }\n')
+            ours = self.best('druba-cc', Case(program, [])).usage.seconds
+            clang = min(measure(['clang-19', '-c', program], self.limit, Path(name)).seconds
+                        for _ in range(self.repeats))
+        print_heading('program', 'druba-cc', 'clang-19 -c', 'times as long')
+        print_row('an empty main', f'{ours:.3f}', f'{clang:.3f}', f'{ours / clang:.2f}')
 
     def growth(self) -> None:
-        print_heading('program', 'CPU s', 'MB', 'with ten times the', 'CPU s', 'MB')
+        print_heading('program', 's', 'MB', 'with ten times the', 's', 'MB')
         for what, small, large in GROWTH:
             before, after = self.best('druba-cc', small), self.best('druba-cc', large)
             print_row(small, self.cell(before), f'{before.usage.megabytes:.0f}', what, self.cell(after),
                       f'{after.usage.megabytes:.0f}')
 
     def raw_speed(self) -> None:
-        """The round/delay search alone, less the cost of a run with almost no states."""
-        def run(threads: int, jobs: int) -> Answer:
-            case = own('filter_lock', N=threads)
-            flags = [*case.flags, f'-jobs={jobs}', '-proof=search', '-no-reduce=reorder,random']
-            return run_druba(self.tool, case.program, flags, self.limit)
-
-        idle = run(2, 1).usage
-        print_heading('filter lock', 'jobs', 'states', 'million steps a second', 'bytes a state')
-        for threads, jobs in (4, 1), (4, 2), (5, 1), (5, 2):
-            answer = run(threads, jobs)
+        """Less the cost of a run with almost no states. With five threads the time limit ends the run."""
+        searches = {'all': [], 'sweep': ['-proof=sweep'], 'round/delay': ['-proof=search', '-no-reduce=reorder,sweep']}
+        idle = self.best('druba-cc', own('filter_lock', N=2)).usage
+        print_heading('searches', 'threads', 'jobs', 'states', 'million steps a second', 'bytes a state')
+        for (name, flags), (threads, jobs) in product(searches.items(), [(4, 1), (5, 1), (5, 2)]):
+            answer = self.best('druba-cc', own('filter_lock', N=threads), f'-jobs={jobs}', *flags)
             usage, states, images = answer.usage, answer.stats.get('states', 0), answer.stats.get('images', 0)
-            rate = images / (usage.seconds - idle.seconds)
-            print_row(f'{threads} threads', jobs, states, f'{rate / 1e6:.1f}',
+            print_row(name, threads, jobs, states, f'{images / (usage.seconds - idle.seconds) / 1e6:.1f}',
                       f'{(usage.megabytes - idle.megabytes) * 2**20 / max(states, 1):.0f}')
 
     def corpus(self, folder: Path) -> None:
@@ -176,7 +191,7 @@ def existing(text: str) -> Path:
 
 
 def main() -> int:
-    tables = ['speed', 'growth', 'raw', 'sctbench']
+    tables = ['speed', 'start', 'jobs', 'growth', 'raw', 'sctbench']
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('tool', type=existing, help='druba-cc')
     parser.add_argument('--genmc', type=existing, metavar='PATH')
@@ -184,13 +199,13 @@ def main() -> int:
     parser.add_argument('--dat3m', type=existing, metavar='FOLDER', help='a clone of Dat3M')
     parser.add_argument('--sctbench', type=existing, metavar='FOLDER', help='a clone of SCTBench')
     parser.add_argument('--seconds', type=float, default=10, help='the limit of each run (default 10)')
-    parser.add_argument('--repeats', type=int, default=3, help='of each quick run (default 3)')
+    parser.add_argument('--repeats', type=int, default=5, help='of each quick run (default 5)')
     parser.add_argument('--tables', nargs='+', choices=tables, default=tables)
     options = parser.parse_args()
 
     bench = Bench(options)
     printers = {'speed': lambda: bench.speed(speed_cases(options.dat3m)), 'growth': bench.growth,
-                'raw': bench.raw_speed}
+                'raw': bench.raw_speed, 'jobs': bench.jobs, 'start': bench.start}
     if options.sctbench:
         folder = options.sctbench / 'benchmarks' / 'concurrent-software-benchmarks'
         printers['sctbench'] = lambda: bench.corpus(folder)

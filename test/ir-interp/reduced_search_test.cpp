@@ -174,6 +174,20 @@ TEST(ReducedSearch, KeepsEveryEndingAndEveryVerdictOfTheFullSearch) {
   EXPECT_GE(smaller, 5);
 }
 
+TEST(Exhaustion, ThatOutgrowsTheMemoryIsDroppedAndProvesNothing) {
+  const Program program = compiled(std::string(kPrelude) + R"(
+    void* count(void* i) { for (;;) __sync_fetch_and_add(&v[0], 1); }
+    int main() { long t; pthread_create(&t, 0, count, 0L); count(0); })");
+  for (const bool reduced : {false, true}) {
+    Budget budget(std::chrono::steady_clock::time_point::max(), 1, nullptr);
+    ProgramSearch search(program, reducingRules(program), {}, budget,
+                         {.explorer = {.jobs = 2}, .reduced = reduced});
+    EXPECT_EQ(search.exhaustAlone(), Result::Paused);
+    EXPECT_TRUE(search.outgrewMemory());
+    EXPECT_EQ(search.exhaustion(), nullptr);
+  }
+}
+
 TEST(ReducedSearch, GroupsThatNeverMeetAddUpAndDoNotMultiply) {
   const Program program = compiled(std::string(kPrelude) + R"(
     void* add(void* i) { for (int k = 0; k < 3; k++) LOCK((long)i), flag[(long)i]++, UNLOCK((long)i); return 0; }
