@@ -71,18 +71,16 @@ Expected<std::string> rewritten(StringRef binary, const llvm::objcopy::ConfigMan
   return result;
 }
 
-// The content of each section of that name, end to end.
-Expected<std::string> sectionOf(StringRef binary, StringRef wanted) {
+Error forEachSection(StringRef binary, StringRef wanted, llvm::function_ref<void(StringRef content)> visit) {
   Expected<std::unique_ptr<ObjectFile>> object = open(binary);
   if (!object) return object.takeError();
-  std::string result;
   for (const llvm::object::SectionRef& section : (*object)->sections()) {
     if (llvm::expectedToStdOptional(section.getName()) != wanted) continue;
     Expected<StringRef> content = section.getContents();
     if (!content) return content.takeError();
-    result += *content;
+    visit(*content);
   }
-  return result;
+  return Error::success();
 }
 
 }  // namespace
@@ -130,9 +128,10 @@ bool mentionsThreadCreation(StringRef bitcode) {
 }
 
 Expected<std::vector<CarriedUnit>> carriedUnits(StringRef binary) {
-  Expected<std::string> section = sectionOf(binary, kSection);
-  if (!section) return section.takeError();
-  return decodeUnits(*section);
+  std::string records;
+  if (Error error = forEachSection(binary, kSection, [&](StringRef content) { records += content; }))
+    return error;
+  return decodeUnits(records);
 }
 
 Expected<std::string> withUnits(StringRef binary, const std::vector<CarriedUnit>& units) {
@@ -148,7 +147,16 @@ Expected<std::string> withoutUnits(StringRef binary) {
           kSection, llvm::objcopy::MatchStyle::Literal, [](Error problem) { return problem; }))) {
     return error;
   }
-  return rewritten(binary, changes);
+  // LLVM cannot rewrite every layout, such as that of GNU ld's static programs.
+  if (std::optional<std::string> smaller = llvm::expectedToStdOptional(rewritten(binary, changes)))
+    return std::move(*smaller);
+  std::string blanked = binary.str();
+  if (Error error = forEachSection(binary, kSection, [&](StringRef content) {
+        std::fill_n(blanked.begin() + (content.data() - binary.data()), content.size(), '\0');
+      })) {
+    return error;
+  }
+  return blanked;
 }
 
 }  // namespace druba

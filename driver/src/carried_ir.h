@@ -12,8 +12,9 @@
 namespace druba {
 
 struct CarriedUnit {
-  InputFile file;       // With its bitcode, unless there is a failure.
-  std::string failure;  // Why there is no bitcode.
+  InputFile file;                         // With its bitcode, unless there is a failure.
+  std::string failure;                    // Why there is no bitcode.
+  std::vector<std::string> dependencies;  // As CheckedSource::files. They are not stored.
 };
 
 std::string encodeUnits(const std::vector<CarriedUnit>& units);

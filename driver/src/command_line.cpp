@@ -160,6 +160,34 @@ std::vector<std::string> sourceFlagsOf(const Options& options) {
   return flags;
 }
 
+std::string outputOf(const Options& options, const std::string& otherwise) {
+  std::string output = otherwise;
+  for (const CompilerArgument& argument : options.compilerArguments) {
+    if (argument.kind == Kind::Output) output = argument.value;
+  }
+  return output;
+}
+
+std::vector<std::string> linkerWords(const Options& options) {
+  llvm::BumpPtrAllocator memory;
+  llvm::StringSaver saver(memory);
+  llvm::SmallVector<const char*> words;
+  for (const CompilerArgument& argument : options.compilerArguments) {
+    if (argument.kind != CompilerArgument::Kind::Linker) continue;
+    for (StringRef word : argument.words) {
+      if (word.consume_front("-Wl,")) {
+        for (const StringRef part : llvm::split(word, ',')) words.push_back(saver.save(part).data());
+      } else if (word != "-Xlinker" && word != "--for-linker") {
+        word.consume_front("--for-linker=");
+        words.push_back(word.data());
+      }
+    }
+  }
+  llvm::consumeError(
+      llvm::cl::ExpansionContext(memory, llvm::cl::TokenizeGNUCommandLine).expandResponseFiles(words));
+  return {words.begin(), words.end()};
+}
+
 std::vector<Input> inputsOf(const Options& options) {
   const std::vector<std::string> flags = sourceFlagsOf(options);
   std::vector<Input> inputs;

@@ -32,6 +32,12 @@ struct Input {
 
 std::vector<Input> inputsOf(const Options& options);
 
+// The options that are for the linker, as it gets them.
+std::vector<std::string> linkerWords(const Options& options);
+
+// What -o names.
+std::string outputOf(const Options& options, const std::string& otherwise);
+
 // The flags that bear on the meaning of every source file.
 std::vector<std::string> sourceFlagsOf(const Options& options);
 

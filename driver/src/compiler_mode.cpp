@@ -13,6 +13,7 @@
 #include "link_bindings.h"
 #include "native_compiler.h"
 #include "publisher.h"
+#include "staleness.h"
 #include "verification.h"
 #include "wording.h"
 
@@ -24,14 +25,6 @@ using llvm::Error;
 using llvm::Expected;
 using llvm::StringRef;
 using Kind = CompilerArgument::Kind;
-
-std::string outputOf(const Options& options, const std::string& otherwise) {
-  std::string output = otherwise;
-  for (const CompilerArgument& argument : options.compilerArguments) {
-    if (argument.kind == Kind::Output) output = argument.value;
-  }
-  return output;
-}
 
 // Empty for an output that cannot carry IR, such as /dev/null.
 Expected<std::string> readBinary(const std::string& path) {
@@ -50,8 +43,11 @@ CarriedUnit unitOf(const Input& input, bool mapsPaths) {
     const auto buffer = llvm::MemoryBuffer::getFile(input.path);
     (buffer ? unit.file.bitcode : unit.failure) =
         buffer ? (*buffer)->getBuffer().str() : buffer.getError().message();
-  } else if (Error error = compileToBitcode(unit.file).moveInto(unit.file.bitcode)) {
-    unit.failure = llvm::toString(std::move(error));
+  } else if (Expected<CheckedSource> source = compileForBuild(unit.file)) {
+    unit.file.bitcode = std::move(source->bitcode);
+    unit.dependencies = std::move(source->files);
+  } else {
+    unit.failure = llvm::toString(source.takeError());
   }
   return unit;
 }
@@ -85,11 +81,12 @@ CarriedUnit storedUnitOf(const Input& input) {
   return unit;
 }
 
-Error attach(const std::string& path, const std::vector<Input>& sources) {
+Error attach(const Options& options, const std::string& path, const std::vector<Input>& sources) {
   if (sources.empty()) return Error::success();
-  return amend(path, [&](StringRef binary) {
+  return amend(path, [&](StringRef binary) -> Expected<std::string> {
     std::vector<CarriedUnit> units;
     llvm::transform(sources, std::back_inserter(units), storedUnitOf);
+    if (Error error = addDependencies(options, path, units.back().dependencies)) return error;
     return withUnits(binary, units);
   });
 }
@@ -97,7 +94,7 @@ Error attach(const std::string& path, const std::vector<Input>& sources) {
 Error attachToObjects(const Options& options) {
   for (const Input& source : sourcesOf(options)) {
     const std::string object = outputOf(options, llvm::sys::path::stem(source.path).str() + ".o");
-    if (Error error = attach(object, {source})) return error;
+    if (Error error = attach(options, object, {source})) return error;
   }
   return Error::success();
 }
@@ -173,36 +170,6 @@ Expected<int> finishProgram(const Options& options, const std::string& path) {
   return 0;
 }
 
-// A compiler cache tells files apart by their preprocessed text, and a distributing compiler compiles that
-// text.
-Error sealPreprocessed(const Options& options) {
-  const auto anyFlag = [&](auto fits) {
-    return llvm::any_of(options.compilerArguments,
-                        [&](const CompilerArgument& each) { return fits(each.words.front(), each.value); });
-  };
-  const bool printsText = anyFlag([](StringRef flag, StringRef) { return flag == "-E"; }) &&
-                          !anyFlag([](StringRef flag, StringRef value) {
-                            return llvm::is_contained({"-M", "-MM", "-dM", "-###"}, flag) ||
-                                   (flag.starts_with("-D") && value.split('=').first == kCheckingMacro);
-                          });
-  if (!printsText) return Error::success();
-  std::string seals;
-  for (const Input& source : sourcesOf(options)) {
-    // A pipe has been read to its end.
-    if (source.kind == Input::Kind::C && fs::is_regular_file(source.path))
-      seals += sealOfPreprocessing({source.path, source.flags});
-  }
-  if (seals.empty()) return Error::success();
-  const std::string output = outputOf(options, "-");
-  if (output == "-" || isWrittenInPlace(output)) return writeFile(output, seals);
-  llvm::FileRemover remover(output);
-  const auto text = llvm::MemoryBuffer::getFile(output);
-  if (!text) return llvm::createFileError(output, text.getError());
-  if (Error error = writeFile(output, (*text)->getBuffer().str() + seals)) return error;
-  remover.releaseFile();
-  return Error::success();
-}
-
 Error recordedFlagsRefusal() {
   return llvm::createStringError("-p is for verifying source files; it does not go with -c, -o or objects");
 }
@@ -217,9 +184,9 @@ Expected<int> compile(const Options& options) {
 
   const std::string output = outputOf(options, "a.out");
   const auto done = [](Error error) { return error ? Expected<int>(std::move(error)) : Expected<int>(0); };
-  if (onlyPrints) return done(sealPreprocessed(options));
+  if (onlyPrints) return done(sealPreprocessed(options, sourcesOf(options)));
   if (options.has(Kind::Object)) return done(attachToObjects(options));
-  if (options.has(Kind::Relocatable)) return done(attach(output, sourcesOf(options)));
+  if (options.has(Kind::Relocatable)) return done(attach(options, output, sourcesOf(options)));
   if (options.has(Kind::Shared) || !options.verifyAtLink) return done(amend(output, withoutUnits));
   return finishProgram(options, output);
 }

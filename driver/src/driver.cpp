@@ -69,6 +69,9 @@ int runAsVerifier(const Options& options, Clock::time_point start) {
   if (options.dumpBytecode) return print(options, bytecodeListing(options, std::move(*files)));
   Outcome outcome = verifyProgram(options, std::move(*files), start);
   if (linked) outcome.report.proof.assumptions.emplace_back(kLinkAssumption);
+  if (!options.buildTargets.empty())
+    outcome.report.proof.assumptions.emplace_back(
+        "all C files of the targets are linked, and no other code replaces them");
   return report(outcome);
 }
 

@@ -7,6 +7,7 @@
 #include <llvm/Support/Program.h>
 #include <unistd.h>
 
+#include "command_line.h"
 #include "files.h"
 #include "publisher.h"
 
@@ -68,7 +69,7 @@ class TemporaryFile {
 llvm::Expected<int> execute(llvm::ArrayRef<StringRef> command, std::optional<StringRef> output) {
   std::string problem;
   const int status = llvm::sys::ExecuteAndWait(command.front(), command, std::nullopt,
-                                               {std::nullopt, output, std::nullopt}, 0, 0, &problem);
+                                               {std::nullopt, output, output}, 0, 0, &problem);
   if (status < 0) return llvm::createStringError(command.front() + " failed: " + problem);
   return status;
 }
@@ -99,26 +100,32 @@ llvm::Expected<int> runClang(const Options& options, std::vector<std::string> ex
 llvm::Expected<std::string> linkAside(const Options& options, bool traced) {
   TemporaryFile binary;
   TemporaryFile trace;
-  if (llvm::Error error = llvm::joinErrors(binary.create(), trace.create())) return error;
+  TemporaryFile spare;  // For the linker's other outputs, which are to stay those of the real link.
+  for (TemporaryFile* file : {&binary, &trace, &spare}) {
+    if (llvm::Error error = file->create()) return error;
+  }
   Options aside = options;
   llvm::erase_if(aside.compilerArguments, [](const CompilerArgument& argument) {
     return argument.kind == CompilerArgument::Kind::SideOutput ||
            argument.kind == CompilerArgument::Kind::Output;
   });
-  // The verifier has its own answer to a missing function, and a harness run by -entry has no `main`.
-  std::vector<std::string> extra = {"-Wl,--unresolved-symbols=ignore-all",
-                                    "-nostartfiles",
-                                    "-Wl,-e,0",
-                                    "-u",
-                                    options.entry.empty() ? "main" : options.entry,
-                                    "-w",
-                                    "-o",
-                                    binary.path()};
+  std::vector<std::string> extra = {"-w", "-o", binary.path()};
+  // Outside a real link, the verifier has its own answer to a missing function, and -entry needs no `main`.
+  if (!options.has(CompilerArgument::Kind::Output)) {
+    extra.emplace_back("-Wl,--unresolved-symbols=ignore-all");
+    if (!options.entry.empty()) extra.insert(extra.end(), {"-nostartfiles", "-Wl,-e,0", "-u", options.entry});
+  }
   if (traced) extra.emplace_back("-Wl,--trace");
+  for (const std::string& word : linkerWords(options)) {
+    const StringRef option = StringRef(word).ltrim('-').split('=').first;
+    if (option == "Map" || option == "dependency-file")
+      extra.push_back("-Wl,--" + option.str() + "=" + spare.path());
+  }
   llvm::Expected<int> status = runClang(aside, std::move(extra), trace.path());
   if (!status) return status.takeError();
-  if (*status != 0) return llvm::createStringError("the inputs do not link");
-  return (traced ? trace : binary).read();
+  if (*status == 0) return (traced ? trace : binary).read();
+  const std::string messages = llvm::expectedToStdOptional(trace.read()).value_or("");
+  return llvm::createStringError("the inputs do not link:\n" + StringRef(messages).rtrim());
 }
 
 }  // namespace

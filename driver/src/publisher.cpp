@@ -70,7 +70,7 @@ bool isSameFile(const std::string& first, const std::string& second) {
 // Catches `-html a.c b.c`, where the page's name was forgotten.
 bool isInput(const Options& options, const Output& output) {
   if (llvm::is_contained(kSourceExtensions, llvm::sys::path::extension(output.path))) return true;
-  std::vector<std::string> inputs = {options.target, options.property};
+  std::vector<std::string> inputs = {options.target, options.property, outputOf(options, "")};
   if (output.option != "-save-trace") inputs.push_back(options.replay);
   for (const Input& input : inputsOf(options)) inputs.push_back(input.path);
   return llvm::any_of(inputs, [&](const std::string& input) { return isSameFile(output.path, input); });

@@ -42,6 +42,11 @@ bool isOfTarget(const CompileCommand& command, const std::string& target) {
   return std::ranges::adjacent_find(words, makesObject) != words.end();
 }
 
+bool compilesC(const CompileCommand& command) {
+  const auto flag = std::ranges::find(command.CommandLine, "-x");
+  return command.CommandLine.end() - flag > 1 ? flag[1] == "c" : command.Filename.ends_with(".c");
+}
+
 }  // namespace
 
 llvm::Expected<std::vector<RecordedCommand>> recordedCommands(const std::string& buildDirectory,
@@ -71,7 +76,7 @@ llvm::Expected<std::vector<RecordedCommand>> recordedCommandsOfTargets(const std
   if (!database) return database.takeError();
   const std::vector<CompileCommand> commands = (*database)->getAllCompileCommands();
   std::vector<RecordedCommand> result;
-  llvm::StringSet<> taken;
+  llvm::StringSet<> taken;  // A generator with several configurations lists a file for each.
   for (const std::string& target : targets) {
     const auto own =
         llvm::make_filter_range(commands, [&](const auto& each) { return isOfTarget(each, target); });
@@ -81,7 +86,7 @@ llvm::Expected<std::vector<RecordedCommand>> recordedCommandsOfTargets(const std
     for (const CompileCommand& command : own) {
       llvm::SmallString<128> file(command.Filename);
       llvm::sys::fs::make_absolute(command.Directory, file);
-      if (file.ends_with(".c") && taken.insert(file).second)
+      if (compilesC(command) && taken.insert(target + " " + file.str().str()).second)
         result.push_back(recordOf(command, file.str().str()));
     }
   }

@@ -66,17 +66,40 @@ class Bindings(Case):
     def test_what_replaces_nothing_costs_no_proof(self) -> None:
         self.compile('gcc', DEFINITIONS['function'], '-shared', '-fPIC', '-o', 'libother.so')
         self.compile('gcc', 'int common; static int variable = 1;', '-c', '-fcommon')
-        self.link('main.o', 'other.o', '-L.', '-lother', '-Wl,--wrap=unheard_of', code=SAFE)
+        self.link('main.o', 'other.o', '-L.', '-lother', '-Wl,--wrap=read', code=SAFE)
+
+    def test_the_program_and_the_linkers_other_outputs_are_as_asked_for(self) -> None:
+        for words in [['-static'], ['-static-pie'], ['-Wl,-Map=a.map,--dependency-file,a.d']]:
+            self.link('main.o', *words, code=SAFE)
+            self.assertNotIn(b'druba-ir', (self.folder / 'a').read_bytes())
+            self.execute('./a')
+        self.assertIn('OUTPUT(a ', self.read('a.map'))
+        self.assertRegex(self.read('a.d'), '^a:')
+
+    def test_a_strong_definition_may_lose_too(self) -> None:
+        self.compile('druba-cc', 'int function(void) { return 0; }', '-c', '-o', 'strong.o')
+        self.compile('gcc', DEFINITIONS['function'])
+        self.link('main.o', 'other.o', 'strong.o', '-Wl,-z,muldefs', code=UNKNOWN)
+        for change in ['--weaken-symbol', '--localize-symbol']:
+            self.execute('objcopy', change, 'function', 'strong.o', 'changed.o')
+            self.link('main.o', 'changed.o', 'other.o', code=UNKNOWN)
 
     def test_the_first_of_two_weak_definitions_counts(self) -> None:
         self.compile('druba-cc', '__attribute__((weak)) ' + DEFINITIONS['function'])
         self.link('main.o', 'other.o', code=SAFE)
         self.link('other.o', 'main.o', code=VIOLATION)
         self.link('other.c', 'main.o', code=UNKNOWN)
+        self.execute('gcc', '-c', 'other.c')
+        self.execute('ld', '-r', 'other.o', 'main.o', '-o', 'joined.o')
+        self.link('joined.o', code=UNKNOWN)
 
     def test_linker_options_that_rename_are_not_passed_over(self) -> None:
         self.compile('druba-cc', 'int __wrap_hook(void) { return 1; }')
         self.write('words', '--wrap hook')
         for words in [['-Wl,--wrap=hook'], ['-Xlinker', '-wrap', '-Xlinker', 'hook'], ['-Wl,@words'],
-                      ['-Wl,--defsym,function=__wrap_hook'], ['-e', '__wrap_hook']]:
+                      ['-Wl,--defsym,function=__wrap_hook'], ['-e', '__wrap_hook'],
+                      ['--for-linker=--wra=hook']]:
             self.assertIn('linker option', self.link('main.o', 'other.o', *words, code=UNKNOWN))
+        self.write('a.ld', '/* A script. */ function = __wrap_hook;')
+        for word in ['a.ld', '-Wl,a.ld']:
+            self.assertIn('linker script', self.link('main.o', 'other.o', word, code=UNKNOWN))

@@ -49,10 +49,13 @@ class Project(Case):
 class HarnessFlags(Case):
     def test_each_file_is_verified_as_cmake_compiles_it(self) -> None:
         self.write('lib/option.c', 'int option = OPTION;')
+        self.write('lib/part.inc', 'int part;')
         self.write('lib/source.c', 'int source = SOURCE;')
         self.write('lib/late.c', '#ifdef PRIVATE\n#error\n#endif\nint late = sizeof TEXT + FOR_TEST;')
         self.write('lib/CMakeLists.txt', """
-            add_library(one $<$<BOOL:1>:option.c> source.c)
+            add_library(part OBJECT part.inc)
+            set_source_files_properties(part.inc PROPERTIES LANGUAGE C)
+            add_library(one $<$<BOOL:1>:option.c> source.c $<TARGET_OBJECTS:part>)
             add_library(project::one ALIAS one)
             target_compile_options(one PRIVATE $<$<COMPILE_LANGUAGE:C>:-DOPTION=1> -fconserve-stack)
             target_compile_definitions(one PRIVATE PRIVATE)
@@ -61,9 +64,9 @@ class HarnessFlags(Case):
             add_library(headers INTERFACE)
             target_compile_definitions(headers INTERFACE SUM=324)""")
         self.write('harness.c', """#include <assert.h>
-            extern int option, source, late;
-            int main(void) { assert(option + source + late != SUM); }""")
-        self.write('CMakeLists.txt', """cmake_minimum_required(VERSION 3.17)
+            extern int option, source, late, part;
+            int main(void) { assert(option + source + late + part != SUM); }""")
+        self.write('CMakeLists.txt', """cmake_minimum_required(VERSION 3.20)
             project(flags C)
             enable_testing()
             find_package(Druba REQUIRED)

@@ -79,6 +79,24 @@ class Compiling(Case):
         self.druba('b.i', code=VIOLATION)
         self.assertEqual(self.druba('-E', 'counter.c').stdout, self.execute('clang-19', '-E', 'counter.c').stdout)
 
+    def test_a_precompiled_header_keeps_its_macros(self) -> None:
+        self.write('first.h', 'extern int count;')
+        self.druba('-DRACY', '-x', 'c-header', 'first.h', '-o', 'other-name.pch')
+        self.druba('-include-pch', 'other-name.pch', 'counter.c', '-o', 'a', code=VIOLATION)
+
+    def test_a_header_that_only_the_check_reads_is_a_dependency(self) -> None:
+        self.write('a.c', '#ifdef __DRUBA__\n#include "spec.h"\n#endif\n' + self.read('counter.c'))
+        for mode in ['CCACHE_DIRECT', 'CCACHE_NODIRECT', 'CCACHE_DEPEND']:
+            for text, code in [('', 0), ('#define RACY', VIOLATION)]:
+                self.write('spec.h', text)
+                self.execute('touch', '-d', '-1 hour', 'a.c', 'spec.h')
+                self.execute('env', f'{mode}=1', f'CCACHE_DIR={self.folder / mode}', 'CCACHE_NOHASHDIR=1',
+                             'CCACHE_SLOPPINESS=include_file_ctime', 'ccache', 'druba-cc', '-MMD', '-c', 'a.c')
+                self.druba('a.o', code=code)
+        self.execute('make', '-q', '-f', 'a.d', 'a.o')
+        self.execute('touch', '-d', '+1 hour', 'spec.h')
+        self.execute('make', '-q', '-f', 'a.d', 'a.o', code=1)
+
     def test_objects_do_not_depend_on_a_mapped_folder(self) -> None:
         for name in ['one', 'another']:
             folder = self.folder / name
@@ -160,6 +178,7 @@ class Linking(Case):
         self.druba('counter.c', '-o', './good', DRUBA_OPTIONS='-sarif={program}.sarif')
         self.druba('counter.c', '-DRACY', '-o', 'bad', code=VIOLATION, DRUBA_OPTIONS='-sarif={program}.sarif')
         self.assertEqual(self.files(), {'counter.c', 'endless.c', 'good', 'good.sarif', 'bad.sarif'})
+        self.assertIn('overwrite', self.druba('counter.c', '-o', 'a', '-json={program}', code=ERROR).stderr)
 
     def test_an_object_of_another_format_is_refused(self) -> None:
         self.druba('-c', 'counter.c')

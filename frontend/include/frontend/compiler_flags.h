@@ -52,7 +52,7 @@ struct RecordedCommand {
 llvm::Expected<std::vector<RecordedCommand>> recordedCommands(const std::string& buildDirectory,
                                                               std::span<const std::string> files);
 
-// The commands for the C files of these CMake targets, each file once.
+// The commands for the C files of these CMake targets.
 llvm::Expected<std::vector<RecordedCommand>> recordedCommandsOfTargets(const std::string& buildDirectory,
                                                                        std::span<const std::string> targets);
 

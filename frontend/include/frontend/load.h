@@ -47,8 +47,16 @@ llvm::Expected<std::string> compileToBitcode(const InputFile& file);
 // The macro by which a source can tell that it is being checked. Native code is compiled without it.
 inline constexpr llvm::StringLiteral kCheckingMacro = "__DRUBA__";
 
-// A line to end the file's natively preprocessed text with, if that lacks what the file says under
-// kCheckingMacro. It changes whenever the bitcode does, and loadProgram refuses a text that has it.
-std::string sealOfPreprocessing(const InputFile& file);
+// How a declaration starts that marks a text as preprocessed for native code. loadProgram refuses such a
+// text.
+inline constexpr llvm::StringLiteral kPreprocessingSeal = "extern int druba_preprocessed_natively_";
+
+// As compileToBitcode, with what a build must know to compile the file again in time.
+struct CheckedSource {
+  std::string bitcode;
+  bool testsCheckingMacro = false;
+  std::vector<std::string> files;  // If so, those of the user's that it reads, which native code may not.
+};
+llvm::Expected<CheckedSource> compileForBuild(const InputFile& file);
 
 }  // namespace druba

@@ -5,6 +5,7 @@
 #include <clang/Frontend/CompilerInstance.h>
 #include <clang/Frontend/FrontendAction.h>
 #include <clang/Frontend/TextDiagnosticPrinter.h>
+#include <clang/Frontend/Utils.h>
 
 #include "compile/atomic_signs.h"
 #include "compile/constant_faults.h"
@@ -41,6 +42,7 @@ class GenerateIr : public clang::ASTFrontendAction {
     compiler.createSema(clang::TU_Complete, nullptr);
     clang::Sema& sema = compiler.getSema();
     clang::Parser parser(compiler.getPreprocessor(), sema, /*SkipFunctionBodies=*/false);
+    files_.attachToPreprocessor(compiler.getPreprocessor());
     watchAssertions(compiler.getPreprocessor(), skipsAssertions_);
     const std::vector<clang::DeclGroupRef> groups = parseFile(parser);
     if (compiler.getDiagnostics().hasErrorOccurred()) return;
@@ -60,6 +62,7 @@ class GenerateIr : public clang::ASTFrontendAction {
     clang::Preprocessor& preprocessor = compiler.getPreprocessor();
     const clang::MacroInfo* macro = preprocessor.getMacroInfo(preprocessor.getIdentifierInfo(kCheckingMacro));
     result_.testsCheckingMacro = macro == nullptr || macro->isUsed();
+    if (result_.testsCheckingMacro) result_.files = files_.getDependencies().vec();
   }
 
   // No code is generated yet, because a function's definition can change what earlier calls of it mean.
@@ -113,6 +116,7 @@ class GenerateIr : public clang::ASTFrontendAction {
   llvm::LLVMContext& context_;
   std::string& diagnostics_;
   clang::CodeGenerator* generator_ = nullptr;
+  clang::DependencyCollector files_;
   bool skipsAssertions_ = false;
   CompiledFile result_;
 };

@@ -14,6 +14,7 @@ struct CompiledFile {
   // For each predicate of the options, why it does not fit this file; empty if it does.
   std::vector<std::string> predicateErrors;
   bool testsCheckingMacro = false;
+  std::vector<std::string> files;  // If so, all that were read, but for the system's and ours.
 };
 
 // `text` is the file's content. Of the options, this takes the predicates, the entry point and the colour.

@@ -2,9 +2,9 @@
 
 #include <clang/Frontend/Utils.h>
 #include <clang/Lex/PreprocessorOptions.h>
-#include <clang/Serialization/ASTReader.h>
 
 #include "compile/gcc_dialect.h"
+#include "compile/precompiled_header.h"
 #include "embedded.h"
 
 namespace druba {
@@ -39,23 +39,6 @@ void setCodeGeneration(clang::CodeGenOptions& options) {
   options.setDebugInfo(llvm::codegenoptions::FullDebugInfo);
   options.DiscardValueNames = 0;  // The names tell which C construct an instruction is from.
   options.DebugColumnInfo = 1;
-}
-
-// A precompiled header was made for native code, so its source is read in its place.
-void readPrecompiledHeaderAsSource(clang::PreprocessorOptions& options,
-                                   llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> files,
-                                   clang::DiagnosticsEngine& diagnostics) {
-  const std::string precompiled = std::exchange(options.ImplicitPCHInclude, "");
-  if (precompiled.empty()) return;
-  // Before a build has run, or under another compiler, there is only the header beside it.
-  std::string source = llvm::StringRef(precompiled).rsplit('.').first.str();
-  if (!files->exists(source)) {
-    clang::FileManager manager({}, std::move(files));
-    source = clang::ASTReader::getOriginalSourceFile(precompiled, manager, clang::RawPCHContainerReader(),
-                                                     diagnostics);
-  }
-  if (!llvm::is_contained(options.Includes, source))
-    options.Includes.insert(options.Includes.begin(), source);
 }
 
 }  // namespace

@@ -9,23 +9,26 @@ constexpr llvm::StringLiteral kSkippedAssertions = "druba.ndebug";
 
 class AssertionWatcher : public clang::PPCallbacks {
  public:
-  AssertionWatcher(clang::Preprocessor& preprocessor, bool& skipped)
-      : preprocessor_(preprocessor), skipped_(skipped) {}
+  explicit AssertionWatcher(bool& skipped) : skipped_(skipped) {}
 
-  void MacroExpands(const clang::Token& name, const clang::MacroDefinition& /*definition*/,
+  void MacroExpands(const clang::Token& name, const clang::MacroDefinition& definition,
                     clang::SourceRange /*range*/, const clang::MacroArgs* /*arguments*/) override {
-    if (name.getIdentifierInfo()->isStr("assert") && preprocessor_.isMacroDefined("NDEBUG")) skipped_ = true;
+    if (!name.getIdentifierInfo()->isStr("assert")) return;
+    const clang::MacroInfo& macro = *definition.getMacroInfo();
+    const auto isArgument = [&](const clang::Token& token) {
+      return token.is(clang::tok::identifier) && macro.getParameterNum(token.getIdentifierInfo()) >= 0;
+    };
+    if (macro.getNumParams() != 0 && llvm::none_of(macro.tokens(), isArgument)) skipped_ = true;
   }
 
  private:
-  clang::Preprocessor& preprocessor_;
   bool& skipped_;
 };
 
 }  // namespace
 
 void watchAssertions(clang::Preprocessor& preprocessor, bool& skipped) {
-  preprocessor.addPPCallbacks(std::make_unique<AssertionWatcher>(preprocessor, skipped));
+  preprocessor.addPPCallbacks(std::make_unique<AssertionWatcher>(skipped));
 }
 
 void markSkippedAssertions(llvm::Module& module) { module.getOrInsertNamedMetadata(kSkippedAssertions); }

@@ -1,8 +1,6 @@
 #include "frontend/load.h"
 
-#include <llvm/ADT/StringExtras.h>
 #include <llvm/Bitcode/BitcodeWriter.h>
-#include <llvm/Support/MD5.h>
 #include <llvm/Support/Path.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
 
@@ -108,13 +106,6 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
   }
 }
 
-std::string bitcodeOf(const llvm::Module& module) {
-  std::string bitcode;
-  llvm::raw_string_ostream stream(bitcode);
-  llvm::WriteBitcodeToFile(module, stream);
-  return bitcode;
-}
-
 }  // namespace
 
 llvm::Expected<Program> loadProgram(const LoadOptions& options) {
@@ -140,20 +131,21 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options) {
   return program;
 }
 
-llvm::Expected<std::string> compileToBitcode(const InputFile& file) {
+llvm::Expected<CheckedSource> compileForBuild(const InputFile& file) {
   llvm::LLVMContext context;
   auto compiled = readInput(file, {}, context);
   if (!compiled) return compiled.takeError();
   if (file.mapsPaths) compiled->module->setSourceFileName(llvm::sys::path::filename(file.path));
-  return bitcodeOf(*compiled->module);
+  CheckedSource source{"", compiled->testsCheckingMacro, std::move(compiled->files)};
+  llvm::raw_string_ostream stream(source.bitcode);
+  llvm::WriteBitcodeToFile(*compiled->module, stream);
+  return source;
 }
 
-std::string sealOfPreprocessing(const InputFile& file) {
-  llvm::LLVMContext context;
-  const std::optional<CompiledFile> compiled = llvm::expectedToStdOptional(readInput(file, {}, context));
-  if (!compiled || !compiled->testsCheckingMacro) return "";
-  const auto hash = llvm::MD5::hash(llvm::arrayRefFromStringRef(bitcodeOf(*compiled->module)));
-  return (kPreprocessingSeal + hash.digest() + ";\n").str();
+llvm::Expected<std::string> compileToBitcode(const InputFile& file) {
+  auto source = compileForBuild(file);
+  if (!source) return source.takeError();
+  return std::move(source->bitcode);
 }
 
 }  // namespace druba

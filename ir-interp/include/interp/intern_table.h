@@ -65,9 +65,11 @@ class InternTable {
   std::array<const uint32_t**, 31> segments_{};
   std::atomic<Index*> index_;
 
+  // Locks are taken in the order of their addresses, so ThreadSanitizer sees no cycle when those are reused.
+  alignas(64) std::mutex refilling_;
   std::array<Supply, 8> lanes_;
 
-  std::mutex refilling_;  // For what follows.
+  // Under refilling_.
   uint32_t nextBlock_ = 0;
   std::vector<std::unique_ptr<Index>> indexes_;  // A reader may still be in an old one.
   Arena segmentSpace_;
