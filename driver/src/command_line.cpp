@@ -70,10 +70,10 @@ class Parser {
     llvm::StringSaver saver(memory);
     llvm::SmallVector<const char*> words;
     llvm::cl::TokenizeGNUCommandLine(environment, saver, words);
-    for (const std::string& word : given) words.push_back(word.c_str());
-    llvm::cl::ExpansionContext context(memory, llvm::cl::TokenizeGNUCommandLine);
-    if (llvm::Error error = context.expandResponseFiles(words)) fail(llvm::toString(std::move(error)));
-    return {words.begin(), words.end()};
+    std::vector<std::string> all(words.begin(), words.end());
+    llvm::append_range(all, given);
+    if (llvm::Error error = withResponseFiles(all).moveInto(all)) fail(llvm::toString(std::move(error)));
+    return all;
   }
 
   const OptionSpec* ownOption(StringRef word) const {
@@ -169,23 +169,29 @@ std::string outputOf(const Options& options, const std::string& otherwise) {
 }
 
 std::vector<std::string> linkerWords(const Options& options) {
-  llvm::BumpPtrAllocator memory;
-  llvm::StringSaver saver(memory);
-  llvm::SmallVector<const char*> words;
+  std::vector<std::string> given;
   for (const CompilerArgument& argument : options.compilerArguments) {
-    if (argument.kind != CompilerArgument::Kind::Linker) continue;
+    if (argument.kind != Kind::Linker) continue;
     for (StringRef word : argument.words) {
       if (word.consume_front("-Wl,")) {
-        for (const StringRef part : llvm::split(word, ',')) words.push_back(saver.save(part).data());
+        for (const StringRef part : llvm::split(word, ',')) given.push_back(part.str());
       } else if (word != "-Xlinker" && word != "--for-linker") {
         word.consume_front("--for-linker=");
-        words.push_back(word.data());
+        given.push_back(word.str());
       }
     }
   }
-  llvm::consumeError(
-      llvm::cl::ExpansionContext(memory, llvm::cl::TokenizeGNUCommandLine).expandResponseFiles(words));
-  return {words.begin(), words.end()};
+  return llvm::expectedToStdOptional(withResponseFiles(given)).value_or(given);
+}
+
+llvm::Expected<std::vector<std::string>> withResponseFiles(const std::vector<std::string>& given,
+                                                           StringRef directory) {
+  llvm::BumpPtrAllocator memory;
+  llvm::SmallVector<const char*> words;
+  for (const std::string& word : given) words.push_back(word.c_str());
+  llvm::cl::ExpansionContext context(memory, llvm::cl::TokenizeGNUCommandLine);
+  if (llvm::Error error = context.setCurrentDir(directory).expandResponseFiles(words)) return error;
+  return std::vector<std::string>(words.begin(), words.end());
 }
 
 std::vector<Input> inputsOf(const Options& options) {

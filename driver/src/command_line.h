@@ -17,6 +17,10 @@ struct CommandLine {
 // `environment` holds more words, quoted as for a shell. They come first, so that `words` overrule them.
 CommandLine parseCommandLine(const std::vector<std::string>& words, llvm::StringRef environment = "");
 
+// Puts the words of each @FILE in its place. One that does not exist stays as it is.
+llvm::Expected<std::vector<std::string>> withResponseFiles(const std::vector<std::string>& given,
+                                                           llvm::StringRef directory = "");
+
 struct Input {
   enum class Kind : uint8_t {
     C,

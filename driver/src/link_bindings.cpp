@@ -185,6 +185,15 @@ Expected<llvm::StringSet<>> replacedByOtherCode(const Options& options, Strength
     else
       paths.insert(input.path);
   }
+  // Not every linker traces a script that it is given as an input.
+  std::string option;
+  for (const std::string& word : linkerWords(options)) {
+    const StringRef before = option;
+    if (!before.ends_with("Map") && !before.ends_with("-file") && !before.ends_with("-script") &&
+        llvm::sys::fs::is_regular_file(word))
+      paths.insert(word);
+    option = word;
+  }
   for (const StringRef path : paths.keys()) {
     const auto content = llvm::MemoryBuffer::getFile(path, false, /*RequiresNullTerminator=*/false);
     if (content && !finder.scan(**content) && assignsNames((*content)->getBuffer()))

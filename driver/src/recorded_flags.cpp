@@ -1,7 +1,6 @@
 #include "recorded_flags.h"
 
 #include <llvm/ADT/StringExtras.h>
-#include <llvm/Support/CommandLine.h>
 #include <llvm/Support/FileSystem.h>
 
 #include "command_line.h"
@@ -60,18 +59,15 @@ std::vector<std::string> meaningOf(std::span<const std::string> words) {
 }
 
 Expected<std::vector<std::string>> expandedWords(const RecordedCommand& command) {
-  llvm::BumpPtrAllocator memory;
-  llvm::SmallVector<const char*> words;
-  for (const std::string& word : command.words) words.push_back(word.c_str());
-  llvm::cl::ExpansionContext context(memory, llvm::cl::TokenizeGNUCommandLine);
-  if (Error error = context.setCurrentDir(command.directory).expandResponseFiles(words)) return error;
-  for (StringRef word : words) {
+  Expected<std::vector<std::string>> words = withResponseFiles(command.words, command.directory);
+  if (!words) return words;
+  for (StringRef word : *words) {
     if (word.consume_front("@")) {
       return llvm::createStringError("cannot read the response file '" + word + "' in '" + command.directory +
                                      "', which has flags for '" + command.file + "'");
     }
   }
-  return std::vector<std::string>(words.begin(), words.end());
+  return words;
 }
 
 }  // namespace

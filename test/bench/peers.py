@@ -163,7 +163,8 @@ class Bench:
 
     def raw_speed(self) -> None:
         """Less the cost of a run with almost no states. With five threads the time limit ends the run."""
-        searches = {'all': [], 'sweep': ['-proof=sweep'], 'round/delay': ['-proof=search', '-no-reduce=reorder,sweep']}
+        searches: dict[str, list[str]] = {
+            'all': [], 'sweep': ['-proof=sweep'], 'round/delay': ['-proof=search', '-no-reduce=reorder,sweep']}
         idle = self.best('druba-cc', own('filter_lock', N=2)).usage
         print_heading('searches', 'threads', 'jobs', 'states', 'million steps a second', 'bytes a state')
         for (name, flags), (threads, jobs) in product(searches.items(), [(4, 1), (5, 1), (5, 2)]):

@@ -101,5 +101,5 @@ class Bindings(Case):
                       ['--for-linker=--wra=hook']]:
             self.assertIn('linker option', self.link('main.o', 'other.o', *words, code=UNKNOWN))
         self.write('a.ld', '/* A script. */ function = __wrap_hook;')
-        for word in ['a.ld', '-Wl,a.ld']:
-            self.assertIn('linker script', self.link('main.o', 'other.o', word, code=UNKNOWN))
+        for words in [['a.ld'], ['-Wl,a.ld'], ['-Wl,a.ld', '-fuse-ld=gold']]:
+            self.assertIn('linker script', self.link('main.o', 'other.o', *words, code=UNKNOWN))
