@@ -12,6 +12,9 @@ BUILD = Path(os.environ.get('DRUBA_BUILD', SOURCE / 'build')).resolve()
 TOOL = BUILD / 'bin/druba-cc'
 SAFE, VIOLATION, UNKNOWN, ERROR = range(4)
 
+limits_file_sizes = unittest.skipIf('DRUBA_SANITIZE:STRING=thread' in (BUILD / 'CMakeCache.txt').read_text(),
+                                    'ThreadSanitizer writes a large file as it starts')
+
 # Two threads count to two; with -DRACY an update may be lost.
 COUNTER = '''\
 #include <assert.h>

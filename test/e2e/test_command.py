@@ -7,7 +7,7 @@ import shlex
 import signal
 import subprocess
 
-from harness import BUILD, ERROR, SAFE, SOURCE, TOOL, UNKNOWN, VIOLATION, Case
+from harness import BUILD, ERROR, SAFE, SOURCE, TOOL, UNKNOWN, VIOLATION, Case, limits_file_sizes
 
 
 class Verdicts(Case):
@@ -106,6 +106,7 @@ class Outputs(Case):
             self.assertIn("cannot write 'no/such/file'", result.stderr)
         self.assertEqual(self.files(), before)
 
+    @limits_file_sizes
     def test_a_write_that_fails_halfway_leaves_the_old_file(self) -> None:
         self.write('page.html', 'old')
         before = self.files()

@@ -1,7 +1,7 @@
 """druba-cc in the place of a C compiler."""
 import json
 
-from harness import BUILD, ERROR, TOOL, UNKNOWN, VIOLATION, Case
+from harness import BUILD, ERROR, TOOL, UNKNOWN, VIOLATION, Case, limits_file_sizes
 
 # With it, the counter starts at one, and so ends wrong.
 SPOILER = 'extern int count;\n__attribute__((constructor)) static void spoil(void) { count = 1; }\n'
@@ -105,6 +105,7 @@ class Compiling(Case):
         self.assertEqual((self.folder / 'one/a.o').read_bytes(), (self.folder / 'another/a.o').read_bytes())
         self.assertIn('SAFE', self.druba('one/a.o').stdout)
 
+    @limits_file_sizes
     def test_a_limit_on_file_sizes_leaves_no_half_of_a_file(self) -> None:
         for words in [['-c'], ['-html=page.html']]:
             result = self.execute('prlimit', '--fsize=3000', TOOL, 'counter.c', *words, code=ERROR)
