@@ -147,6 +147,10 @@ llvm::Expected<CompiledFile> compileSource(const InputFile& file, llvm::StringRe
     auto invocation = makeInvocation(file, text, files, diagnostics);
     if (invocation == nullptr || (second && !acceptOnSecondTry(messages, *invocation))) return {};
     messages.clear();
+    // The preprocessor takes the copy over.
+    const llvm::StringRef path = invocation->getFrontendOpts().Inputs.front().getFile();
+    invocation->getPreprocessorOpts().addRemappedFile(
+        path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
     clang::CompilerInstance compiler;
     compiler.setInvocation(std::move(invocation));
     compiler.createDiagnostics(&printer, /*ShouldOwnClient=*/false);

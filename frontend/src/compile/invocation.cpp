@@ -75,7 +75,6 @@ std::unique_ptr<clang::CompilerInvocation> makeInvocation(
   invocation->getDependencyOutputOpts() = clang::DependencyOutputOptions();
   invocation->getFrontendOpts().DisableFree = 0;
   clang::PreprocessorOptions& preprocessor = invocation->getPreprocessorOpts();
-  preprocessor.addRemappedFile(path, llvm::MemoryBuffer::getMemBufferCopy(text, path).release());
   preprocessor.DisablePragmaDebugCrash = true;
   acceptPreprocessedFile(path, text, preprocessor);
   readPrecompiledHeaderAsSource(preprocessor, std::move(files), *diagnostics);

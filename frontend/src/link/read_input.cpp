@@ -158,11 +158,12 @@ llvm::Expected<CompiledFile> readInput(const InputFile& file, const LoadOptions&
   if (!compiled) return compiled.takeError();
   if (llvm::Error error = checkTarget(file, *compiled->module)) return error;
   compiled->module->setIsNewDbgInfoFormat(true);
-  for (llvm::GlobalValue* value :
-       llvm::to_vector(llvm::make_pointer_range(compiled->module->global_values()))) {
-    const llvm::StringRef name = llvm::GlobalValue::dropLLVMManglingEscape(value->getName());
-    if (!value->hasLocalLinkage() && llvm::is_contained(file.replaced, name)) giveUpName(*value);
+  std::vector<llvm::GlobalValue*> replaced;
+  for (llvm::GlobalValue& value : compiled->module->global_values()) {
+    const llvm::StringRef name = llvm::GlobalValue::dropLLVMManglingEscape(value.getName());
+    if (!value.hasLocalLinkage() && llvm::is_contained(file.replaced, name)) replaced.push_back(&value);
   }
+  for (llvm::GlobalValue* value : replaced) giveUpName(*value);
   return compiled;
 }
 
