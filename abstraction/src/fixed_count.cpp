@@ -118,7 +118,7 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
   Report safe = report(Verdict::Safe);
   safe.proof.threads = search_.system().mostThreads() - 1;
   const Exhaustion* exhaustion = ofExhaustion ? search_.exhaustion() : nullptr;
-  safe.stats.states = exhaustion != nullptr ? exhaustion->size() : search_.explorer().size();
+  safe.stats.states = exhaustion != nullptr ? exhaustion->provedSize() : search_.explorer().size();
   safe.proof.reduced = exhaustion != nullptr && exhaustion->isReduced();
   safe.proof.swept = exhaustion != nullptr && !exhaustion->isReduced();
   return safe;

@@ -23,7 +23,7 @@ from measure import Answer, Command, measure, print_heading, print_row, run_drub
 
 PROGRAMS = Path(__file__).resolve().parent.parent / 'programs' / 'speed'
 FOUND_VIOLATION = 42  # The exit status of GenMC and Nidhugg.
-QUICK_SECONDS = 2.5  # A longer run is not repeated.
+QUICK_SECONDS = 5  # A longer run is not repeated.
 
 Checker = Callable[[Path, Sequence[str], float], Answer]
 
@@ -45,7 +45,7 @@ def own(name: str, ends: bool = True, **sizes: int) -> Case:
 def speed_cases(dat3m: Path | None) -> list[Case]:
     cases = [own('filter_lock', ends=False, N=4), own('locked_counter', N=8, K=4), own('own_slots', N=24),
              own('independent_pairs', N=12), own('big_table'), own('many_readers', N=14),
-             own('long_history', N=8), own('last_zero', N=14)]
+             own('long_history', N=8), own('last_zero', N=13)]
     if dat3m:
         locks, include = dat3m / 'benchmarks' / 'locks', f'-I{dat3m / "include"}'
         cases += [Case(locks / 'ticketlock.c', [include, '-DNTHREADS=8']),

@@ -43,6 +43,8 @@ class Exhaustion {
   Budget::Limit limit() { return budget_.exceeded(); }
   // Whether it is the search by persistent sets that has stopped.
   bool isReduced() const { return reducedStop_ != Stop::Paused; }
+  // After Stop::Exhausted: the states of the search that was.
+  uint64_t provedSize() const;
   FailingRun failure() const;
 
  private:

@@ -18,8 +18,8 @@ double fullShare(uint64_t states) { return states < kManyStates ? kEarlyShare : 
 
 // Below a fair yield, the states that are left out on one path are mostly reached on another.
 double promiseOf(const ReducedSearch& search) {
-  constexpr double kFairYield = 0.2;
-  return std::min(std::pow(search.yield() / kFairYield, 4), 1.0);
+  constexpr double kFairYield = 0.18;
+  return std::min(std::pow(search.yield() / kFairYield, 8), 1.0);
 }
 
 }  // namespace
@@ -72,7 +72,6 @@ Stop Exhaustion::finish(Ticker& ticker) {
   }
   helpers_.clear();
   if (reduced_ && !reduced_->proves() && reducedStop_ != Stop::Failure) dropReduced();
-  if (isReduced()) sweep_.reset();
   if (!isReduced() && sweep_ && sweep_->stop() != Stop::Paused) dropReduced();
   return isReduced() ? reducedStop_ : sweep_ ? sweep_->stop() : Stop::Paused;
 }
@@ -108,6 +107,8 @@ void Exhaustion::dropReduced() {
 }
 
 uint64_t Exhaustion::size() const { return std::max(reducedSize_.load(), sweep_ ? sweep_->size() : 0); }
+
+uint64_t Exhaustion::provedSize() const { return isReduced() ? reduced_->size() : sweep_->size(); }
 
 uint64_t Exhaustion::images() const { return reducedImages_ + (sweep_ ? sweep_->images() : 0); }
 
