@@ -58,7 +58,8 @@ GROWTH = [('work', own('own_slots', N=24, K=10_000), own('own_slots', N=24, K=10
           ('work', own('locked_counter', N=3, K=10), own('locked_counter', N=3, K=100)),
           ('data', own('big_table', SIZE=1 << 20), own('big_table', SIZE=10 << 20))]
 # Most of the work is that of the sweep in the first two, then of persistent sets, then of the solver.
-JOBS = [own('long_history', N=8), own('filter_lock', N=4), own('many_readers', N=14), own('packed_words', KEYS=40)]
+JOBS = [own('filter_lock', N=5), own('long_history', N=8), own('many_readers', N=14), own('packed_words', KEYS=40)]
+LONG_SECONDS = 60  # For the tables that need the filter lock with five threads to finish.
 
 
 def run_peer(command: Command, limit: float) -> Answer:
@@ -111,8 +112,8 @@ class Bench:
         if options.nidhugg:
             self.checkers['Nidhugg'] = partial(run_nidhugg, options.nidhugg)
 
-    def best(self, name: str, case: Case, *flags: str) -> Answer:
-        run = partial(self.checkers[name], case.program, [*case.flags, *flags], self.limit)
+    def best(self, name: str, case: Case, *flags: str, limit: float = 0) -> Answer:
+        run = partial(self.checkers[name], case.program, [*case.flags, *flags], max(limit, self.limit))
         answers = [run()]
         if answers[0].usage.seconds < QUICK_SECONDS:
             answers += [run() for _ in range(self.repeats - 1)]
@@ -141,7 +142,7 @@ class Bench:
     def jobs(self) -> None:
         print_heading('program', 'one job', 'two jobs', 'times as fast')
         for case in JOBS:
-            one, two = self.best('druba-cc', case), self.best('druba-cc', case, '-jobs=2')
+            one, two = (self.best('druba-cc', case, f'-jobs={jobs}', limit=LONG_SECONDS) for jobs in (1, 2))
             print_row(case, self.cell(one), self.cell(two), f'{one.usage.seconds / two.usage.seconds:.2f}')
 
     def start(self) -> None:
@@ -162,15 +163,15 @@ class Bench:
                       f'{after.usage.megabytes:.0f}')
 
     def raw_speed(self) -> None:
-        """Less the cost of a run with almost no states. With five threads the time limit ends the run."""
+        """Less the cost of a run with almost no states."""
         searches: dict[str, list[str]] = {
             'all': [], 'sweep': ['-proof=sweep'], 'round/delay': ['-proof=search', '-no-reduce=reorder,sweep']}
         idle = self.best('druba-cc', own('filter_lock', N=2)).usage
-        print_heading('searches', 'threads', 'jobs', 'states', 'million steps a second', 'bytes a state')
-        for (name, flags), (threads, jobs) in product(searches.items(), [(4, 1), (5, 1), (5, 2)]):
-            answer = self.best('druba-cc', own('filter_lock', N=threads), f'-jobs={jobs}', *flags)
+        print_heading('searches', 'threads', 'states', 's', 'million steps a second', 'bytes a state')
+        for (name, flags), threads in product(searches.items(), [4, 5]):
+            answer = self.best('druba-cc', own('filter_lock', N=threads), *flags, limit=LONG_SECONDS)
             usage, states, images = answer.usage, answer.stats.get('states', 0), answer.stats.get('images', 0)
-            print_row(name, threads, jobs, states, f'{images / (usage.seconds - idle.seconds) / 1e6:.1f}',
+            print_row(name, threads, states, self.cell(answer), f'{images / (usage.seconds - idle.seconds) / 1e6:.1f}',
                       f'{(usage.megabytes - idle.megabytes) * 2**20 / max(states, 1):.0f}')
 
     def corpus(self, folder: Path) -> None:
