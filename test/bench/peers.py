@@ -200,7 +200,8 @@ def main() -> int:
     parser.add_argument('--nidhugg', type=existing, metavar='PATH', help='its nidhuggc')
     parser.add_argument('--dat3m', type=existing, metavar='FOLDER', help='a clone of Dat3M')
     parser.add_argument('--sctbench', type=existing, metavar='FOLDER', help='a clone of SCTBench')
-    parser.add_argument('--seconds', type=float, default=10, help='the limit of each run (default 10)')
+    parser.add_argument('--seconds', type=float, default=10,
+                        help=f'the limit of each run (default 10; at least {LONG_SECONDS} in the tables jobs and raw)')
     parser.add_argument('--repeats', type=int, default=5, help='of each quick run (default 5)')
     parser.add_argument('--tables', nargs='+', choices=tables, default=tables)
     options = parser.parse_args()
