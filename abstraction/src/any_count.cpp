@@ -164,7 +164,7 @@ class AnyCount {
     Report report = open_.empty() ? Report{.stats = stats_} : open_.begin()->second->reportAtLimit();
     Doubt& doubt = report.doubt;
     const Budget::Limit limit = budget_.exceeded();
-    doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, options_);
+    doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, options_, budget_.wasRefused());
     if (!views_.empty()) views_.front()->explain(doubt);
     if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";

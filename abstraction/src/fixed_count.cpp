@@ -217,8 +217,9 @@ std::optional<Report> FixedCount::giveUp() {
 Report FixedCount::reportAtLimit() const {
   Report unknown = report(Verdict::Unknown);
   const Budget::Limit limit = budget_.exceeded();
-  unknown.doubt = doubtAtLimit(
-      limit == Budget::Limit::Time && search_.outgrewMemory() ? Budget::Limit::Memory : limit, options_);
+  unknown.doubt =
+      doubtAtLimit(limit == Budget::Limit::Time && search_.outgrewMemory() ? Budget::Limit::Memory : limit,
+                   options_, budget_.wasRefused());
   if (const std::optional<Trouble> unsupported = search_.system().unsupported()) {
     unknown.doubt = {unsupported->message,
                      placeOf(program_, unsupported->pc),

@@ -40,10 +40,13 @@ Statistics statisticsOf(const Search& search) {
   return stats;
 }
 
-Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options) {
+Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refused) {
   Doubt doubt;
   if (limit == Budget::Limit::Interrupt) {
     doubt.reason = "interrupted";
+  } else if (limit == Budget::Limit::Memory && refused) {
+    doubt.reason = "out of memory (no more could be allocated, though -max-memory was not reached)";
+    doubt.advice.emplace_back("lift any limit that `ulimit -v` shows, or use a machine with more memory");
   } else if (limit == Budget::Limit::Memory) {
     doubt.reason = "out of memory (the limit is " + std::to_string(options.maxMemoryBytes >> 20U) + " MB)";
     doubt.advice.emplace_back("allow more memory with -max-memory=MB");

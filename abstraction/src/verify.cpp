@@ -32,7 +32,7 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
   } else if (const std::optional<Trouble> trouble = search.system().unsupported()) {
     report.doubt = {trouble->message, placeOf(program, trouble->pc)};
   } else if (result == Result::OutOfBudget) {
-    report.doubt = doubtAtLimit(budget.exceeded(), options);
+    report.doubt = doubtAtLimit(budget.exceeded(), options, budget.wasRefused());
   } else if (result != Result::Exhausted || search.system().sightings().sampledInput) {
     report.doubt = doubtAtBounds(options);
     if (result == Result::Exhausted)

@@ -87,7 +87,8 @@ Outcome attempt(const std::function<Outcome(const VerifyOptions&)>& job, const V
   try {
     return job(options);
   } catch (const std::bad_alloc&) {
-    return Outcome::without(Verdict::Unknown, "the system has no more memory to give");
+    return {.report = {.verdict = Verdict::Unknown,
+                       .doubt = doubtAtLimit(Budget::Limit::Memory, options, /*refused=*/true)}};
   } catch (const std::exception& failure) {
     return Outcome::without(Verdict::Unknown, kInternalFailure + std::string(failure.what()));
   }

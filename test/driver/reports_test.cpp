@@ -1,5 +1,6 @@
 #include "reports.h"
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <llvm/Support/JSON.h>
 
@@ -165,6 +166,7 @@ TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
 TEST(Supervisor, AnExceptionIsNoVerdict) {
   const Outcome outcome = supervise({}, {}, [](const VerifyOptions&) -> Outcome { throw std::bad_alloc(); });
   EXPECT_EQ(outcome.report.verdict, Verdict::Unknown);
+  EXPECT_THAT(outcome.report.doubt.reason, testing::HasSubstr("-max-memory was not reached"));
 }
 
 }  // namespace

@@ -252,6 +252,7 @@ TEST(Explorer, EachLimitEndsAnEndlessSearch) {
   }
   EXPECT_EQ(time.exceeded(), Budget::Limit::Time);
   EXPECT_EQ(memory.exceeded(), Budget::Limit::Memory);
+  EXPECT_FALSE(memory.wasRefused());
   EXPECT_EQ(interrupt.exceeded(), Budget::Limit::Interrupt);
 }
 
@@ -260,9 +261,12 @@ TEST(Explorer, ARefusedAllocationInAnyJobIsAMemoryLimit) {
                        if (state[1] == 20 && state[2] == 5) throw std::bad_alloc();
                        if (state[thread + 1] < 20) ++image.add(state)[thread + 1];
                      }};
-  Budget budget = ampleBudget();
+  Budget whole = ampleBudget();
+  Budget budget = whole.part(0.5);
   EXPECT_EQ(Explorer(system, budget, {.jobs = 2}).widen(), Stop::OutOfBudget);
   EXPECT_EQ(budget.exceeded(), Budget::Limit::Memory);
+  EXPECT_EQ(whole.exceeded(), Budget::Limit::None);
+  EXPECT_TRUE(whole.wasRefused());
 }
 
 }  // namespace

@@ -70,7 +70,7 @@ Report verify(const Program& program, const VerifyOptions& options);
 // schedule does not fit the program.
 Report replay(const Program& program, const Schedule& schedule, const VerifyOptions& options);
 
-// What to say of a run that a limit cut short.
-Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options);
+// What to say of a run that a limit cut short. `refused` says that the host ran out of memory first.
+Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refused = false);
 
 }  // namespace druba

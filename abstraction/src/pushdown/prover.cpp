@@ -170,7 +170,7 @@ class Prover {
 
   Report atLimit() {
     Report report = search_ ? withStatistics({}, *reached_) : Report{};
-    report.doubt = doubtAtLimit(budget_.exceeded(), options_);
+    report.doubt = doubtAtLimit(budget_.exceeded(), options_, budget_.wasRefused());
     return report;
   }
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <memory>
 
 namespace druba {
 
@@ -17,10 +18,7 @@ class Budget {
       : deadline_(deadline), maxMemoryBytes_(maxMemoryBytes), interrupted_(interrupted) {}
 
   // One with this share of the memory, which can be spent while this one is not.
-  Budget part(double memoryShare) const {
-    return {deadline_, static_cast<uint64_t>(static_cast<double>(maxMemoryBytes_) * memoryShare),
-            interrupted_};
-  }
+  Budget part(double memoryShare) const { return {*this, memoryShare}; }
   void cancel() { pass(Limit::Interrupt); }
 
   // Costs one reading of the clock; memory is sampled every few milliseconds.
@@ -28,18 +26,29 @@ class Budget {
   // To be asked before a large allocation. If it would not fit, the memory limit counts as passed.
   bool affords(uint64_t moreBytes);
   // For an allocation that the host refused.
-  void outOfMemory() { pass(Limit::Memory); }
+  void outOfMemory() {
+    *refused_ = true;
+    pass(Limit::Memory);
+  }
+  // Whether that has happened to this budget or to a part of it.
+  bool wasRefused() const { return *refused_; }
 
   double secondsLeft() const;
   // The resident size of this process.
   uint64_t memoryBytes();
 
  private:
+  Budget(const Budget& whole, double memoryShare)
+      : deadline_(whole.deadline_),
+        maxMemoryBytes_(static_cast<uint64_t>(static_cast<double>(whole.maxMemoryBytes_) * memoryShare)),
+        interrupted_(whole.interrupted_),
+        refused_(whole.refused_) {}
   void pass(Limit limit);
 
   std::chrono::steady_clock::time_point deadline_;
   uint64_t maxMemoryBytes_;
   const std::atomic<bool>* interrupted_;
+  std::shared_ptr<std::atomic<bool>> refused_ = std::make_shared<std::atomic<bool>>(false);
   std::atomic<Limit> passed_ = Limit::None;
   std::atomic<std::chrono::steady_clock::rep> nextSample_ = 0;
 };
