@@ -143,7 +143,8 @@ class Bench:
         print_heading('program', 'one job', 'two jobs', 'times as fast')
         for case in JOBS:
             one, two = (self.best('druba-cc', case, f'-jobs={jobs}', limit=LONG_SECONDS) for jobs in (1, 2))
-            print_row(case, self.cell(one), self.cell(two), f'{one.usage.seconds / two.usage.seconds:.2f}')
+            ratio = f'{one.usage.seconds / two.usage.seconds:.2f}' if one.verdict == two.verdict == 'safe' else '-'
+            print_row(case, self.cell(one), self.cell(two), ratio)
 
     def start(self) -> None:
         with tempfile.TemporaryDirectory() as name:
