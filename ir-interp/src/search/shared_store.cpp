@@ -12,10 +12,9 @@ bool SharedStore::add(const Image& states, std::span<const StateRef> parents, Wr
                       std::vector<Run>& added) {
   constexpr uint32_t kStatesPerRun = 64;
   const size_t count = states.size();
-  if (!reserve(count, states.words() + kHeaderWords * count, writer, budget)) return false;
-  std::vector<uint32_t>& hashes = writer.hashes;
-  hashes.resize(count);
-  for (size_t index = 0; index < count; ++index) hashes[index] = hashWords(states[index]);
+  if (!reserve(count, packAndHash(states, writer) + kParentWords * count, writer, budget)) return false;
+  const std::vector<uint32_t>& hashes = writer.hashes;
+  const uint32_t* next = writer.packed.data();
   size_t known = 0;
   {
     const std::shared_lock pinned = pin();
@@ -26,8 +25,10 @@ bool SharedStore::add(const Image& states, std::span<const StateRef> parents, Wr
         prefetch(std::span(hashes).subspan(index, std::min(kAhead, count - index)), matches);
       if (run.states == 0) run.first = StateRef{static_cast<uint32_t>(writer.next + 1)};
       const StateRef match = matches[index % kAhead];
-      if ((match != StateRef::None && equalWords((*this)[match], states[index])) ||
-          !insert(states[index], hashes[index], parents[index], writer)) {
+      const std::span<const uint32_t> packed = PackedState(next).words();
+      next += packed.size();
+      if ((match != StateRef::None && equalWords((*this)[match].words(), packed)) ||
+          !insert(packed, hashes[index], parents[index], writer)) {
         ++known;
       } else if (++run.states == kStatesPerRun) {
         added.push_back(std::exchange(run, {}));
@@ -38,6 +39,20 @@ bool SharedStore::add(const Image& states, std::span<const StateRef> parents, Wr
   const std::scoped_lock lock(reserving_);
   reservedStates_ -= known;
   return true;
+}
+
+// Returns the number of words.
+size_t SharedStore::packAndHash(const Image& states, Writer& writer) {
+  const size_t most = states.words() + PackedState::kExtraWords * states.size();
+  if (writer.packed.size() < most) writer.packed.resize(most);
+  writer.hashes.resize(states.size());
+  size_t used = 0;
+  for (size_t index = 0; index < states.size(); ++index) {
+    const std::span<const uint32_t> packed = PackedState::pack(states[index], &writer.packed[used]).words();
+    writer.hashes[index] = hashWords(packed);
+    used += packed.size();
+  }
+  return used;
 }
 
 // Even a prefetch waits for its page to be looked up. Those waits overlap only in a loop that does nothing
@@ -51,17 +66,17 @@ void SharedStore::prefetch(std::span<const uint32_t> hashes, std::span<StateRef>
   }
 }
 
-inline bool SharedStore::insert(StateView state, uint32_t hash, StateRef parent, Writer& writer) {
-  const auto matches = [&](StateRef ref) { return equalWords((*this)[ref], state); };
+inline bool SharedStore::insert(std::span<const uint32_t> packed, uint32_t hash, StateRef parent,
+                                Writer& writer) {
+  const auto matches = [&](StateRef ref) { return equalWords((*this)[ref].words(), packed); };
   const auto store = [&] {
     const StateRef ref{static_cast<uint32_t>(writer.next + 1)};
     at(ref)[-1] = static_cast<uint32_t>(parent);
-    *at(ref) = static_cast<uint32_t>(state.size());
-    copyWords(state, at(ref) + 1);
+    copyWords(packed, at(ref));
     return ref;
   };
   if (!index_.insert(hash, matches, store).isNew) return false;
-  writer.next += kHeaderWords + state.size();
+  writer.next += kParentWords + packed.size();
   return true;
 }
 
@@ -84,8 +99,10 @@ bool SharedStore::reserve(size_t states, size_t words, Writer& writer, Budget& b
 
 FailingRun SharedStore::runTo(StateRef last, bool inStep) const {
   FailingRun run{{}, inStep};
+  StateWords space;
   for (StateRef ref = last; ref != StateRef::None; ref = StateRef{at(ref)[-1]}) {
-    run.states.emplace_back((*this)[ref].begin(), (*this)[ref].end());
+    const StateView state = (*this)[ref].unpack(space);
+    run.states.emplace_back(state.begin(), state.end());
   }
   std::ranges::reverse(run.states);
   return run;

@@ -7,11 +7,12 @@
 #include <vector>
 
 #include "interp/transition_system.h"
+#include "search/packed_state.h"
 #include "search/state_index.h"
 
 namespace druba {
 
-// A record is the parent, the length and the state. Each host thread fills a block of its own, so the states
+// A record is the parent and the packed state. Each host thread fills a block of its own, so the states
 // that it adds lie one after the other.
 class SharedStore {
  public:
@@ -25,6 +26,7 @@ class SharedStore {
   struct Writer {
     uint64_t next = 0;
     uint64_t end = 0;
+    std::vector<uint32_t> packed;  // The states that it is adding, end to end.
     std::vector<uint32_t> hashes;
   };
 
@@ -35,20 +37,22 @@ class SharedStore {
 
   // Keeps the states where they are. While any host thread may add, the functions below need this.
   std::shared_lock<std::shared_mutex> pin() { return std::shared_lock(moving_); }
-  StateView operator[](StateRef ref) const { return {at(ref) + 1, *at(ref)}; }
+  PackedState operator[](StateRef ref) const { return PackedState(at(ref)); }
   StateRef after(StateRef ref) const {
-    return StateRef{static_cast<uint32_t>(ref) + kHeaderWords + *at(ref)};
+    return StateRef{
+        static_cast<uint32_t>(static_cast<uint32_t>(ref) + kParentWords + (*this)[ref].words().size())};
   }
   FailingRun runTo(StateRef last, bool inStep) const;
 
  private:
-  static constexpr uint32_t kHeaderWords = 2;
+  static constexpr uint32_t kParentWords = 1;
   static constexpr size_t kAhead = 256;
 
   uint32_t* at(StateRef ref) const { return words_.as<uint32_t>() + static_cast<uint32_t>(ref); }
+  static size_t packAndHash(const Image& states, Writer& writer);
   bool reserve(size_t states, size_t words, Writer& writer, Budget& budget);
   void prefetch(std::span<const uint32_t> hashes, std::span<StateRef> matches) const;
-  bool insert(StateView state, uint32_t hash, StateRef parent, Writer& writer);
+  bool insert(std::span<const uint32_t> packed, uint32_t hash, StateRef parent, Writer& writer);
 
   unsigned jobs_;
   StateIndex index_;

@@ -18,6 +18,7 @@ class Sweep::Work {
     SharedStore::Writer writer;
     // Of its task.
     std::vector<SharedStore::Run> taken;
+    StateWords unpacked;
     Image successors;
     std::vector<StateRef> parents;
     std::vector<SharedStore::Run> added;
@@ -119,7 +120,7 @@ class Sweep::Work {
     for (const SharedStore::Run run : job.taken) {
       StateRef ref = run.first;
       for (uint32_t left = run.states; left != 0; --left, ref = store_.after(ref)) {
-        const StateView state = store_[ref];
+        const StateView state = store_[ref].unpack(job.unpacked);
         job.stepper->allImages(state, job.successors);
         job.images += threadCount(state);
         while (job.parents.size() < job.successors.size()) job.parents.push_back(ref);
