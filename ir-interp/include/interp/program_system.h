@@ -72,8 +72,13 @@ class ProgramStepper {
   void image(StateView state, ThreadId thread, Image& image);
   // The same, if the caller knows that the thread is not idle and none is exclusive.
   void imageOfFree(StateView state, ThreadId thread, Image& image);
+  // A short cut for that: the step's dependencies, if it is already known to have no successor and not to
+  // fail.
+  std::optional<FootprintId> knownStutter(StateView state, ThreadId thread) const;
   void allImages(StateView state, Image& image);
   bool fails(StateView state);
+  // A hint that the steps from this state will be asked for soon.
+  void prefetch(StateView state) const;
 
  private:
   class Implementation;

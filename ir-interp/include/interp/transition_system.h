@@ -33,6 +33,13 @@ class Image {
     ends_.push_back(static_cast<uint32_t>(words_.size()));
     return {words_.at(start), state.size()};
   }
+  // Removes the last state. The result lasts until the next one is added.
+  StateView pop() {
+    const StateView last = (*this)[size() - 1];
+    words_.drop(last.size());
+    ends_.pop_back();
+    return last;
+  }
   // The search must stop at this step. The system knows why.
   void fail() { failed_ = true; }
 

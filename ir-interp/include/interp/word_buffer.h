@@ -37,6 +37,7 @@ inline void copyWords(std::span<const uint32_t> words, uint32_t* to) {
 class WordBuffer {
  public:
   void clear() { size_ = 0; }
+  void drop(size_t words) { size_ -= words; }
   size_t size() const { return size_; }
   uint32_t* at(size_t offset) { return words_.data() + offset; }
   const uint32_t* at(size_t offset) const { return words_.data() + offset; }

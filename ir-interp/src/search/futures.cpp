@@ -51,10 +51,10 @@ Futures::KnownThread& Futures::meet(uint32_t thread) {
   return threads_[id] = {&points_[point - 1]};
 }
 
-const std::vector<Futures::Use>& Futures::uses(FootprintId dependencies) {
+const std::vector<Futures::Use>& Futures::addUses(FootprintId dependencies) {
   const auto id = static_cast<size_t>(dependencies);
   if (id >= uses_.size()) uses_.resize(2 * id + 1);
-  if (!uses_[id]) uses_[id] = std::make_unique<std::vector<Use>>(findUses(dependencies));
+  uses_[id] = std::make_unique<std::vector<Use>>(findUses(dependencies));
   return *uses_[id];
 }
 

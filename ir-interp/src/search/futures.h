@@ -33,9 +33,16 @@ class Futures {
                        (step.heirs.empty() || (step.heirs.size() == 1 && step.heirs.front() == last.heir));
     return !again && learnAnew(thread, step);
   }
+  // Whether learn() would have no use for a step with these dependencies and no heirs.
+  bool hasLearnt(uint32_t thread, FootprintId dependencies) {
+    return known(thread).dependencies == dependencies;
+  }
   // Both stay where they are.
   const Future& of(uint32_t thread) { return known(thread).point->future; }
-  const std::vector<Use>& uses(FootprintId dependencies);
+  const std::vector<Use>& uses(FootprintId dependencies) {
+    const auto id = static_cast<size_t>(dependencies);
+    return id < uses_.size() && uses_[id] ? *uses_[id] : addUses(dependencies);
+  }
 
   static bool conflict(std::span<const Use> uses, const Future& future) {
     return std::ranges::any_of(
@@ -64,6 +71,7 @@ class Futures {
   }
   bool learnAnew(uint32_t thread, const StepTrace& step);
   KnownThread& meet(uint32_t thread);
+  const std::vector<Use>& addUses(FootprintId dependencies);
   std::vector<Use> findUses(FootprintId dependencies);
   static bool extend(Point& point, const Future& more);
 

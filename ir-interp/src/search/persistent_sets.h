@@ -26,6 +26,7 @@ class PersistentSets {
   // that might have moved was left out. If a step fails, so does the image.
   bool expand(StateView state, bool reduce, Image& successors);
   bool fails(StateView state) { return stepper_.fails(state); }
+  void prefetch(StateView state) const { stepper_.prefetch(state); }
 
   // Whether a future grew since the last call.
   bool takeGrowth() { return std::exchange(grew_, false); }
@@ -33,22 +34,24 @@ class PersistentSets {
 
  private:
   struct Step {
-    const Futures::Future* future = nullptr;  // None if the thread is idle.
-    bool known = false;                       // The fields below are set.
+    const Futures::Future* future = nullptr;
+    bool chosen = false;
+    bool known = false;  // The fields below are set.
     bool key = false;
     bool universal = false;  // It commutes with nothing.
-    uint32_t seed = 0;       // One more than the slot from which the last set that had it was grown.
-    Image image;
+    uint32_t firstWay = 0;   // Its successors in ways_.
+    uint32_t ways = 0;
     FootprintId dependencies = FootprintId::Empty;
     std::vector<Futures::Use> laterUses;  // Of the exclusive steps that follow it.
   };
 
-  const Step& stepOf(uint32_t slot) { return steps_[slot].known ? steps_[slot] : findStep(slot); }
-  const Step& findStep(uint32_t slot);
+  void begin(StateView state);
+  Step& stepOf(uint32_t slot);
+  void findStep(uint32_t slot);
   bool hasRivalMovers();
   void addExclusiveSteps(Step& step);
   void run(StateView state, uint32_t slot, bool free, Image& image);
-  std::optional<size_t> grow(uint32_t seed, size_t limit);
+  std::optional<size_t> grow(size_t seed, size_t limit);
 
   StepTrace trace_;
   ProgramStepper stepper_;
@@ -61,11 +64,15 @@ class PersistentSets {
   // Of the state that is being expanded.
   StateView state_;
   bool exclusive_ = false;
-  bool failed_ = false;
+  std::vector<uint32_t> live_;  // The slots of the threads that are not idle. Only they have a step.
   std::vector<Step> steps_;
+  Image ways_;
+  Image ahead_;
+  // Room for a slot of each thread.
   std::vector<uint32_t> members_;
   std::vector<uint32_t> best_;
-  Image ahead_;
+  std::vector<uint32_t> outside_;
+  size_t memberCount_ = 0;
 };
 
 }  // namespace druba

@@ -1,3 +1,4 @@
+#include <absl/container/flat_hash_map.h>
 #include <llvm/ADT/STLExtras.h>
 
 #include <algorithm>
@@ -35,6 +36,14 @@ class ProgramStepper::Implementation {
     if (!hasTwinBefore(state, slot)) step(state, slot, image);
   }
 
+  std::optional<FootprintId> knownStutter(StateView state, uint32_t slot) const {
+    const uint32_t word = state[slot + 1];
+    const Recent& recent = recentFor(word, state[0]);
+    if (recent.thread != word || recent.shared != state[0] || !recent.stutters || hasTwinBefore(state, slot))
+      return std::nullopt;
+    return recent.dependencies;
+  }
+
   void allImages(StateView state, Image& image) {
     uint32_t flags = 0;
     for (const uint32_t word : state.subspan(1)) flags |= word;
@@ -60,6 +69,10 @@ class ProgramStepper::Implementation {
     return !findDeadlock(codec_, state, waitOf).empty();
   }
 
+  void prefetch(StateView state) const {
+    for (const uint32_t word : state.subspan(1)) __builtin_prefetch(&recentFor(word, state[0]));
+  }
+
  private:
   struct Move {
     uint32_t thread = 0;  // Zero for no move.
@@ -73,6 +86,7 @@ class ProgramStepper::Implementation {
     Move move;
     FootprintId dependencies = FootprintId::Empty;
     bool waits = false;
+    bool stutters = false;  // It changes nothing, and cannot meet a footprint.
   };
 
   // That one has the same successors.
@@ -85,7 +99,7 @@ class ProgramStepper::Implementation {
     Recent& recent = recentFor(word, state[0]);
     if (recent.thread == word && recent.shared == state[0]) {
       traceStep(recent.dependencies, recent.waits);
-      if (recent.move.thread != 0) replay(recent.move, state, slot, image);
+      if (!recent.stutters) replay(recent.move, state, slot, image);
     } else if (const auto entry = memo_.find(word, state[0])) {
       traceStep(entry->dependencies, entry->wait != nullptr);
       Move move;
@@ -93,8 +107,10 @@ class ProgramStepper::Implementation {
         move = {effect.thread, memo_.apply(effect, state[0]), effect.touched};
         replay(move, state, slot, image);
       }
+      const bool spins = move.thread == word && move.shared == state[0] && move.touched == FootprintId::Empty;
       if (entry->effects.size() <= 1)
-        recent = {word, state[0], move, entry->dependencies, entry->wait != nullptr};
+        recent = {
+            word, state[0], move, entry->dependencies, entry->wait != nullptr, spins || move.thread == 0};
       if (recentBits_ < kMostRecentBits && ++misses_ >> recentBits_ != 0) growRecent();
     } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
       if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
@@ -126,9 +142,13 @@ class ProgramStepper::Implementation {
   }
 
   FootprintId dependenciesOfJoin(uint32_t joiner) {
-    Dependencies& dependencies = runner_.machine().dependencies();
-    dependencies.onJoinOrDetach(codec_.header(joiner).awaited);
-    return dependencies.take();
+    const auto [known, isNew] = joins_.try_emplace(codec_.header(joiner).awaited);
+    if (isNew) {
+      Dependencies& dependencies = runner_.machine().dependencies();
+      dependencies.onJoinOrDetach(known->first);
+      known->second = dependencies.take();
+    }
+    return known->second;
   }
 
   // Some thread is free to run, and none that could hold others up may be waiting itself.
@@ -254,6 +274,7 @@ class ProgramStepper::Implementation {
   uint64_t misses_ = 0;
   Pages recent_{sizeof(Recent) << recentBits_};
   StepTrace* trace_;
+  absl::flat_hash_map<uint32_t, FootprintId> joins_;  // The dependencies of a join, by whom it awaits.
   StepMemo::Draft draft_;
   Image unused_;
   const bool interchangeable_;
@@ -276,8 +297,14 @@ void ProgramStepper::imageOfFree(StateView state, ThreadId thread, Image& image)
   implementation_->imageOfFree(state, static_cast<uint32_t>(thread), image);
 }
 
+std::optional<FootprintId> ProgramStepper::knownStutter(StateView state, ThreadId thread) const {
+  return implementation_->knownStutter(state, static_cast<uint32_t>(thread));
+}
+
 void ProgramStepper::allImages(StateView state, Image& image) { implementation_->allImages(state, image); }
 
 bool ProgramStepper::fails(StateView state) { return implementation_->fails(state); }
+
+void ProgramStepper::prefetch(StateView state) const { implementation_->prefetch(state); }
 
 }  // namespace druba

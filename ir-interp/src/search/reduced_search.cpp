@@ -76,9 +76,11 @@ class ReducedSearch::Walk {
     if (scouts_ != 0) --scouts_;
     stack_.clear();
     open_.clear();
+    openHashes_.clear();
     store_ = std::make_unique<StateStore>();
     reductions_ = 0;
-    visit(system_.initial(), StateRef::None);
+    const StateWords initial = system_.initial();
+    visit(initial, hashWords(initial), StateRef::None);
   }
 
   void advance() {
@@ -88,22 +90,27 @@ class ReducedSearch::Walk {
       stack_.pop_back();
       return;
     }
-    const size_t start = open_.size() - 1 - open_.back();
-    next_.assign(open_.begin() + static_cast<ptrdiff_t>(start), open_.end() - 1);
-    open_.resize(start);
-    visit(next_, top.state);
+    const uint32_t hash = openHashes_.back();
+    openHashes_.pop_back();
+    visit(open_.pop(), hash, top.state);
   }
 
-  void visit(StateView state, StateRef parent) {
+  // The state need only last until it is stored.
+  void visit(StateView state, uint32_t hash, StateRef parent) {
     if (!store_->reserve(1, state.size(), budget_)) {
       stop_ = Stop::OutOfBudget;
       return;
     }
-    const auto [ref, isNew] = store_->insert(state, hashWords(state), parent);
+    sets_.prefetch(state);  // While the store waits for memory.
+    const auto [ref, isNew] = store_->insert(state, hash, parent);
     if (isNew) {
       stack_.push_back({ref, false, open_.size()});
-      if (sets_.fails(state)) stop_ = Stop::Failure;
-      if (stop_ == Stop::Paused) expand(true);
+      expand(true);
+      // This comes last, so that the successors' slots arrive meanwhile.
+      if (sets_.fails((*store_)[ref].state())) {
+        failedInStep_ = false;
+        stop_ = Stop::Failure;
+      }
     } else if (stack_.back().reduced && !(*store_)[ref].expanded(kDone)) {
       // Every cycle needs a state in which all threads run, or a thread could be put off for ever.
       --reductions_;
@@ -122,10 +129,10 @@ class ReducedSearch::Walk {
     }
     const size_t first = scouts_ != 0 ? mixHash(1, moves_) >> 32U : 0;
     for (size_t index = successors_.size(); index-- > 0;) {
-      const StateView successor = successors_[(first + index) % successors_.size()];
-      store_->prefetchSlot(hashWords(successor));
-      open_.insert(open_.end(), successor.begin(), successor.end());
-      open_.push_back(static_cast<uint32_t>(successor.size()));
+      const StateView successor = successors_[first == 0 ? index : (first + index) % successors_.size()];
+      openHashes_.push_back(hashWords(successor));
+      store_->prefetchSlot(openHashes_.back());
+      open_.add(successor);
     }
   }
 
@@ -140,13 +147,13 @@ class ReducedSearch::Walk {
   // Of the current pass.
   std::unique_ptr<StateStore> store_ = std::make_unique<StateStore>();
   std::vector<Visit> stack_;
-  std::vector<uint32_t> open_;  // The successors that are yet to be visited, each followed by its length.
+  Image open_;  // The successors that are yet to be visited.
+  std::vector<uint32_t> openHashes_;
   bool spoilt_ = false;
   uint64_t patience_ = 0;  // In states.
   uint64_t reductions_ = 0;
 
   Image successors_;
-  StateWords next_;
 };
 
 ReducedSearch::ReducedSearch(ProgramSystem& system, Budget& budget)
