@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <new>
 #include <span>
 #include <utility>
 #include <vector>
@@ -41,14 +43,19 @@ class WordBuffer {
   size_t size() const { return size_; }
   uint32_t* at(size_t offset) { return words_.data() + offset; }
   const uint32_t* at(size_t offset) const { return words_.data() + offset; }
-  // Returns where the copy starts.
+  // Returns where the copy starts. Throws std::bad_alloc rather than let an offset pass 32 bits.
   uint32_t add(std::span<const uint32_t> words) {
-    if (size_ + words.size() > words_.size()) words_.resize(2 * (size_ + words.size()));
+    if (size_ + words.size() > words_.size()) growFor(size_ + words.size());
     copyWords(words, at(size_));
     return static_cast<uint32_t>(std::exchange(size_, size_ + words.size()));
   }
 
  private:
+  [[gnu::noinline]] void growFor(size_t words) {
+    if (words > UINT32_MAX) throw std::bad_alloc();
+    words_.resize(std::min<size_t>(2 * words, UINT32_MAX));
+  }
+
   std::vector<uint32_t> words_;
   size_t size_ = 0;
 };
