@@ -49,6 +49,16 @@ TEST_P(SweepWithJobs, FollowsALongChainOfGrowingStates) {
   EXPECT_EQ(sweep.size(), 500U);
 }
 
+TEST_P(SweepWithJobs, StoresNarrowAndWideStatesSideBySide) {
+  constexpr uint32_t kFirst = 0xFFFF - 4;
+  SmallSystem system = counters(4, kFirst + 9);
+  system.start = {0, kFirst, kFirst, kFirst, kFirst};
+  Sweep sweep(AnySystem::of(system), budget, GetParam());
+  workTogether(sweep);
+  EXPECT_EQ(sweep.stop(), Stop::Exhausted);
+  EXPECT_EQ(sweep.size(), 10U * 10 * 10 * 10);
+}
+
 TEST_P(SweepWithJobs, GivesARunToTheLastStateIfThatFails) {
   const StateWords last{0, 9, 9, 9, 9};
   for (const bool inStep : {false, true}) {

@@ -18,7 +18,8 @@ bool PersistentSets::expand(StateView state, bool reduce, Image& successors) {
   begin(state);
   std::span<const uint32_t> chosen = live_;
   size_t fewest = reduce && !exclusive_ && (leftOut_ || hasRivalMovers()) ? SIZE_MAX : 0;
-  for (size_t seed = 0; seed < live_.size() && fewest > 1; ++seed) {
+  for (const uint32_t seed : live_) {
+    if (fewest <= 1) break;
     if (const std::optional<size_t> movers = grow(seed, fewest)) {
       fewest = *movers;
       best_.swap(members_);
@@ -42,16 +43,15 @@ bool PersistentSets::expand(StateView state, bool reduce, Image& successors) {
 void PersistentSets::begin(StateView state) {
   const uint32_t threads = threadCount(state);
   state_ = state;
+  exclusive_ = anyExclusive(state);
   ways_.clear();
   live_.clear();
   if (steps_.size() < threads) {
     steps_.resize(threads);
     for (std::vector<uint32_t>* slots : {&members_, &best_, &outside_}) slots->resize(threads);
   }
-  uint32_t flags = 0;
   for (uint32_t slot = 0; slot < threads; ++slot) {
     const uint32_t word = state[slot + 1];
-    flags |= word;
     if ((word & kIdle) != 0) continue;
     live_.push_back(slot);
     Step& step = steps_[slot];
@@ -59,7 +59,6 @@ void PersistentSets::begin(StateView state) {
     step.known = false;
     step.chosen = false;
   }
-  exclusive_ = (flags & kExclusive) != 0;
 }
 
 // Where threads queue up, mostly one alone can move, and there is nothing to choose.
@@ -68,15 +67,13 @@ bool PersistentSets::hasRivalMovers() {
   return llvm::any_of(live_, [&](uint32_t slot) { return stepOf(slot).ways != 0 && ++movers == 2; });
 }
 
-// Leaves in `members_` the least persistent set that has the live thread with this index, and gives how many
-// of them can move. Gives nothing if the set is of no use: it has no key, or as many movers as `limit`, or an
-// earlier seed.
-std::optional<size_t> PersistentSets::grow(size_t seed, size_t limit) {
-  const uint32_t first = live_[seed];
+// Leaves in `members_` the least persistent set that has this thread, and gives how many of them can move.
+// Gives nothing if the set is of no use: it has no key, or as many movers as `limit`, or an earlier seed.
+std::optional<size_t> PersistentSets::grow(uint32_t seed, size_t limit) {
   size_t movers = 0;
   bool hasKey = false;
   size_t members = 1;
-  members_[0] = first;
+  members_[0] = seed;
   std::span<const uint32_t> outside = live_;  // At first it has the seed too.
   for (size_t index = 0; index < members; ++index) {
     const uint32_t member = members_[index];
@@ -88,13 +85,13 @@ std::optional<size_t> PersistentSets::grow(size_t seed, size_t limit) {
     const std::span<const Futures::Use> uses = futures_.uses(step.dependencies);
     size_t left = 0;
     for (const uint32_t slot : outside) {
-      if (slot == first) continue;
+      if (slot == seed) continue;
       const Futures::Future& future = *steps_[slot].future;
       // The stepper leaves a thread's successors to its twin.
       const bool standsIn = slot + 1 == member && state_[slot + 1] == state_[member + 1];
       if (!standsIn && !Futures::conflict(uses, future) && !Futures::conflict(step.laterUses, future)) {
         outside_[left++] = slot;
-      } else if (slot < first) {
+      } else if (slot < seed) {
         return std::nullopt;
       } else {
         members_[members++] = slot;
@@ -133,7 +130,7 @@ void PersistentSets::findStep(uint32_t slot) {
   step.key = step.ways != 0 && !trace_.waits &&
              ((state_[slot + 1] & kMayBlock) == 0 || !joinMayWait(codec_, state_, slot));
   step.dependencies = trace_.dependencies;
-  if (step.ways != 0 && llvm::any_of(trace_.heirs, [](uint32_t word) { return (word & kExclusive) != 0; })) {
+  if (llvm::any_of(trace_.heirs, [](uint32_t word) { return (word & kExclusive) != 0; })) {
     addExclusiveSteps(step);
   }
 }

@@ -51,7 +51,7 @@ class PersistentSets {
   bool hasRivalMovers();
   void addExclusiveSteps(Step& step);
   void run(StateView state, uint32_t slot, bool free, Image& image);
-  std::optional<size_t> grow(size_t seed, size_t limit);
+  std::optional<size_t> grow(uint32_t seed, size_t limit);
 
   StepTrace trace_;
   ProgramStepper stepper_;

@@ -39,8 +39,7 @@ class ProgramStepper::Implementation {
   std::optional<FootprintId> knownStutter(StateView state, uint32_t slot) const {
     const uint32_t word = state[slot + 1];
     const Recent& recent = recentFor(word, state[0]);
-    if (recent.thread != word || recent.shared != state[0] || !recent.stutters || hasTwinBefore(state, slot))
-      return std::nullopt;
+    if (!recent.isOf(word, state[0]) || !recent.stutters || hasTwinBefore(state, slot)) return std::nullopt;
     return recent.dependencies;
   }
 
@@ -58,7 +57,7 @@ class ProgramStepper::Implementation {
     const auto waitOf = [&](uint32_t slot) -> std::optional<Wait> {
       const uint32_t word = state[slot + 1];
       const Recent& recent = recentFor(word, state[0]);
-      if (recent.thread == word && recent.shared == state[0] && !recent.waits) return std::nullopt;
+      if (recent.isOf(word, state[0]) && !recent.waits) return std::nullopt;
       if (const auto entry = memo_.find(word, state[0])) {
         return entry->wait != nullptr ? std::optional(*entry->wait) : std::nullopt;
       }
@@ -81,6 +80,8 @@ class ProgramStepper::Implementation {
   };
   // A step with at most one way, by the whole of the shared memory: one look-up in place of the memo's many.
   struct alignas(32) Recent {
+    bool isOf(uint32_t word, Memory::Root root) const { return thread == word && shared == root; }
+
     uint32_t thread = 0;
     Memory::Root shared = 0;
     Move move;
@@ -97,7 +98,7 @@ class ProgramStepper::Implementation {
   void step(StateView state, uint32_t slot, Image& image) {
     const uint32_t word = state[slot + 1];
     Recent& recent = recentFor(word, state[0]);
-    if (recent.thread == word && recent.shared == state[0]) {
+    if (recent.isOf(word, state[0])) {
       traceStep(recent.dependencies, recent.waits);
       if (!recent.stutters) replay(recent.move, state, slot, image);
     } else if (const auto entry = memo_.find(word, state[0])) {
