@@ -132,7 +132,6 @@ class AnyCount {
     rules.naming = Naming::Open;
     rules.commute = false;
     rules.threadLimit = width + 2;
-    rules.checks.set(ViolationKind::Deadlock, false);
     views_.push_back(std::make_unique<ProofEffort>(program_, options_, budget_,
                                                    Prover::Task{std::move(rules), samplesFor(0), {}, width}));
   }

@@ -55,6 +55,13 @@ bool readTrace(const json::Value& value, SavedTrace& trace, json::Path path) {
   for (const ViolationKind kind : kViolationKinds) {
     trace.subject.checks.set(kind, llvm::is_contained(checks, nameOf(kind)));
   }
+  uint64_t revision = Schedule::kFirstRevision;
+  if (!object.mapOptional("revision", revision)) return false;
+  if (revision < Schedule::kFirstRevision || revision > Schedule::kRevision) {
+    path.field("revision").report("expected a revision that this druba-cc knows");
+    return false;
+  }
+  trace.schedule.revision = static_cast<uint32_t>(revision);
   const json::Array* turns = value.getAsObject()->getArray("turns");
   json::Path turnsPath = path.field("turns");
   if (turns == nullptr) {
@@ -75,6 +82,7 @@ std::string formatTrace(const SavedTrace& trace) {
   return JsonWriter::document(0, [&](JsonWriter& json) {
     json.attribute("format", kFormat);
     json.attribute("version", kTraceVersion);
+    json.attribute("revision", trace.schedule.revision);
     json.text("fingerprint", trace.subject.fingerprint);
     json.text("setup", trace.subject.setup);
     json.attributeArray("checks", [&] {

@@ -10,7 +10,7 @@ INLINE int status_of(int error) {
   return error == ETIMEDOUT ? thrd_timedout : thrd_error;
 }
 
-static void start_thread(void* function, void* argument) {
+static void start_thread(void* function, void* argument, UNUSED uint64_t inherited) {
   __druba_is_spawned = 1;
   thread_return((void*)(intptr_t)((thrd_start_t)function)(argument));
 }

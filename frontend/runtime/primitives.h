@@ -5,7 +5,20 @@
 #include <stdint.h>
 
 // The kinds of violation that the library can report.
-enum druba_fault { DRUBA_ASSERTION, DRUBA_DEADLOCK, DRUBA_MEMORY, DRUBA_ARITHMETIC, DRUBA_MISUSE };
+enum druba_fault {
+  DRUBA_ASSERTION,
+  DRUBA_DEADLOCK,
+  DRUBA_MEMORY,
+  DRUBA_ARITHMETIC,
+  DRUBA_MISUSE,
+  DRUBA_RACE
+};
+
+enum druba_simplification {
+#define DRUBA_SIMPLIFICATION(name, text) DRUBA_##name,
+#include "../include/frontend/simplifications.def"
+#undef DRUBA_SIMPLIFICATION
+};
 
 // A mark ties a thread to a synchronisation object. It is kept with the thread, never in the object, so
 // that like threads stay interchangeable.
@@ -14,6 +27,10 @@ enum druba_mark {
   DRUBA_HOLDS_READ,     // A read lock; the count is the depth.
   DRUBA_AWAITS_SIGNAL,  // On a condition variable or a futex word.
   DRUBA_AWAITS_BARRIER,
+  DRUBA_AWAITS_SHARED,  // On a futex word that is not private.
+  // The thread's next section is on the object. This mark alone may be set outside a section: it can only add
+  // reports, and the section that follows it conflicts with every one that reads it.
+  DRUBA_APPROACHES,
 };
 
 // What a blocked thread waits for. With the marks, this tells who could release it.
@@ -35,6 +52,11 @@ void __druba_sync_end(void);
 // object.
 void __druba_lock_begin(const volatile void* object);
 void __druba_unlock_begin(const volatile void* object);
+// A section that uses no marks and never waits. It writes the object only if its own accesses do.
+void __druba_read_begin(const volatile void* object);
+// A section on the threads that wait at an address, which need not be that of a live object. It neither
+// reads nor writes the memory there.
+void __druba_queue_begin(const volatile void* address);
 
 // A user's atomic block. No other thread runs until it ends. Blocks may nest.
 void __druba_atomic_begin(void);
@@ -62,7 +84,15 @@ void __druba_assume(int condition);
 // Whether every bit of `value` is initialised.
 int __druba_defined(uint64_t value);
 
-// The message is `text` followed by `detail`, which may be null.
+// Whether that kind of violation is checked. If not, a model goes on past it as glibc does.
+int __druba_checks(enum druba_fault kind);
+// A SAFE verdict names the simplification if some run passes this call.
+void __druba_simplified(enum druba_simplification simplification);
+// Whether this run follows a trace of the first revision. A trace counts steps, so a model that has gained or
+// lost a shared access or a choice since then must take its former ones.
+int __druba_replays_first_revision(void);
+
+// The message is `text` followed by `detail`, which may be null. If the kind is not checked, the run ends.
 _Noreturn void __druba_fail(enum druba_fault kind, const char* text, const char* detail);
 _Noreturn void __druba_unsupported(const char* what);
 // Ends the process.
@@ -76,13 +106,16 @@ size_t __druba_object_size(void* object);
 
 // A handle for a thread that is about to run `function(argument)`. It is never zero.
 uintptr_t __druba_new_handle(void* function, void* argument);
-// Starts a thread in `start(function, argument)`, which must end in __druba_finish.
-void __druba_spawn(uintptr_t handle, void (*start)(void*, void*), void* function, void* argument,
-                   int detached);
+// Starts a thread in `start(function, argument, inherited)`, which must end in __druba_finish.
+void __druba_spawn(uintptr_t handle, void (*start)(void*, void*, uint64_t), void* function, void* argument,
+                   int detached, uint64_t inherited);
 // Waits for the thread and returns its result. A wait that is `optional` is never part of a deadlock.
 // Join and detach report a handle that is stale, invalid or detached, and join one that is the caller's.
+// Where that is not checked, or the wait is optional and could never end, they give glibc's error.
 void* __druba_join(uintptr_t handle, int optional);
-void __druba_detach(uintptr_t handle);
+// Of the join straight before it. Zero if that succeeded.
+int __druba_join_error(void);
+int __druba_detach(uintptr_t handle);
 // Avoid where possible: threads that know their handles are no longer interchangeable.
 uintptr_t __druba_self(void);
 // Ends the calling thread and the lives of its stack and thread-local objects.

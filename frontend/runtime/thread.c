@@ -7,7 +7,7 @@ _Thread_local void (*__druba_run_key_destructors)(void);
 
 typedef void* (*thread_function)(void*);
 
-static void start_thread(void* function, void* argument) {
+static void start_thread(void* function, void* argument, UNUSED uint64_t inherited) {
   __druba_is_spawned = 1;
   thread_return(((thread_function)function)(argument));
 }

@@ -14,11 +14,11 @@ extern _Thread_local void (*__druba_run_cleanup_handlers)(void);
 extern _Thread_local void (*__druba_run_key_destructors)(void);
 
 // The handle is stored before the thread starts, as in glibc.
-INLINE void thread_create(pthread_t* thread, void (*start)(void*, void*), void* function, void* argument,
-                          int detached) {
+INLINE void thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t), void* function,
+                          void* argument, int detached) {
   const uintptr_t handle = __druba_new_handle(function, argument);
   *thread = handle;
-  __druba_spawn(handle, start, function, argument, detached);
+  __druba_spawn(handle, start, function, argument, detached, 0);
 }
 
 // The thread's function has returned `result`.

@@ -48,6 +48,7 @@ class Symbolic {
     std::vector<TermId> assumptions;
     std::vector<AssumedStep> assumedSteps;
     std::vector<SymbolicInput> inputs;
+    std::vector<Landmark> landmarks;
     bool stored = false;
     bool usedGap = false;
   };
@@ -77,6 +78,9 @@ class Symbolic {
   Value anyValue(unsigned width) { return fresh({0, static_cast<uint8_t>(width), false, false}); }
   bool signedOverflow(Op op, unsigned width, const Value& a, const Value& b);
   void mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b);
+  void meet(Landmark landmark) {
+    if (!llvm::is_contained(way_.landmarks, landmark)) way_.landmarks.push_back(landmark);
+  }
   bool decide(const Value& condition) {
     return isKnown(condition) ? condition.bits != 0 : decideTerm(termOf(condition, 1));
   }

@@ -113,6 +113,8 @@ enum class Primitive : uint8_t {
   SyncBegin,
   LockBegin,
   UnlockBegin,
+  ReadBegin,
+  QueueBegin,
   SyncEnd,
   AtomicBegin,
   AtomicEnd,
@@ -127,6 +129,9 @@ enum class Primitive : uint8_t {
   Input,
   Assume,
   Defined,
+  Checks,
+  Simplified,
+  ReplaysFirstRevision,
   Fail,
   Unsupported,
   Halt,
@@ -136,9 +141,13 @@ enum class Primitive : uint8_t {
   NewHandle,
   Spawn,
   Join,
+  JoinError,
   Detach,
   Self,
   Finish,
+  // The front end alone calls these two.
+  Asserts,          // The run has evaluated Program::assertions[the argument].
+  OrdersAddresses,  // It is about to ask which of two addresses is the lower.
 };
 
 enum Flag : uint8_t {
@@ -150,6 +159,7 @@ enum Flag : uint8_t {
   kPrivate = 1U << 5U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
   kCounted = 1U << 6U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
   kRelaxed = 1U << 7U,       // An atomic access that the source orders more weakly than seq_cst.
+  kOpenEnded = kWeak,        // Loop: nothing that it computes itself decides when it ends. Only a hint.
 };
 
 // A "list" is a run of Program::operands. Fields that name a pc, a list, a length or a table entry are

@@ -102,6 +102,13 @@ struct SourceFile {
   std::string text;  // Empty if it could not be read.
 };
 
+struct AssertionSite {
+  std::string file;  // As SourceFile::path.
+  uint32_t line = 0;
+  uint32_t column = 0;
+  bool operator==(const AssertionSite&) const = default;
+};
+
 // Rows of different lengths, one for each pc. Equal rows may share their items.
 template <class Item>
 struct PerPc {
@@ -138,6 +145,10 @@ struct Program {
   // A hash of the user's code, the same for the same source and flags wherever the files are.
   std::string fingerprint;
   bool skipsAssertions = false;  // NDEBUG took some out.
+  // Those in functions that nothing calls too.
+  std::vector<AssertionSite> assertions;
+  // The functions that some thread may call, and that have neither a body nor a model.
+  std::vector<std::string> missingModels;
 
   const Function& operator[](FunctionId id) const { return functions[static_cast<uint32_t>(id)]; }
   const StaticObject& operator[](ObjectId id) const { return objects[static_cast<uint32_t>(id)]; }

@@ -35,10 +35,19 @@ void acceptMixedAtomics(clang::PreprocessorOptions& options) {
   }
 }
 
+// A preprocessor leaves line markers, pragmas and at most definitions, but generators write line markers too.
+bool needsPreprocessing(llvm::StringRef text) {
+  return llvm::any_of(llvm::split(text, '\n'), [](llvm::StringRef line) {
+    line = line.ltrim();
+    return line.consume_front("#") && (line.ltrim().starts_with("include") || line.ltrim().starts_with("if"));
+  });
+}
+
 }  // namespace
 
 void acceptPreprocessedFile(llvm::StringRef path, llvm::StringRef text, clang::PreprocessorOptions& options) {
   if (!path.ends_with(".i") && !text.starts_with("# 0 \"") && !text.starts_with("# 1 \"")) return;
+  if (needsPreprocessing(text)) return;
   for (const char* name : {"linux", "unix", "i386"}) options.addMacroUndef(name);
   options.addMacroDef("__malloc__(...)=__malloc__");
   for (const auto& [name, type] : {std::pair<std::string, const char*>{"_Float32", "=float"},

@@ -14,10 +14,14 @@ class Checks {
  public:
   bool has(ViolationKind kind) const { return (bits_ & bit(kind)) != 0; }
   void set(ViolationKind kind, bool on) { bits_ = on ? bits_ | bit(kind) : bits_ & ~bit(kind); }
+  // Whether waits may end, and weak compare-and-swaps fail, for no reason.
+  bool triesSpurious() const { return spurious_; }
+  void setSpurious(bool on) { spurious_ = on; }
 
  private:
   static unsigned bit(ViolationKind kind) { return 1U << static_cast<unsigned>(kind); }
   unsigned bits_ = bit(ViolationKind::Race) - 1;
+  bool spurious_ = true;
 };
 
 // Line zero is no place.
@@ -39,7 +43,12 @@ struct Schedule {
     uint64_t steps = 0;             // Each is one shared access or synchronisation.
     std::vector<uint64_t> choices;  // The inputs and other choices that those steps take, in order.
   };
+  // What counts as a step depends on the models, so a schedule says which of them it was made with.
+  static constexpr uint32_t kFirstRevision = 1;
+  static constexpr uint32_t kRevision = 2;
+
   std::vector<Turn> turns;
+  uint32_t revision = kRevision;
 };
 
 // One line of a printed schedule.

@@ -3,6 +3,8 @@
 #include <llvm/ADT/APFloat.h>
 #include <llvm/ADT/APSInt.h>
 
+#include "interp/machine/words.h"
+
 namespace druba {
 namespace {
 
@@ -87,6 +89,15 @@ std::optional<Halves> foldFloat(const Instruction& instruction, std::span<const 
     default: value.roundToIntegral(kNearest); break;
   }
   return encode(value.bitcastToAPInt());
+}
+
+// It converts to a signed integer of 32 or 64 bits, or gives the least such integer, and keeps the low bits.
+uint64_t convertOutOfRange(const Instruction& instruction, std::span<const uint64_t> operands) {
+  const auto width = static_cast<unsigned>(instruction.a);
+  const bool isSigned = static_cast<FloatOp>(instruction.detail) == FloatOp::ToSigned;
+  const unsigned used = width < 32 || (width == 32 && isSigned) ? 32 : 64;
+  const std::optional<Halves> wide = toInteger(decode(instruction.width, operands, 0), used, true);
+  return (wide ? wide->front() : signBitOf(used)) & maskOf(width);
 }
 
 }  // namespace druba

@@ -33,6 +33,7 @@ void Rules::learn(const Lesson& lesson) {
     case Lesson::Kind::LockSite: lockSites.push_back(lesson.site); break;
     case Lesson::Kind::KeepUnlocks: keepUnlocks = true; break;
     case Lesson::Kind::NeedsNames: naming = Naming::Exact; break;
+    case Lesson::Kind::SharedLocks: sharedLocks = true; break;
   }
 }
 

@@ -121,7 +121,8 @@ uint32_t ThreadCodec::flagsOf(const ThreadShape& thread) const {
   const auto primitive = static_cast<Primitive>(next.detail);
   if (primitive == Primitive::Join && header.kind != 0) flags |= kObstacle;
   if (primitive == Primitive::Join || primitive == Primitive::SyncBegin ||
-      primitive == Primitive::LockBegin || primitive == Primitive::AtomicBegin) {
+      primitive == Primitive::LockBegin || primitive == Primitive::QueueBegin ||
+      primitive == Primitive::AtomicBegin) {
     flags |= kMayBlock;
   }
   return flags;

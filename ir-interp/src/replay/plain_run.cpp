@@ -5,10 +5,11 @@
 namespace druba {
 namespace {
 
-Rules plainRules(const Program& program, Checks checks) {
+Rules plainRules(const Program& program, Checks checks, uint32_t revision) {
   Rules rules(program, false);
   rules.checks = checks;
   rules.cutLongLoops = true;
+  rules.firstRevision = revision == Schedule::kFirstRevision;
   return rules;
 }
 
@@ -27,8 +28,10 @@ void SlotLabels::update(uint32_t slot, const Outcome& outcome) {
   for (uint32_t child = 0; child < outcome.born; ++child) labels_.push_back(created_++);
 }
 
-PlainRun::PlainRun(const Program& program, Checks checks)
-    : system_(program, plainRules(program, checks), {}, false), runner_(system_), state_(system_.initial()) {}
+PlainRun::PlainRun(const Program& program, Checks checks, uint32_t revision)
+    : system_(program, plainRules(program, checks, revision), {}, false),
+      runner_(system_),
+      state_(system_.initial()) {}
 
 PlainRun::End PlainRun::follow(const Schedule& schedule, Listener listener) {
   End end;

@@ -36,7 +36,7 @@ class PlainRun {
   using Listener =
       llvm::function_ref<void(uint32_t thread, const std::vector<Event>&, const SlotLabels&, bool moved)>;
 
-  PlainRun(const Program& program, Checks checks);
+  PlainRun(const Program& program, Checks checks, uint32_t revision = Schedule::kRevision);
 
   // `listener` may be null.
   End follow(const Schedule& schedule, Listener listener);

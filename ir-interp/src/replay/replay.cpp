@@ -24,7 +24,7 @@ std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
 }  // namespace
 
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks) {
-  PlainRun run(program, checks);
+  PlainRun run(program, checks, schedule.revision);
   History history(program);
   const Machine<Concrete>& machine = run.runner().machine();
   const PlainRun::End end = run.follow(

@@ -22,7 +22,8 @@ class ProgramStepper::Implementation {
         memo_(memory_),
         trace_(trace),
         interchangeable_(system.rules_.naming != Naming::Exact),
-        checksDeadlock_(system.rules_.checks.has(ViolationKind::Deadlock)) {
+        checksDeadlock_(system.rules_.checks.has(ViolationKind::Deadlock) &&
+                        system.rules_.naming != Naming::Open) {
     if (trace != nullptr) runner_.machine().dependencies().switchOn();
   }
 
@@ -143,10 +144,12 @@ class ProgramStepper::Implementation {
   }
 
   FootprintId dependenciesOfJoin(uint32_t joiner) {
-    const auto [known, isNew] = joins_.try_emplace(codec_.header(joiner).awaited);
+    const ThreadHeader header = codec_.header(joiner);
+    const auto [known, isNew] = joins_.try_emplace({header.awaited, header.identity});
     if (isNew) {
       Dependencies& dependencies = runner_.machine().dependencies();
-      dependencies.onJoinOrDetach(known->first);
+      dependencies.onJoinOrDetach(header.awaited);
+      if (!checksDeadlock_ && header.identity != 0) dependencies.onBirthOrEnd(header.identity);
       known->second = dependencies.take();
     }
     return known->second;
@@ -168,10 +171,11 @@ class ProgramStepper::Implementation {
     if (header.awaited == 0 || header.awaited == header.identity) return false;
     bool exists = false;
     for (const uint32_t word : state.subspan(1)) {
-      if (exists && (word & kIdle) == 0) continue;
+      if (exists && (word & kIdle) == 0 && (checksDeadlock_ || header.identity == 0)) continue;
       const ThreadHeader other = codec_.header(word);
       if (other.identity != header.awaited || other.detached != 0) continue;
       if (other.status == ThreadStatus::Finished) return false;
+      if (other.awaited != 0 && other.awaited == header.identity) return false;
       exists = true;
     }
     return exists;
@@ -275,7 +279,8 @@ class ProgramStepper::Implementation {
   uint64_t misses_ = 0;
   Pages recent_{sizeof(Recent) << recentBits_};
   StepTrace* trace_;
-  absl::flat_hash_map<uint32_t, FootprintId> joins_;  // The dependencies of a join, by whom it awaits.
+  // The dependencies of a join, by who is awaited and who waits.
+  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, FootprintId> joins_;
   StepMemo::Draft draft_;
   Image unused_;
   const bool interchangeable_;

@@ -36,11 +36,13 @@ inline bool Machine<D>::isPrivate(ObjectId object) const {
                                    : static_cast<uint32_t>(object) >= addresses_.firstPrivate();
 }
 
+// False if the access is not allowed.
 template <ValueDomain D>
-inline Target Machine<D>::resolve(uint64_t address, unsigned bytes, bool write) {
+[[gnu::always_inline]] inline bool Machine<D>::locate(uint64_t address, unsigned bytes, bool write,
+                                                      Target& target) {
   const ObjectId object = addresses_.objectOf(address);
   const int64_t offset = addresses_.offsetOf(address);
-  Target target{object, static_cast<uint32_t>(offset), static_cast<Site>(object), isPrivate(object)};
+  target = {object, static_cast<uint32_t>(offset), static_cast<Site>(object), isPrivate(object)};
   uint64_t size = 0;
   if (program_.isStatic(object)) {
     const Storage storage = program_[object].storage;
@@ -52,8 +54,49 @@ inline Target Machine<D>::resolve(uint64_t address, unsigned bytes, bool write) 
     size = header.size;
     target.site = header.site;
   }
-  if (offset < 0 || static_cast<uint64_t>(offset) + bytes > size) badAccess(address, bytes, write);
+  return offset >= 0 && static_cast<uint64_t>(offset) + bytes <= size;
+}
+
+template <ValueDomain D>
+inline Target Machine<D>::resolve(uint64_t address, unsigned bytes, bool write) {
+  Target target;
+  if (!locate(address, bytes, write, target)) badAccess(address, bytes, write);
   return target;
+}
+
+// An access to a dead object that is not reported must still meet the footprint of the step that ended its
+// life: had that step been split, the object might have been alive.
+template <ValueDomain D>
+void Machine<D>::touchDead(uint64_t address, unsigned bytes, bool write) {
+  const ObjectId object = addresses_.objectOf(address);
+  if (program_.isStatic(object) || isPrivate(object) || addresses_.offsetOf(address) < 0 ||
+      shared_.header(object).kind != ObjectHeader::Kind::Dead) {
+    return;
+  }
+  const auto offset = static_cast<uint32_t>(addresses_.offsetOf(address));
+  dependencies_.onBytes(object, offset, bytes, write);
+  accesses_.add({object, write ? Access::kWrite : 0U, offset, bytes});
+}
+
+// Hardware reads memory that is dead, or close to an object, like any other. What it finds is not known.
+template <ValueDomain D>
+auto Machine<D>::badLoad(const Instruction& instruction, uint64_t address) -> Flow {
+  constexpr int64_t kPage = 4096;
+  const unsigned bytes = instruction.width / 8U;
+  const ObjectId object = addresses_.objectOf(address);
+  const ObjectHeader header = memoryOf(object).header(object);
+  const bool isData = program_.isStatic(object)
+                          ? object != ObjectId::None && program_[object].storage < Storage::Function
+                          : header.kind != ObjectHeader::Kind::Handle;
+  const int64_t offset = addresses_.offsetOf(address);
+  const bool isClose =
+      header.kind == ObjectHeader::Kind::Dead || (offset > -kPage && offset < header.size + kPage);
+  if (rules_.checks.has(ViolationKind::Memory) || !isData || !isClose) badAccess(address, bytes, false);
+  touchDead(address, bytes, false);
+  domain_.meet({Landmark::Kind::WildRead, userPc()});
+  thread_.setMark(MarkKind::ReadWild, 0, 1);
+  registers_[instruction.dst] = uninitialised(instruction.width);
+  return Flow::Next;
 }
 
 template <ValueDomain D>
@@ -67,8 +110,7 @@ void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
   if (program_.isStatic(object)) {
     const StaticObject& target = program_[object];
     if (target.storage == Storage::External) {
-      unsupported("the variable '" + target.name +
-                  "' is not defined; add the file that defines it to the command");
+      unsupported(Gap::Definition, "the variable '" + target.name + "' is not defined");
     }
     if (target.storage == Storage::Function)
       fault(ViolationKind::Memory, action + " of the function {}", address);
@@ -77,9 +119,11 @@ void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
   }
   const ObjectHeader header = memoryOf(object).header(object);
   if (header.kind == ObjectHeader::Kind::Dead) {
+    touchDead(address, bytes, write);
     fault(ViolationKind::Memory, action + kOfDeadObject, address);
   }
-  if (header.kind == ObjectHeader::Kind::Handle) unsupported("a thread handle is used as a pointer");
+  if (header.kind == ObjectHeader::Kind::Handle)
+    unsupported(Gap::Model, "a thread handle is used as a pointer");
   const int64_t offset = addresses_.offsetOf(address);
   const std::string place = static_cast<uint64_t>(offset) == addresses_.maxObjectSize()
                                 ? "far outside"
@@ -150,7 +194,11 @@ inline void Machine<D>::write(const Target& target, unsigned bytes, const Value&
 template <ValueDomain D>
 auto Machine<D>::load(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
-  const Target target = resolve(addressIn(instruction.a), bytes, false);
+  const uint64_t address = addressIn(instruction.a);
+  Target target;
+  if (!locate(address, bytes, false, target)) [[unlikely]] {
+    return badLoad(instruction, address);
+  }
   if (!claim(target, bytes)) return Flow::Pause;
   touch(target, bytes, false, (instruction.flags & kAtomic) != 0);
   registers_[instruction.dst] = read(target, bytes);
@@ -208,6 +256,14 @@ auto Machine<D>::modified(const Instruction& instruction, const Value& old, cons
   return operand;
 }
 
+// The choice is recorded even if there is none, so that a schedule replays either way.
+template <ValueDomain D>
+bool Machine<D>::takesSpuriousWay() {
+  if (domain_.choose(rules_.checks.triesSpurious() ? 2 : 1, true) == 0) return false;
+  note({.kind = Event::Kind::Spurious});
+  return true;
+}
+
 template <ValueDomain D>
 auto Machine<D>::compareExchange(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
@@ -216,10 +272,7 @@ auto Machine<D>::compareExchange(const Instruction& instruction) -> Flow {
   if (!claim(target, bytes) || (weak && !mayFork())) return Flow::Pause;
   const Value old = read(target, bytes);
   bool swaps = decide(compute(Op::Eq, instruction.width, old, get(instruction.b)));
-  if (swaps && weak && domain_.choose(2, true) == 1) {
-    note({.kind = Event::Kind::Spurious});
-    swaps = false;
-  }
+  if (swaps && weak && takesSpuriousWay()) swaps = false;
   touch(target, bytes, swaps, true);
   if (swaps) write(target, bytes, get(instruction.c));
   registers_[instruction.dst] = old;

@@ -29,9 +29,9 @@ template <ValueDomain D>
 template <Op kOp>
 [[gnu::always_inline]] inline auto Machine<D>::arithmetic(const Instruction& instruction) -> Flow {
   const Value a = get(instruction.a);
-  const Value b = get(instruction.b);
+  Value b = get(instruction.b);
   if constexpr (kOp >= Op::UDiv && kOp <= Op::SRem) checkDivision(instruction, a, b);
-  if constexpr (kOp >= Op::Shl && kOp <= Op::AShr) checkShift(instruction, b);
+  if constexpr (kOp >= Op::Shl && kOp <= Op::AShr) b = checkedShift(instruction, b);
   if constexpr (kOp == Op::Add || kOp == Op::Sub || kOp == Op::Mul || kOp == Op::Shl) {
     const bool isSigned = (instruction.flags & kNoSignedWrap) != 0;
     if ((a.undefined | b.undefined) == 0) {
@@ -40,6 +40,8 @@ template <Op kOp>
       } else {
         domain_.mayWrap(pc_, kOp, instruction.width, isSigned, a, b);
       }
+    } else if (isSigned && rules_.checks.has(ViolationKind::Arithmetic)) {
+      passUninitialised();
     }
   }
   registers_[instruction.dst] = compute(kOp, instruction.width, a, b);
@@ -62,20 +64,25 @@ void Machine<D>::checkDivision(const Instruction& instruction, const Value& a, c
   if (b.undefined != 0) uninitialisedUse("a divisor");
   if (decide(compute(Op::Eq, width, b, known(0)))) fault(ViolationKind::Arithmetic, "division by zero");
   const bool isSigned = instruction.op == Op::SDiv || instruction.op == Op::SRem;
-  if (isSigned && a.undefined == 0 && decide(compute(Op::Eq, width, b, known(maskOf(width)))) &&
-      decide(compute(Op::Eq, width, a, known(signBitOf(width))))) {
-    overflow(instruction, a, b);
-  }
+  if (!isSigned || !decide(compute(Op::Eq, width, b, known(maskOf(width))))) return;
+  if (a.undefined != 0) return passUninitialised();
+  if (decide(compute(Op::Eq, width, a, known(signBitOf(width))))) overflow(instruction, a, b);
 }
 
+// The amount to shift by. Where a bad one is not checked, x86 takes its low bits.
 template <ValueDomain D>
-void Machine<D>::checkShift(const Instruction& instruction, const Value& amount) {
+auto Machine<D>::checkedShift(const Instruction& instruction, const Value& amount) -> Value {
   const unsigned width = instruction.width;
-  if (amount.undefined == 0 && !decide(compute(Op::Ule, width, amount, known(width - 1)))) {
-    const std::string by = domain_.isKnown(amount) ? std::to_string(asSigned(amount.bits, width))
-                                                   : "a negative amount or by its width or more";
-    fault(ViolationKind::Arithmetic, "shift of a " + std::to_string(width) + "-bit value by " + by);
+  if (amount.undefined != 0) {
+    passUninitialised();
+    return amount;
   }
+  if (decide(compute(Op::Ule, width, amount, known(width - 1)))) return amount;
+  if (!rules_.checks.has(ViolationKind::Arithmetic))
+    return compute(Op::And, width, amount, known((width > 32 ? 63 : 31) & maskOf(width)));
+  const std::string by = domain_.isKnown(amount) ? std::to_string(asSigned(amount.bits, width))
+                                                 : "a negative amount or by its width or more";
+  fault(ViolationKind::Arithmetic, "shift of a " + std::to_string(width) + "-bit value by " + by);
 }
 
 template <ValueDomain D>
@@ -101,23 +108,31 @@ auto Machine<D>::floating(const Instruction& instruction) -> Flow {
     if (width > 64) registers_[instruction.dst + 1] = half(1, width - 64);
     return Flow::Next;
   };
+  const auto op = static_cast<FloatOp>(instruction.detail);
+  const bool toInteger = op == FloatOp::ToSigned || op == FloatOp::ToUnsigned;
   std::array<uint64_t, 4> operands{};
   bool allKnown = true;
   for (int index = 0; index < instruction.c; ++index) {
     const Value operand = argument(instruction, index);
-    if (operand.undefined != 0) return assign([](int, unsigned bits) { return uninitialised(bits); });
+    if (operand.undefined != 0) {
+      if (toInteger) passUninitialised();
+      return assign([](int, unsigned bits) { return uninitialised(bits); });
+    }
     allKnown = allKnown && domain_.isKnown(operand);
     operands.at(index) = operand.bits;
   }
   if (!allKnown) {
-    const auto op = static_cast<FloatOp>(instruction.detail);
-    if (op == FloatOp::ToSigned || op == FloatOp::ToUnsigned) {
-      unsupported("a conversion of an unbounded floating-point value to an integer");
-    }
+    if (toInteger)
+      unsupported(Gap::Abstraction, "an unbounded floating-point value is converted to an integer");
     return assign([&](int, unsigned bits) { return domain_.anyValue(bits); });
   }
-  const auto result = foldFloat(instruction, std::span(operands).first(instruction.c));
-  if (!result) fault(ViolationKind::Arithmetic, "a floating-point value does not fit the integer type");
+  const std::span<const uint64_t> used = std::span(operands).first(instruction.c);
+  const auto result = foldFloat(instruction, used);
+  if (!result) {
+    if (rules_.checks.has(ViolationKind::Arithmetic))
+      fault(ViolationKind::Arithmetic, "a floating-point value does not fit the integer type");
+    return assign([&](int, unsigned) { return known(convertOutOfRange(instruction, used)); });
+  }
   return assign([&](int half, unsigned) { return known(result->at(half)); });
 }
 

@@ -13,11 +13,12 @@ namespace druba {
 
 // What the steps of a search have met so far. Any host thread may add to it.
 struct Sightings {
-  explicit Sightings(const Program& program) : wrapped(program.code.size()) {}
+  explicit Sightings(const Program& program) : wrapped(program.code.size()), landmarks(program) {}
 
   std::atomic<bool> sampledInput = false;
   std::atomic<bool> sampledSmallInput = false;
   std::vector<std::atomic<bool>> wrapped;  // By pc.
+  Landmarks landmarks;
 };
 
 class Concrete {
@@ -47,6 +48,7 @@ class Concrete {
   void mayWrap(Pc pc, Op op, unsigned width, bool isSigned, Word a, Word b) {
     if (counterWraps(op, width, isSigned, a.bits, b.bits)) note(sightings_.wrapped[pc]);
   }
+  void meet(Landmark landmark) { sightings_.landmarks.add(landmark); }
   static bool decide(Word condition) { return condition.bits != 0; }
   static uint64_t pin(Word value, unsigned /*width*/, uint64_t /*likelyLimit*/) { return value.bits; }
   unsigned choose(unsigned count, bool recorded);

@@ -32,9 +32,9 @@ auto Machine<D>::loop(const Instruction& instruction) -> Flow {
   const bool counted = (instruction.flags & kCounted) != 0 || !mayEnd;
   const bool tooLong = visits > (counted ? limits::kCountedLoopVisits : limits::kLoopVisits) ||
                        outcome_.instructions > limits::kStepInstructions ||
-                       allocations_ > limits::kStepAllocations || (visits > 2 && domain_.forksOften());
+                       created_.size() > limits::kStepAllocations || (visits > 2 && domain_.forksOften());
   if (!tooLong) return Flow::Next;
-  if (!mayEnd) unsupported("a loop inside an indivisible operation runs for too long");
+  if (!mayEnd) unsupported(Gap::Limit, "a loop inside an indivisible operation runs for too long");
   if (rules_.cutLongLoops) return Flow::Pause;
   relearn({.kind = Lesson::Kind::CutLoop, .pc = pc_});
 }
@@ -43,7 +43,7 @@ template <ValueDomain D>
 auto Machine<D>::call(const Instruction& instruction) -> Flow {
   const FunctionId function = callee(addressIn(instruction.a));
   if (thread_.frames.size() >= limits::kFrames) {
-    unsupported("calls nest more than " + std::to_string(limits::kFrames) + " deep");
+    unsupported(Gap::Limit, "calls nest more than " + std::to_string(limits::kFrames) + " deep");
   }
   passed_.clear();
   for (const Operand operand : program_.list(instruction)) passed_.push_back(get(operand));
@@ -60,8 +60,7 @@ FunctionId Machine<D>::callee(uint64_t address) {
     const StaticObject& target = program_[object];
     if (target.storage == Storage::Function) return target.function;
     if (target.storage == Storage::External) {
-      unsupported("the function '" + target.name +
-                  "' has no body; add the file that defines it, or a model of it, to the command");
+      unsupported(Gap::Definition, "the function '" + target.name + "' has no body and no model");
     }
   }
   if (object == ObjectId::None) {
@@ -91,7 +90,8 @@ auto Machine<D>::leave(const Instruction& instruction) -> Flow {
   if (!popObjects(thread_.frames.back().firstObject)) return Flow::Pause;
   passed_.clear();
   for (const Operand operand : program_.list(instruction)) passed_.push_back(get(operand));
-  if (thread_.frames.size() == 1 && !rules_.isolated) unsupported("a thread returned from its start routine");
+  if (thread_.frames.size() == 1 && !rules_.isolated)
+    unsupported(Gap::Model, "a thread returned from its start routine");
   if (thread_.frames.size() > 1 && thread_.frames[thread_.frames.size() - 2].pc == Frame::kGap) {
     domain_.fillGap(thread_);
   } else {

@@ -16,4 +16,7 @@ unsigned floatResultWidth(const Instruction& instruction);
 std::optional<std::array<uint64_t, 2>> foldFloat(const Instruction& instruction,
                                                  std::span<const uint64_t> operands);
 
+// What x86 gives for a conversion to an integer for which foldFloat gives nothing.
+uint64_t convertOutOfRange(const Instruction& instruction, std::span<const uint64_t> operands);
+
 }  // namespace druba

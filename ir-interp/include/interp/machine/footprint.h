@@ -55,7 +55,7 @@ class AccessLog {
     compactAt_ = kFirstCompaction;
   }
   void add(const Access& access);
-  // For an object that dies: that write covers the earlier accesses, and later ones fault by themselves.
+  // For an object that dies: the write that stands for that covers the earlier accesses.
   void forget(ObjectId object);
   // Marks the lingering accesses so far as released.
   void release();

@@ -10,17 +10,17 @@ namespace druba {
 template <ValueDomain D>
 ObjectId Machine<D>::freshObject(bool forHandle) {
   outcome_.readOthers = true;
-  ++allocations_;
   // All views of a step must agree on the name, so it depends only on the parts that they all show. A thread
   // that still points to an earlier object of that name shows in some view together with the mover.
   const bool open = rules_.naming == Naming::Open;
   const std::array<uint32_t, 3> common{source_[0], source_[1], source_[slot_ + 1]};
   const ObjectId object = names_.take(open ? StateView(common) : source_, thread_.header.kind, forHandle);
-  if (object == ObjectId::None) unsupported("too many objects are live at one time");
+  if (object == ObjectId::None) unsupported(Gap::Limit, "too many objects are live at one time");
   if (open && NamesInUse(program_, parts_).isUsed(source_, object)) {
-    unsupported("other threads still point to freed memory, which thread views cannot express");
+    unsupported(Gap::Abstraction,
+                "other threads still point to freed memory, which thread views cannot express");
   }
-  return object;
+  return created_.emplace_back(object);
 }
 
 template <ValueDomain D>
@@ -39,8 +39,8 @@ template <ValueDomain D>
 uint32_t Machine<D>::checkedSize(const Value& size) {
   const uint64_t bytes = pin(size, pointerBits_, "the size of an object");
   if (bytes > addresses_.maxObjectSize()) {
-    unsupported("an object of " + std::to_string(bytes) + " bytes is past the limit of " +
-                std::to_string(addresses_.maxObjectSize()));
+    unsupported(Gap::Limit, "an object of " + std::to_string(bytes) + " bytes is past the limit of " +
+                                std::to_string(addresses_.maxObjectSize()));
   }
   return static_cast<uint32_t>(bytes);
 }
@@ -56,7 +56,7 @@ auto Machine<D>::allocateOnStack(const Instruction& instruction) -> Flow {
     const auto last =
         std::find_if(objects.rbegin(), objects.rend(), [&](ObjectId id) { return isPrivate(id); });
     const uint32_t id = last == objects.rend() ? addresses_.firstPrivate() : static_cast<uint32_t>(*last) + 1;
-    if (id >= addresses_.objectLimit()) unsupported("too many objects are on one stack");
+    if (id >= addresses_.objectLimit()) unsupported(Gap::Limit, "too many objects are on one stack");
     objects.push_back(static_cast<ObjectId>(id));
     private_.create(objects.back(), header);
     note({.kind = Event::Kind::Allocate,
@@ -101,7 +101,13 @@ void Machine<D>::destroy(ObjectId object) {
     outcome_.readOthers = true;
     dependencies_.onBytes(object, 0, std::max(header.size, 1U), true);
     accesses_.forget(object);
-    accesses_.add({object, Access::kWrite, 0, header.size, header.site});
+    // Later accesses report themselves if memory is checked, and no other thread has seen an object of this
+    // step. Otherwise the end of a life is a write like any other, and stays in the footprint.
+    if (rules_.checks.has(ViolationKind::Memory) || llvm::is_contained(llvm::reverse(created_), object)) {
+      accesses_.add({object, Access::kWrite, 0, header.size, header.site});
+    } else {
+      touch({object, 0, header.site}, std::max(header.size, 1U), true, false);
+    }
   }
   note({.kind = Event::Kind::Free,
         .shared = shared,

@@ -10,6 +10,7 @@
 
 #include "frontend/program.h"
 #include "interp/machine/dependencies.h"
+#include "interp/machine/landmarks.h"
 #include "interp/machine/names_in_use.h"
 #include "interp/machine/outcome.h"
 #include "interp/machine/words.h"
@@ -37,10 +38,11 @@ concept ValueDomain = std::derived_from<typename D::Value, Word> &&
                         { domain.cast(op, width, width, value) } -> std::same_as<typename D::Value>;
                         { domain.select(width, value, value, value) } -> std::same_as<typename D::Value>;
                         { domain.anyValue(width) } -> std::same_as<typename D::Value>;
-                        // Whether this run has a signed overflow here. A proof assumes that there is none.
+                        // Whether this run has a signed overflow here. It may fork the step.
                         { domain.signedOverflow(op, width, value, value) } -> std::same_as<bool>;
                         // An addition or subtraction that may wrap, of the given signedness.
                         domain.mayWrap(pc, op, width, true, value, value);
+                        domain.meet(Landmark{});
                         // These four may each fork the step.
                         { domain.decide(value) } -> std::same_as<bool>;
                         {
@@ -121,7 +123,7 @@ class Machine {
   Flow arithmetic(const Instruction& instruction);
   [[noreturn]] void overflow(const Instruction& instruction, const Value& a, const Value& b);
   void checkDivision(const Instruction& instruction, const Value& a, const Value& b);
-  void checkShift(const Instruction& instruction, const Value& amount);
+  Value checkedShift(const Instruction& instruction, const Value& amount);
   Value convert(const Instruction& instruction);
   Value select(unsigned width, const Value& condition, const Value& a, const Value& b);
   Flow floating(const Instruction& instruction);
@@ -143,7 +145,9 @@ class Machine {
   void note(Event event);
   [[noreturn]] void fault(ViolationKind kind, std::string message, uint64_t address = 0);
   [[noreturn]] void uninitialisedUse(const char* role);
-  [[noreturn]] void unsupported(std::string message);
+  [[noreturn]] void unsupported(Gap gap, std::string message);
+  void passUninitialised();
+  void meet(Simplification simplification) { domain_.meet(Landmark::of(simplification)); }
   [[noreturn]] void relearn(const Lesson& lesson);
 
   // accesses.h
@@ -151,7 +155,10 @@ class Machine {
   Value addOffset(const Instruction& instruction);
   bool isPrivate(ObjectId object) const;
   Memory& memoryOf(ObjectId object) { return isPrivate(object) ? private_ : shared_; }
+  bool locate(uint64_t address, unsigned bytes, bool write, Target& target);
   Target resolve(uint64_t address, unsigned bytes, bool write);
+  void touchDead(uint64_t address, unsigned bytes, bool write);
+  Flow badLoad(const Instruction& instruction, uint64_t address);
   [[noreturn]] void badAccess(uint64_t address, unsigned bytes, bool write);
   bool claim(const Target& target, uint32_t size);
   void touch(const Target& target, uint32_t size, bool write, bool atomic);
@@ -199,6 +206,10 @@ class Machine {
   Flow beginAtomic();
   Flow block(const Wait& wait);
   Flow halt();
+  Flow assume(const Instruction& instruction);
+  Flow exitProcess();
+  bool takesSpuriousWay();
+  Flow orderAddresses(const Instruction& instruction);
   Flow choose(const Instruction& instruction);
   Flow input(const Instruction& instruction);
   [[noreturn]] void fail(const Instruction& instruction);
@@ -213,10 +224,12 @@ class Machine {
   template <class Edit>
   void editOther(uint32_t slot, Edit&& edit);
   uint32_t kindOf(const Value& function, const Value& argument);
-  Value opaqueHandle() const { return Value(Word{1, maskOf(pointerBits_) & ~uint64_t{1}}); }
+  Value opaqueHandle() const;
   Value newHandle(const Instruction& instruction);
   uint32_t identityOf(uint64_t handle);
   Flow spawn(const Instruction& instruction);
+  int refuse(ViolationKind kind, const char* message, int error);
+  int anyError();
   Flow join(const Instruction& instruction);
   Flow detach(const Instruction& instruction);
   Value self();
@@ -252,7 +265,8 @@ class Machine {
   bool sectionMerged_ = false;
   bool releasing_ = false;  // The section is a merged unlock.
   Guard guard_;
-  uint32_t allocations_ = 0;
+  std::vector<ObjectId> created_;  // The names that it gave out.
+  int joinError_ = 0;
   std::vector<LoopCount> loops_;
   std::vector<Value> passed_;  // Arguments or results on their way.
   Outcome outcome_;

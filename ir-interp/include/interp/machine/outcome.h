@@ -31,6 +31,7 @@ struct Outcome {
   bool readOthers = false;  // It depends on more than the mover and the chunks that it used.
   uint32_t unseen = 0;      // How often it took an open state to have a thread that is not shown.
   bool atThreadLimit = false;
+  bool failedAssumption = false;
   bool left = false;          // The mover is gone from the state.
   uint32_t joined = kNoSlot;  // The slot, before the step, of a thread that a join removed.
   uint32_t born = 0;          // How many threads it appended.
@@ -42,6 +43,15 @@ struct Outcome {
   uint32_t slotAfter(uint32_t slot) const { return left ? kNoSlot : slot - (joined < slot ? 1 : 0); }
 };
 
+// Why the machine cannot follow a step.
+enum class Gap : uint8_t {
+  Model,          // A construct or a use of the library has none.
+  Definition,     // A function or a variable is only declared.
+  Limit,          // Of the machine.
+  Uninitialised,  // The run depends on such memory, and that is not checked.
+  Abstraction,    // A value is one that a proof does not follow.
+};
+
 // Why a step faulted, was unsupported or must be learnt from.
 struct Trouble {
   ViolationKind kind = ViolationKind::Assertion;
@@ -49,6 +59,7 @@ struct Trouble {
   uint64_t address = 0;
   Pc pc = 0;  // In the user's code.
   Lesson lesson;
+  Gap gap = Gap::Abstraction;
 };
 
 // How two kinds of message end. A report can say more about them than the machine knows.

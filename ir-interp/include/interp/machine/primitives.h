@@ -13,13 +13,17 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
   switch (static_cast<Primitive>(instruction.detail)) {
     case Primitive::SyncBegin:
     case Primitive::LockBegin:
-    case Primitive::UnlockBegin: return beginSection(instruction);
+    case Primitive::UnlockBegin:
+    case Primitive::ReadBegin:
+    case Primitive::QueueBegin: return beginSection(instruction);
     case Primitive::SyncEnd: return endSection();
     case Primitive::AtomicBegin: return beginAtomic();
     case Primitive::AtomicEnd:
-      if (thread_.header.atomicDepth == 0)
+      if (thread_.header.atomicDepth != 0) {
+        --thread_.header.atomicDepth;
+      } else if (rules_.checks.has(ViolationKind::Misuse)) {
         fault(ViolationKind::Misuse, "end of an atomic block that has not begun");
-      --thread_.header.atomicDepth;
+      }
       return Flow::Next;
     case Primitive::WaitUntil:
       if (truth(instruction, 0)) return Flow::Next;
@@ -35,20 +39,32 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::Spurious:
       // Only the operation that starts a step can make it spurious.
       if (sectionDepth_ != 0) mayTouchShared();
-      if (domain_.choose(2, true) == 0) return flag(false);
+      if (!takesSpuriousWay()) return flag(false);
       outcome_.spurious = true;
-      note({.kind = Event::Kind::Spurious});
       return flag(true);
     case Primitive::Choose: return choose(instruction);
     case Primitive::Input: return input(instruction);
-    case Primitive::Assume:
-      if (truth(instruction, 0)) return Flow::Next;
-      // Nothing of a section or an atomic block may be seen unless all of it happens.
-      return sectionDepth_ != 0 || thread_.header.atomicDepth != 0 ? block({}) : halt();
-    case Primitive::Defined: return flag(argument(instruction, 0).undefined == 0);
+    case Primitive::Assume: return assume(instruction);
+    case Primitive::Defined:
+      // A comparison of uninitialised bytes fails only spuriously.
+      if (argument(instruction, 0).undefined != 0 && !rules_.checks.triesSpurious()) passUninitialised();
+      return flag(argument(instruction, 0).undefined == 0);
+    case Primitive::Checks:
+      return flag(rules_.checks.has(static_cast<ViolationKind>(number(instruction, 0))));
+    case Primitive::Simplified:
+      if (number(instruction, 0) < kSimplificationTexts.size())
+        meet(static_cast<Simplification>(number(instruction, 0)));
+      return Flow::Next;
+    case Primitive::ReplaysFirstRevision: return flag(rules_.firstRevision);
+    case Primitive::Asserts:
+      if (const uint64_t index = argument(instruction, 0).bits; index < program_.assertions.size())
+        domain_.meet({Landmark::Kind::Assertion, static_cast<uint32_t>(index)});
+      return Flow::Next;
+    case Primitive::OrdersAddresses: return orderAddresses(instruction);
     case Primitive::Fail: fail(instruction);
-    case Primitive::Unsupported: unsupported(readString(number(instruction, 0)));
-    case Primitive::Halt: return halt();
+    case Primitive::Unsupported:
+      unsupported(Gap::Model, "there is no model of " + readString(number(instruction, 0)));
+    case Primitive::Halt: return exitProcess();
     case Primitive::Allocate: {
       const uint32_t size = checkedSize(argument(instruction, 0));
       const ObjectHeader header{ObjectHeader::Kind::Heap, truth(instruction, 1), siteOfPc(program_, userPc()),
@@ -61,11 +77,12 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::NewHandle: return give(instruction, newHandle(instruction));
     case Primitive::Spawn: return spawn(instruction);
     case Primitive::Join: return join(instruction);
+    case Primitive::JoinError: return give(instruction, known(joinError_));
     case Primitive::Detach: return detach(instruction);
     case Primitive::Self: return give(instruction, self());
     case Primitive::Finish: return finish(instruction);
   }
-  unsupported("an unknown primitive");
+  unsupported(Gap::Model, "the program calls an unknown primitive");
 }
 
 template <ValueDomain D>
@@ -86,7 +103,8 @@ auto Machine<D>::give(const Instruction& instruction, const Value& result) -> Fl
 
 template <ValueDomain D>
 void Machine<D>::setMark(const Mark& mark) {
-  if (events_ != nullptr && mark.count != thread_.markCount(mark.kind, mark.address)) {
+  if (events_ != nullptr && mark.kind != MarkKind::Approaches &&
+      mark.count != thread_.markCount(mark.kind, mark.address)) {
     const bool rises = mark.count > thread_.markCount(mark.kind, mark.address);
     note({.kind = rises ? Event::Kind::Mark : Event::Kind::Unmark,
           .address = mark.address,
@@ -96,21 +114,26 @@ void Machine<D>::setMark(const Mark& mark) {
   thread_.setMark(mark.kind, mark.address, mark.count);
 }
 
-// A section counts as a write to the first byte of its object, which stands for the marks on it too.
+// A section counts as a write to the first byte of its object, which stands for the marks on it too. For a
+// queue, a byte of no object stands for them.
 template <ValueDomain D>
 auto Machine<D>::beginSection(const Instruction& instruction) -> Flow {
   const uint64_t address = number(instruction, 0, "an address");
-  const Target target = resolve(address, 1, true);
+  const auto kind = static_cast<Primitive>(instruction.detail);
+  const bool writes = kind != Primitive::ReadBegin;
+  constexpr uint64_t kQueues = 1U << 16U;
+  const Target target = kind == Primitive::QueueBegin
+                            ? Target{.offset = static_cast<uint32_t>(address % kQueues)}
+                            : resolve(address, 1, writes);
   // Else whether a wait drops the whole atomic block would depend on where its loops are cut.
   if (thread_.header.atomicDepth != 0 && sectionDepth_ == 0 && outcome_.instructions != 0) return Flow::Pause;
-  const auto kind = static_cast<Primitive>(instruction.detail);
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
   const bool pauses = rules_.contended.overlaps(target.site, target.offset, 1) && !mayTouchShared();
   if (pauses && (kind != Primitive::UnlockBegin || !mergeUnlock(target))) return Flow::Pause;
   const Guard lock{target.object, target.offset};
   if (canGuard(target) && (kind == Primitive::LockBegin || holds(lock))) guard_ = lock;
   ++sectionDepth_;
-  touch(target, 1, true, true);
+  touch(target, 1, writes, true);
   if (sectionDepth_ == 1) {
     note({.kind = Event::Kind::Sync, .shared = !target.isPrivate, .address = address, .site = target.site});
     section_ = target;
@@ -130,7 +153,7 @@ auto Machine<D>::endSection() -> Flow {
 template <ValueDomain D>
 auto Machine<D>::beginAtomic() -> Flow {
   if (!mayTouchShared()) return Flow::Pause;
-  if (thread_.header.atomicDepth == UINT8_MAX) unsupported("atomic blocks nest too deeply");
+  if (thread_.header.atomicDepth == UINT8_MAX) unsupported(Gap::Limit, "atomic blocks nest too deeply");
   ++thread_.header.atomicDepth;
   return Flow::Next;
 }
@@ -156,6 +179,38 @@ auto Machine<D>::halt() -> Flow {
   thread_.frames.clear();
   thread_.stackObjects.clear();
   return Flow::End;
+}
+
+template <ValueDomain D>
+auto Machine<D>::assume(const Instruction& instruction) -> Flow {
+  if (truth(instruction, 0)) return Flow::Next;
+  outcome_.failedAssumption = true;
+  domain_.meet({Landmark::Kind::FailedAssumption});
+  // Nothing of a section or an atomic block may be seen unless all of it happens.
+  return sectionDepth_ != 0 || thread_.header.atomicDepth != 0 ? block({}) : halt();
+}
+
+template <ValueDomain D>
+auto Machine<D>::exitProcess() -> Flow {
+  domain_.meet({Landmark::Kind::Exit});
+  if (slot_ == 0 && !std::ranges::all_of(thread_.stackObjects, [&](ObjectId id) { return isPrivate(id); })) {
+    outcome_.readOthers = true;
+    for (uint32_t slot = 1; slot < threadCount(source_); ++slot) {
+      if (slot != outcome_.joined && codec_.header(source_[slot + 1]).status == ThreadStatus::Running)
+        meet(Simplification::MAIN_OUTLIVED);
+    }
+    if (!born_.empty()) meet(Simplification::MAIN_OUTLIVED);
+  }
+  return halt();
+}
+
+template <ValueDomain D>
+auto Machine<D>::orderAddresses(const Instruction& instruction) -> Flow {
+  const ObjectId first = addresses_.objectOf(argument(instruction, 0).bits);
+  const ObjectId second = addresses_.objectOf(argument(instruction, 1).bits);
+  if (first != second && first != ObjectId::None && second != ObjectId::None)
+    meet(Simplification::ADDRESS_ORDER);
+  return Flow::Next;
 }
 
 template <ValueDomain D>
@@ -191,7 +246,10 @@ ObjectId Machine<D>::heapObject(uint64_t address, const char* action) {
   const std::string verb = action;
   if (object == ObjectId::None) fault(ViolationKind::Memory, verb + " of an invalid pointer");
   const ObjectHeader::Kind kind = memoryOf(object).header(object).kind;
-  if (kind == ObjectHeader::Kind::Dead) fault(ViolationKind::Memory, verb + kOfDeadObject, address);
+  if (kind == ObjectHeader::Kind::Dead) {
+    touchDead(address, 1, true);
+    fault(ViolationKind::Memory, verb + kOfDeadObject, address);
+  }
   if (kind != ObjectHeader::Kind::Heap)
     fault(ViolationKind::Memory, verb + " of {}, which is not on the heap", address);
   if (addresses_.offsetOf(address) != 0)

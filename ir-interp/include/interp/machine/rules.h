@@ -21,7 +21,8 @@ struct Lesson {
     CutLoop,      // The loop at this pc may not end.
     LockSite,     // A contended lock of this site is unlocked.
     KeepUnlocks,  // A thread may see a lock held, or what it guards, without waiting for it.
-    NeedsNames    // Threads are told apart by their handles.
+    NeedsNames,   // Threads are told apart by their handles.
+    SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
   };
   Kind kind = Kind::NeedsNames;
   Site site{};
@@ -81,6 +82,8 @@ struct Rules {
   // before it. These commute with the steps of the other threads.
   bool commute = false;
   bool keepUnlocks = false;
+  bool sharedLocks = false;             // So a cycle of locks is no deadlock while some other thread can run.
+  bool firstRevision = false;           // The models take the steps that a trace of that revision counts.
   bool cutLongLoops = false;            // End a long step where it is, and draw no lesson from it.
   bool isolated = false;                // A step never ends early: for predicates, which only read.
   std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.

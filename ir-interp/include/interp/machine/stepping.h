@@ -64,7 +64,7 @@ void Machine<D>::begin(StateView state, uint32_t slot) {
   outcome_ = {};
   forked_ = false;
   sectionDepth_ = 0;
-  allocations_ = 0;
+  created_.clear();
   codec_.unpack(state[slot + 1], thread_);
   domain_.unpacked(thread_);
   shared_.open(state[0]);
@@ -79,13 +79,14 @@ void Machine<D>::runToEnd() {
     try {
       run();
     } catch (BeyondDomain& beyond) {
-      unsupported(std::move(beyond.reason));
+      unsupported(Gap::Abstraction, std::move(beyond.reason));
     }
   } catch (const Abort&) {
-    // A run that breaks a rule that is not checked ends there.
+    // Where a run can go on past a fault that is not checked, it has. Nothing sensible follows this one.
     if (outcome_.kind == Outcome::Kind::Faulted && !rules_.checks.has(trouble_.kind)) {
       outcome_.kind = Outcome::Kind::Moved;
       dependencies_.onEverything();  // The access that faulted was not noted.
+      domain_.meet({Landmark::Kind::UncheckedFault, trouble_.pc});
       halt();
     }
   }
@@ -190,7 +191,7 @@ template <ValueDomain D>
     case Op::Call: return call(instruction);
     case Op::Return: return leave(instruction);
     case Op::Primitive: return primitive(instruction);
-    case Op::Unsupported: unsupported(program_.messages[instruction.c]);
+    case Op::Unsupported: unsupported(Gap::Model, "there is no model of " + program_.messages[instruction.c]);
     case Op::Unreachable: break;
   }
   fault(ViolationKind::Assertion, "reached code that is marked unreachable");

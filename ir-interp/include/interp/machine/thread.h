@@ -13,7 +13,17 @@
 namespace druba {
 
 // The enumerations of the same names in the runtime's primitives.h.
-enum class MarkKind : uint16_t { Holds, HoldsRead, AwaitsSignal, AwaitsBarrier };
+enum class MarkKind : uint16_t {
+  Holds,
+  HoldsRead,
+  AwaitsSignal,
+  AwaitsBarrier,
+  AwaitsShared,
+  Approaches,
+  // The machine's own, which end with their thread.
+  InHiddenFrame,  // A frame that an abstraction left out points there, so the object keeps its name.
+  ReadWild,       // With no address: the thread went on past a bad read that is not checked.
+};
 enum class WaitReason : uint8_t { Lock, ReadLock, Signal, Semaphore, Barrier, Futex, Join, Harmless };
 
 struct Mark {

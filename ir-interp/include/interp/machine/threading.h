@@ -3,6 +3,8 @@
 
 #include <llvm/Support/xxhash.h>
 
+#include <cerrno>
+
 #include "interp/machine/primitives.h"
 
 namespace druba {
@@ -77,6 +79,14 @@ uint32_t Machine<D>::kindOf(const Value& function, const Value& argument) {
   return static_cast<uint32_t>(llvm::xxh3_64bits(bytes)) | 1U << 31U;
 }
 
+// All that is known of a handle under open naming is a bit that every address of 64 bits has, here as in
+// glibc.
+template <ValueDomain D>
+auto Machine<D>::opaqueHandle() const -> Value {
+  const uint64_t common = addresses_.address(ObjectId::None) & ~maskOf(32);
+  return Value(Word{common, maskOf(pointerBits_) & ~common});
+}
+
 template <ValueDomain D>
 auto Machine<D>::newHandle(const Instruction& instruction) -> Value {
   if (rules_.naming == Naming::Open) return opaqueHandle();
@@ -108,9 +118,10 @@ auto Machine<D>::spawn(const Instruction& instruction) -> Flow {
     return block({});
   }
   if (count > limits::kThreads)
-    unsupported("more than " + std::to_string(limits::kThreads) + " threads exist at one time");
+    unsupported(Gap::Limit, "more than " + std::to_string(limits::kThreads) + " threads exist at one time");
 
-  const std::array<Value, 2> arguments{argument(instruction, 2), argument(instruction, 3)};
+  const std::array<Value, 3> arguments{argument(instruction, 2), argument(instruction, 3),
+                                       argument(instruction, 5)};
   const uint64_t handle = argument(instruction, 0).bits;
   const FunctionId start = callee(number(instruction, 1));
   ThreadHeader header;
@@ -130,35 +141,69 @@ auto Machine<D>::spawn(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
+// Reports a bad join or detach, or else gives the error with which glibc goes on.
+template <ValueDomain D>
+int Machine<D>::refuse(ViolationKind kind, const char* message, int error) {
+  if (rules_.checks.has(kind)) fault(kind, message);
+  if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
+  return error;
+}
+
+// Under open naming any handle may be a bad one. Where that is checked, it is only up to a bound.
+template <ValueDomain D>
+int Machine<D>::anyError() {
+  llvm::SmallVector<int, 4> errors{0};
+  if (!rules_.checks.has(ViolationKind::Misuse)) errors.append({EINVAL, ESRCH});
+  if (!rules_.checks.has(ViolationKind::Deadlock)) errors.push_back(EDEADLK);
+  return errors[domain_.choose(static_cast<unsigned>(errors.size()), false)];
+}
+
 template <ValueDomain D>
 auto Machine<D>::join(const Instruction& instruction) -> Flow {
   // A join is always the start of a step, even in an atomic block, so that a step removes one thread at most.
   if (outcome_.instructions != 0) return Flow::Pause;
-  if (rules_.naming == Naming::Open) return give(instruction, uninitialised(pointerBits_));
+  const auto failWith = [&](int error) {
+    joinError_ = error;
+    return give(instruction, uninitialised(pointerBits_));
+  };
+  const bool optional = truth(instruction, 1);
+  if (rules_.naming == Naming::Open)
+    return failWith(optional && domain_.choose(2, false) == 1 ? EDEADLK : anyError());
   outcome_.readOthers = true;
   const uint64_t handle = number(instruction, 0, "a thread handle");
   const uint32_t identity = identityOf(handle);
+  const uint32_t own = thread_.header.identity;
   dependencies_.onJoinOrDetach(identity);
-  if (identity != 0 && identity == thread_.header.identity) {
+  // glibc sees that a thread joins itself, or one that joins it.
+  const bool seesCycles = own != 0 && (optional || !rules_.checks.has(ViolationKind::Deadlock));
+  if (seesCycles) dependencies_.onBirthOrEnd(own);
+  const auto cycle = [&] {
     if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
-    fault(ViolationKind::Deadlock, "a thread joins itself");
-  }
+    if (!seesCycles) fault(ViolationKind::Deadlock, "a thread joins itself");
+    return failWith(EDEADLK);
+  };
+  if (identity != 0 && identity == own) return cycle();
 
   bool exists = false;
+  bool detached = false;
   std::vector<uint32_t> finished;
   for (uint32_t slot = 0; slot < threadCount(source_) && identity != 0; ++slot) {
     const ThreadHeader other = codec_.header(source_[slot + 1]);
-    if (other.identity != identity || other.detached != 0) continue;
-    exists = true;
+    if (other.identity != identity) continue;
+    (other.detached != 0 ? detached : exists) = true;
+    if (other.detached != 0) continue;
+    if (seesCycles && other.awaited == own) return cycle();
     const auto isTwin = [&](uint32_t earlier) { return source_[earlier + 1] == source_[slot + 1]; };
     if (other.status == ThreadStatus::Finished && std::none_of(finished.begin(), finished.end(), isTwin)) {
       finished.push_back(slot);
     }
   }
-  if (!exists)
-    fault(ViolationKind::Misuse, "join of a thread that is detached, already joined or was never created");
-  if (finished.empty())
-    return block({truth(instruction, 1) ? WaitReason::Harmless : WaitReason::Join, identity});
+  if (!exists) {
+    return failWith(refuse(ViolationKind::Misuse,
+                           "join of a thread that is detached, already joined or was never created",
+                           detached ? EINVAL : ESRCH));
+  }
+  if (finished.empty()) return block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
 
   const uint32_t slot = finished[domain_.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;
@@ -173,12 +218,13 @@ auto Machine<D>::join(const Instruction& instruction) -> Flow {
     editOther(slot,
               [](ThreadShape& gone) { gone.header = {.status = ThreadStatus::Finished, .detached = 1}; });
   }
+  joinError_ = 0;
   return give(instruction, Value(other.result));
 }
 
 template <ValueDomain D>
 auto Machine<D>::detach(const Instruction& instruction) -> Flow {
-  if (rules_.naming == Naming::Open) return Flow::Next;
+  if (rules_.naming == Naming::Open) return give(instruction, known(anyError()));
   if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
   if (!mayTouchShared()) return Flow::Pause;
   outcome_.readOthers = true;
@@ -193,9 +239,8 @@ auto Machine<D>::detach(const Instruction& instruction) -> Flow {
     if (slot == slot_ || codec_.header(source_[slot + 1]).identity != identity) continue;
     editOther(slot, [&](ThreadShape& other) { found = detachIfMatches(other.header); });
   }
-  if (!found)
-    fault(ViolationKind::Misuse, "detach of a thread that is detached, already joined or was never created");
-  return Flow::Next;
+  const char* complaint = "detach of a thread that is detached, already joined or was never created";
+  return give(instruction, known(found ? 0 : refuse(ViolationKind::Misuse, complaint, EINVAL)));
 }
 
 template <ValueDomain D>
@@ -211,6 +256,7 @@ auto Machine<D>::finish(const Instruction& instruction) -> Flow {
   if (!claimWhole(thread_.threadLocals) || !popObjects(0)) return Flow::Pause;
   for (const ObjectId object : thread_.threadLocals) destroy(object);
   thread_.threadLocals.clear();
+  std::erase_if(thread_.marks, [](const Mark& mark) { return mark.kind >= MarkKind::InHiddenFrame; });
   if (thread_.header.detached == 0) {
     const Value result = argument(instruction, 0);
     thread_.result = {domain_.pin(result, pointerBits_, 8) & ~result.undefined, result.undefined};

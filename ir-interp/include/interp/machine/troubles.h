@@ -40,13 +40,24 @@ template <ValueDomain D>
 void Machine<D>::uninitialisedUse(const char* role) {
   std::string message = std::string(role) + kIsUninitialised;
   // A real run goes on from here with some value, so ending it could hide other violations.
-  if (!rules_.checks.has(ViolationKind::Memory)) unsupported(std::move(message));
+  const bool afterFault = thread_.markCount(MarkKind::ReadWild, 0) != 0;
+  if (!rules_.checks.has(ViolationKind::Memory) && (!afterFault || rules_.naming == Naming::Open))
+    unsupported(Gap::Uninitialised, std::move(message));
   fault(ViolationKind::Memory, std::move(message));
 }
 
+// For an operation that can fault, but is let pass with an uninitialised operand. Open naming has those stand
+// for handles and the results of joins too, which do have values: so there it may not pass.
 template <ValueDomain D>
-void Machine<D>::unsupported(std::string message) {
-  trouble_ = {.message = std::move(message), .pc = userPc()};
+void Machine<D>::passUninitialised() {
+  if (rules_.naming == Naming::Open)
+    unsupported(Gap::Abstraction,
+                "it computes with a thread's handle or result, which thread views leave out");
+}
+
+template <ValueDomain D>
+void Machine<D>::unsupported(Gap gap, std::string message) {
+  trouble_ = {.message = std::move(message), .pc = userPc(), .gap = gap};
   outcome_.kind = Outcome::Kind::Unsupported;
   throw Abort{};
 }
