@@ -4,7 +4,8 @@
 #include <map>
 
 #include "fixed_count.h"
-#include "interp/probe.h"
+#include "growth.h"
+#include "interp/whole_runs.h"
 #include "search_report.h"
 
 namespace druba {
@@ -25,17 +26,18 @@ InputSamples samplesFor(uint32_t threads) {
 
 class AnyCount {
  public:
-  AnyCount(const Program& program, const VerifyOptions& options, Budget& budget)
+  AnyCount(const Program& program, const VerifyOptions& options, Budget& budget, const Probe& probed)
       : program_(program),
         options_(options),
         countOptions_(options),
         budget_(budget),
         rules_(rulesFor(program, options)),
-        sightings_(program) {
+        wholeRuns_(program, options.checks, probed, budget) {
     countOptions_.certificate = false;
   }
 
   Report run() {
+    wholeRuns_.advance(1);
     // A forced proof goes first, so that it is put to the test on programs that fail too.
     if (options_.proofMode == ProofMode::ClosureOnly) {
       if (std::optional<Report> verdict = proveViews(kFirstShare)) return *verdict;
@@ -43,6 +45,9 @@ class AnyCount {
     }
     for (uint64_t share = kFirstShare;; share += share / 2) {
       if (std::optional<Report> verdict = searchCounts(share)) return *verdict;
+      if (!wholeRuns_.countIsOpen() || share == kFirstShare) {
+        if (wholeRuns_.advance(share) == WholeRuns::Status::Violation) return failedWholeRun();
+      }
       if (std::optional<Report> verdict = proveViews(3 * share)) return *verdict;
       const bool hopeless = open_.empty() && next_ > kMostCounts;
       constexpr uint64_t kHopelessWork = 6'000'000;
@@ -69,6 +74,15 @@ class AnyCount {
     return std::nullopt;
   }
 
+  // If the count is a constant, a smaller one is only the start of the program, and says nothing of the rest.
+  std::optional<uint32_t> provedCount() const {
+    return proved_ > 0 && wholeRuns_.countIsOpen() ? std::optional(proved_) : std::nullopt;
+  }
+
+  Report failedWholeRun() const {
+    return {.verdict = Verdict::Violation, .violation = wholeRuns_.violation(), .stats = stats_};
+  }
+
   // A count that will not settle must not keep the search from a bug that takes a few more threads.
   bool lagsBehind() const { return work_ > (kFirstShare << std::min<size_t>(open_.size(), 30) / 2); }
 
@@ -86,9 +100,6 @@ class AnyCount {
     work_ += count.work() - before + kStartingWork;
     rules_.contended = count.search().rules().contended;
     rules_.cutLoops = count.search().rules().cutLoops;
-    for (size_t pc = 0; pc < sightings_.wrapped.size(); ++pc) {
-      if (count.search().system().sightings().wrapped[pc]) sightings_.wrapped[pc] = true;
-    }
     if (!verdict) return std::nullopt;
     stats_ = verdict->stats;
     if (verdict->verdict == Verdict::Violation) {
@@ -96,7 +107,7 @@ class AnyCount {
       verdict->violation.notes.push_back(
           {{},
            "found with " + std::to_string(std::min<size_t>(threads, others)) + " threads beside the first" +
-               (proved_ > 0 ? "; the program is safe with up to " + std::to_string(proved_) : "")});
+               (provedCount() ? "; the program is safe with up to " + std::to_string(proved_) : "")});
       return verdict;
     }
     if (verdict->verdict == Verdict::Safe) {
@@ -119,7 +130,7 @@ class AnyCount {
       addViews();
     for (const std::unique_ptr<ProofEffort>& effort : views_) {
       if (effort->prover().failedGenerations() >= kGenerations) continue;
-      const Prover::Status status = effort->advance(share, sightings_);
+      const Prover::Status status = effort->advance(share);
       if (status == Prover::Status::Proved) return success(*effort);
       effort->prover().takeInputs();
     }
@@ -142,13 +153,36 @@ class AnyCount {
   }
 
   // Views do not show whom a thread waits for, nor whose handle it joins or detaches.
-  Report success(const ProofEffort& effort) const {
+  Report success(const ProofEffort& effort) {
     Report report = effort.success();
+    const bool constant = !wholeRuns_.countIsOpen();
     for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse}) {
       if (options_.checks.has(kind) && (kind == ViolationKind::Deadlock || usesHandles()))
         report.proof.boundedChecks.push_back({kind, proved_});
     }
+    if (!constant) return report;
+    if (!report.proof.boundedChecks.empty()) {
+      const WholeRuns::Status status = wholeRuns_.advance(Search::kNoLimit);
+      if (status == WholeRuns::Status::Violation) return failedWholeRun();
+      if (status != WholeRuns::Status::Passed) return withoutWholeRuns(status, report.stats);
+    }
+    for (Proof::BoundedCheck& check : report.proof.boundedChecks) check.wholeRuns = wholeRuns_.runsPassed();
+    if (wholeRuns_.runsPassed() > 0) report.proof.threads = wholeRuns_.threads();
     return report;
+  }
+
+  Report withoutWholeRuns(WholeRuns::Status status, const Statistics& stats) const {
+    Doubt doubt = status == WholeRuns::Status::Unsupported
+                      ? doubtAtGap(program_, wholeRuns_.trouble())
+                      : doubtAtLimit(budget_.exceeded(), options_, budget_.wasRefused());
+    doubt.notes.push_back(
+        {{},
+         "all else is proved, but deadlocks and bad joins show only in whole runs, and those grew "
+         "to " +
+             std::to_string(wholeRuns_.threads()) + " threads and " +
+             (status == WholeRuns::Status::Unsupported ? "could not go on" : "did not end")});
+    doubt.advice.emplace_back("use fewer threads, or leave those two out with -no-check=deadlock,misuse");
+    return {.doubt = std::move(doubt), .stats = stats};
   }
 
   bool usesHandles() const {
@@ -160,14 +194,18 @@ class AnyCount {
   }
 
   Report unknown() const {
-    Report report = open_.empty() ? Report{.stats = stats_} : open_.begin()->second->reportAtLimit();
+    Report report = open_.empty() ? Report{.stats = stats_} : open_.begin()->second->report(Verdict::Unknown);
     Doubt& doubt = report.doubt;
     const Budget::Limit limit = budget_.exceeded();
     doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, options_, budget_.wasRefused());
     if (!views_.empty()) views_.front()->explain(doubt);
     if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
-    if (proved_ > 0) doubt.provedThreads = proved_;
+    if (limit != Budget::Limit::None && !budget_.wasRefused() && !open_.empty())
+      explainGrowth(program_, open_.begin()->second->search(), doubt);
+    doubt.advice.emplace_back(wholeRuns_.countIsOpen() ? "verify it with a small constant number of threads"
+                                                       : "verify it with a few threads in place of all");
+    doubt.provedThreads = provedCount();
     return report;
   }
 
@@ -178,7 +216,7 @@ class AnyCount {
   VerifyOptions countOptions_;
   Budget& budget_;
   Rules rules_;  // With what the counts so far have learnt.
-  Sightings sightings_;
+  WholeRuns wholeRuns_;
 
   std::map<uint32_t, std::unique_ptr<FixedCount>> open_;
   uint32_t next_ = 1;
@@ -191,8 +229,10 @@ class AnyCount {
 
 }  // namespace
 
-Report verifyAnyCount(const Program& program, const VerifyOptions& options, Budget& budget) {
-  return AnyCount(program, options, budget).run();
+Report verifyAnyCount(const Program& program, const VerifyOptions& options, Budget& budget,
+                      const Probe& probed, llvm::function_ref<Report(Report)> conclude) {
+  AnyCount counts(program, options, budget, probed);
+  return conclude(counts.run());
 }
 
 }  // namespace druba

@@ -1,12 +1,16 @@
+// Programs with more threads than a search can take: any number, or a large constant.
 #pragma once
 
+#include <llvm/ADT/STLFunctionalExtras.h>
+
 #include "abstraction/verify.h"
-#include "interp/budget.h"
+#include "interp/probe.h"
 
 namespace druba {
 
-// For a program that seems to create threads without bound. It verifies the program for one count after
-// another, and in between tries for a proof over thread views.
-Report verifyAnyCount(const Program& program, const VerifyOptions& options, Budget& budget);
+// Searches with 1, 2, 3, ... threads for a violation, and in between tries for a proof by thread views. The
+// report passes through `conclude` before the searches are given up.
+Report verifyAnyCount(const Program& program, const VerifyOptions& options, Budget& budget,
+                      const Probe& probed, llvm::function_ref<Report(Report)> conclude);
 
 }  // namespace druba

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-#include "interp/source_names.h"
+#include "coverage.h"
+#include "growth.h"
+#include "interp/vacuity.h"
 #include "search_report.h"
 
 namespace druba {
@@ -105,8 +107,8 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
     }
     case SearchResult::Unconfirmed: {
       Report unknown = report(Verdict::Unknown);
-      unknown.doubt.reason =
-          "a run failed, but not when it was replayed; please report this as a fault of druba-cc";
+      unknown.doubt = {.reason = "a run failed, but not when it was replayed",
+                       .advice = {"please report this as a fault of druba-cc, and try -no-reduce=all"}};
       return unknown;
     }
     case SearchResult::OutOfBudget: return reportAtLimit();
@@ -121,7 +123,17 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
   safe.stats.states = exhaustion != nullptr ? exhaustion->provedSize() : search_.explorer().size();
   safe.proof.reduced = exhaustion != nullptr && exhaustion->isReduced();
   safe.proof.swept = exhaustion != nullptr && !exhaustion->isReduced();
+  const std::vector<Landmark> landmarks = search_.system().sightings().landmarks.list();
+  noteLandmarks(program_, options_, landmarks, safe.proof);
+  safe.proof.vacuous = isVacuous(landmarks, safe.stats.states);
   return safe;
+}
+
+bool FixedCount::isVacuous(std::span<const Landmark> landmarks, uint64_t states) {
+  constexpr uint64_t kLeastStates = 50'000;
+  constexpr uint64_t kMostStates = 1'000'000;
+  if (!mayBeVacuous(landmarks)) return false;
+  return assumptionEndsEveryRun(search_.system(), std::clamp(4 * states, kLeastStates, kMostStates), budget_);
 }
 
 std::optional<Report> FixedCount::prove(uint64_t searched) {
@@ -133,7 +145,7 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
   // A generation starts with a census, which tells how much the proof deserves.
   for (bool first = prover.work() == 0; credit_ > 0; first = false) {
     const uint64_t before = prover.work();
-    const Prover::Status status = effort_->advance(first ? 1 : credit_, search_.system().sightings());
+    const Prover::Status status = effort_->advance(first ? 1 : credit_);
     credit_ -= static_cast<int64_t>(prover.work() - before);
     if (first && prover.seemsUnbounded()) {
       ends_ = ends_ && !prover.runsOn();
@@ -141,7 +153,12 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
     }
     if (status == Prover::Status::Proved) {
       provedByClosure_ = true;
-      return effort_->success();
+      Report safe = effort_->success();
+      // The set may hold runs that the program has not, and the search has only a few values of each input.
+      std::vector<Landmark> landmarks = search_.system().sightings().landmarks.list();
+      llvm::append_range(landmarks, prover.proof().landmarks);
+      safe.proof.vacuous = prover.proof().mayBeVacuous && isVacuous(landmarks, 0);
+      return safe;
     }
     if (status == Prover::Status::Violation) {
       Report found = report(Verdict::Violation);
@@ -205,12 +222,15 @@ std::optional<Report> FixedCount::giveUp() {
   if (!hopeless) return std::nullopt;
   Report unknown = report(Verdict::Unknown);
   if (unsupported) {
-    unknown.doubt = {unsupported->message, placeOf(program_, unsupported->pc)};
+    unknown.doubt = doubtAtGap(program_, *unsupported);
     return unknown;
   }
   if (effort_) effort_->explain(unknown.doubt);
-  if (unknown.doubt.reason.empty())
-    unknown.doubt.reason = "an input was tried with only a few values, and there is no proof for the others";
+  if (unknown.doubt.reason.empty()) {
+    unknown.doubt = {
+        .reason = "an input was tried with only a few values, and there is no proof for the others",
+        .advice = {"use -proof=auto, or make the input a bool or a char"}};
+  }
   return unknown;
 }
 
@@ -221,12 +241,13 @@ Report FixedCount::reportAtLimit() const {
       doubtAtLimit(limit == Budget::Limit::Time && search_.outgrewMemory() ? Budget::Limit::Memory : limit,
                    options_, budget_.wasRefused());
   if (const std::optional<Trouble> unsupported = search_.system().unsupported()) {
-    unknown.doubt = {unsupported->message,
-                     placeOf(program_, unsupported->pc),
-                     {{{}, "the search stopped: " + unknown.doubt.reason}}};
+    const Note stop{{}, "the search stopped: " + unknown.doubt.reason};
+    unknown.doubt = doubtAtGap(program_, *unsupported);
+    unknown.doubt.notes.push_back(stop);
   } else if (effort_ && effort_->prover().seemsUnbounded() && !ends_) {
     effort_->explain(unknown.doubt);
   }
+  if (!budget_.wasRefused()) explainGrowth(program_, search_, unknown.doubt);
   return unknown;
 }
 

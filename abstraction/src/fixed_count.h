@@ -22,6 +22,8 @@ class FixedCount {
   std::optional<Report> advance();
   // What to say if a limit cuts it short now.
   Report reportAtLimit() const;
+  // With the figures so far.
+  Report report(Verdict verdict) const;
 
   uint64_t work() const {
     // An image of the exhaustion costs about a quarter.
@@ -42,8 +44,8 @@ class FixedCount {
   uint64_t shareOfProof(uint64_t searched) const;
   bool tryInputs(const std::vector<InputValue>& inputs);
   bool tryEverySmallInput();
+  bool isVacuous(std::span<const Landmark> landmarks, uint64_t states);
   std::optional<Report> giveUp();
-  Report report(Verdict verdict) const;
 
   const Program& program_;
   const VerifyOptions& options_;

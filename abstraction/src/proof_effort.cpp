@@ -2,6 +2,8 @@
 
 #include <llvm/ADT/StringExtras.h>
 
+#include "coverage.h"
+
 namespace druba {
 namespace {
 
@@ -20,17 +22,16 @@ ProofEffort::ProofEffort(const Program& program, const VerifyOptions& options, B
       task_(withAssumptions(std::move(task), options)),
       prover_(program, options, budget, task_) {}
 
-Prover::Status ProofEffort::advance(uint64_t work, const Sightings& sightings) {
-  prover_.exemptWrapping(sightings);
+Prover::Status ProofEffort::advance(uint64_t work) {
   const Prover::Status status = prover_.advance(work);
   constexpr uint64_t kPatience = 1'500'000;
   const bool struggles = prover_.doubt() && (prover_.failedGenerations() > 0 || prover_.work() > kPatience);
   if ((status == Prover::Status::Working || status == Prover::Status::Spent) && struggles)
-    tryWithoutOverflow(work / 3, sightings);
+    tryWithoutOverflow(work / 3);
   return status;
 }
 
-void ProofEffort::tryWithoutOverflow(uint64_t work, const Sightings& sightings) {
+void ProofEffort::tryWithoutOverflow(uint64_t work) {
   if (options_.assumeNoOverflow || !options_.mine || conditional_ ||
       (hopeful_ && hopeful_->failedGenerations() > 0))
     return;
@@ -38,7 +39,6 @@ void ProofEffort::tryWithoutOverflow(uint64_t work, const Sightings& sightings) 
     task_.overflow.counters = true;
     hopeful_ = std::make_unique<Prover>(program_, options_, budget_, task_);
   }
-  hopeful_->exemptWrapping(sightings);
   hopeful_->takeInputs();
   if (hopeful_->advance(work) == Prover::Status::Proved && !hopeful_->proof().counters.empty())
     conditional_ = hopeful_->proof();
@@ -49,10 +49,13 @@ Report ProofEffort::success() const {
   Report report{.verdict = Verdict::Safe, .proof = closed.proof, .stats = prover_.statistics()};
   report.stats.abstractStates = closed.abstractStates;
   if (task_.viewWidth == 0) report.proof.threads = closed.threads;
-  if (options_.checks.has(ViolationKind::Arithmetic) || options_.competition)
-    report.proof.assumptions.emplace_back("no signed overflow");
-  if (!closed.counters.empty())
-    report.proof.assumptions.push_back("no wrap-around of " + llvm::join(closed.counters, ", "));
+  const auto assume = [&](const char* before, const std::vector<std::string>& names, const char* after = "") {
+    if (!names.empty()) report.proof.assumptions.push_back(before + llvm::join(names, ", ") + after);
+  };
+  assume("no signed overflow of ", closed.signedCounters);
+  assume("no wrap-around of ", closed.counters);
+  assume("no rise of ", closed.halfRangeCounters, " past half of the type's range");
+  noteLandmarks(program_, options_, closed.landmarks, report.proof);
   return report;
 }
 

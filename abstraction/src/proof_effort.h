@@ -13,13 +13,12 @@ class ProofEffort {
   // The prover's overflow assumptions are filled in from the options.
   ProofEffort(const Program& program, const VerifyOptions& options, Budget& budget, Prover::Task task);
 
-  // `sightings` are those of the search for violations.
-  Prover::Status advance(uint64_t work, const Sightings& sightings);
+  Prover::Status advance(uint64_t work);
   Prover& prover() { return prover_; }
   const Prover& prover() const { return prover_; }
   // Whether there is a proof on condition that some counters do not wrap, and a search will never see them
   // wrap.
-  bool needsWideCounters() const { return conditional_ && !conditional_->narrowCounter; }
+  bool needsWideCounters() const { return conditional_.has_value(); }
 
   // After Status::Proved: the proof and its figures, without the checks.
   Report success() const;
@@ -27,7 +26,7 @@ class ProofEffort {
   void explain(Doubt& doubt) const;
 
  private:
-  void tryWithoutOverflow(uint64_t work, const Sightings& sightings);
+  void tryWithoutOverflow(uint64_t work);
 
   const Program& program_;
   const VerifyOptions& options_;

@@ -1,6 +1,9 @@
 #include "search_report.h"
 
+#include <array>
 #include <string>
+
+#include "interp/source_names.h"
 
 namespace druba {
 namespace {
@@ -43,12 +46,15 @@ Statistics statisticsOf(const Search& search) {
 Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refused) {
   Doubt doubt;
   if (limit == Budget::Limit::Interrupt) {
-    doubt.reason = "interrupted";
+    doubt.reason = "the run was interrupted";
+    doubt.advice.emplace_back("run it again, and leave it to finish");
   } else if (limit == Budget::Limit::Memory && refused) {
-    doubt.reason = "out of memory (no more could be allocated, though -max-memory was not reached)";
+    doubt.reason =
+        "the run is out of memory (no more could be allocated, though -max-memory was not reached)";
     doubt.advice.emplace_back("lift any limit that `ulimit -v` shows, or use a machine with more memory");
   } else if (limit == Budget::Limit::Memory) {
-    doubt.reason = "out of memory (the limit is " + std::to_string(options.maxMemoryBytes >> 20U) + " MB)";
+    doubt.reason =
+        "the run is out of memory (the limit is " + std::to_string(options.maxMemoryBytes >> 20U) + " MB)";
     doubt.advice.emplace_back("allow more memory with -max-memory=MB");
   } else {
     doubt.reason = "the time limit was reached";
@@ -60,9 +66,23 @@ Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refus
   return doubt;
 }
 
+Doubt doubtAtGap(const Program& program, const Trouble& trouble) {
+  // By Gap.
+  constexpr std::array kAdvice{
+      "keep this out of the checked program, for example with #ifndef __DRUBA__, or define a function to "
+      "stand in for it",
+      "add the file that defines it, or a model of it, to the command",
+      "make the harness smaller, so that no run passes this limit",
+      "initialise that memory, or leave out -no-check=memory to see the run that gets here",
+      "bound the values that this step uses"};
+  return {.reason = trouble.message,
+          .place = placeOf(program, trouble.pc),
+          .advice = {kAdvice.at(static_cast<size_t>(trouble.gap))}};
+}
+
 Doubt doubtAtBounds(const VerifyOptions& options) {
   Doubt doubt;
-  doubt.reason = "no violation within ";
+  doubt.reason = "there is no violation within ";
   if (options.rounds) doubt.reason += counted(*options.rounds, "round") + (options.delays ? " and " : "");
   if (options.delays) doubt.reason += counted(*options.delays, "delay");
   doubt.reason += ", but there are schedules beyond that";

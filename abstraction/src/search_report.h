@@ -17,6 +17,9 @@ void reportProgress(const ProgramSearch& search, Budget& budget, const VerifyOpt
 // All but abstractStates, solverQueries and seconds.
 Statistics statisticsOf(const Search& search);
 
+// For a step that the machine could not follow.
+Doubt doubtAtGap(const Program& program, const Trouble& trouble);
+
 // For Stop::BoundsReached.
 Doubt doubtAtBounds(const VerifyOptions& options);
 

@@ -1,19 +1,23 @@
 #include "abstraction/verify.h"
 
-#include <algorithm>
-
 #include "any_count.h"
+#include "coverage.h"
 #include "fixed_count.h"
+#include "growth.h"
 #include "interp/probe.h"
 #include "interp/replay.h"
-#include "interp/source_names.h"
+#include "interp/vacuity.h"
 #include "search_report.h"
 
 namespace druba {
 namespace {
 
+// Completes a report, while all that went into it is still there.
+using Conclude = llvm::function_ref<Report(Report)>;
+
 // The bounds count the program's own steps, so nothing is merged.
-Report testWithinBounds(const Program& program, const VerifyOptions& options, Budget& budget) {
+Report testWithinBounds(const Program& program, const VerifyOptions& options, Budget& budget,
+                        Conclude conclude) {
   using Result = ProgramSearch::Result;
   Rules rules(program, false);
   rules.checks = options.checks;
@@ -30,64 +34,69 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
     report.verdict = Verdict::Violation;
     report.violation = search.violation();
   } else if (const std::optional<Trouble> trouble = search.system().unsupported()) {
-    report.doubt = {trouble->message, placeOf(program, trouble->pc)};
+    report.doubt = doubtAtGap(program, *trouble);
   } else if (result == Result::OutOfBudget) {
     report.doubt = doubtAtLimit(budget.exceeded(), options, budget.wasRefused());
+    if (!budget.wasRefused()) explainGrowth(program, search, report.doubt);
   } else if (result != Result::Exhausted || search.system().sightings().sampledInput) {
     report.doubt = doubtAtBounds(options);
     if (result == Result::Exhausted)
-      report.doubt.reason = "no violation within the bounds, but an input was tried with only a few values";
+      report.doubt.reason =
+          "there is no violation within the bounds, but an input was tried with only a few values";
   } else {
     report.verdict = Verdict::Safe;
     report.proof.threads = search.system().mostThreads() - 1;
+    const std::vector<Landmark> landmarks = search.system().sightings().landmarks.list();
+    noteLandmarks(program, options, landmarks, report.proof);
+    report.proof.vacuous =
+        mayBeVacuous(landmarks) && assumptionEndsEveryRun(search.system(), search.explorer().size(), budget);
   }
-  return report;
+  return conclude(std::move(report));
 }
 
-Report decide(const Program& program, const VerifyOptions& options, Budget& budget) {
-  if (options.rounds || options.delays) return testWithinBounds(program, options, budget);
-  const Probe probed = probe(program);
-  if (probed.manyThreads) return verifyAnyCount(program, options, budget);
+Report decide(const Program& program, const VerifyOptions& options, Budget& budget, Conclude conclude) {
+  if (options.rounds || options.delays) return testWithinBounds(program, options, budget, conclude);
+  const Probe probed = probe(program, options.checks);
+  if (probed.manyThreads) return verifyAnyCount(program, options, budget, probed, conclude);
   FixedCount count(program, options, budget, rulesFor(program, options), {}, probed.ends);
   for (;;) {
-    if (std::optional<Report> report = count.advance()) return std::move(*report);
+    if (std::optional<Report> report = count.advance()) return conclude(std::move(*report));
   }
 }
 
-void listChecksAndAssumptions(const Program& program, const VerifyOptions& options, Proof& proof) {
-  for (const ViolationKind kind : {ViolationKind::Assertion, ViolationKind::Deadlock, ViolationKind::Memory,
-                                   ViolationKind::Arithmetic, ViolationKind::Misuse, ViolationKind::Race}) {
-    const bool bounded =
-        std::ranges::find(proof.boundedChecks, kind, &Proof::BoundedCheck::kind) != proof.boundedChecks.end();
-    if (options.checks.has(kind) && !bounded) proof.checks.push_back(kind);
+// The report has been handed over by now, so that a limit cannot cost the violation.
+void tellInFull(const Program& program, const VerifyOptions& options, Violation& violation) {
+  if (!options.fullSchedule || violation.leftOut == 0) return;
+  if (Replayed whole = replaySchedule(program, violation.schedule, options.checks, true); whole.violation) {
+    violation.trace = std::move(whole.violation->trace);
+    violation.leftOut = 0;
   }
-  if (program.skipsAssertions)
-    proof.assumptions.emplace_back("the assertions that NDEBUG removes need no check");
-  const bool relaxed = std::ranges::any_of(
-      program.code, [](const Instruction& instruction) { return (instruction.flags & kRelaxed) != 0; });
-  proof.assumptions.insert(
-      proof.assumptions.begin(),
-      relaxed ? "sequential consistency (atomics weaker than seq_cst were checked as seq_cst)"
-              : "sequential consistency");
 }
 
 }  // namespace
 
 Report verify(const Program& program, const VerifyOptions& options) {
   Budget budget = budgetFor(options);
-  Report report = decide(program, options, budget);
-  if (report.verdict == Verdict::Safe) listChecksAndAssumptions(program, options, report.proof);
+  Report report = decide(program, options, budget, [&](Report found) {
+    if (found.verdict == Verdict::Safe) noteChecks(program, options, found.proof);
+    if (found.verdict == Verdict::Unknown) found.doubt.missingModels = program.missingModels;
+    if (options.onReport) options.onReport(found);
+    return found;
+  });
+  tellInFull(program, options, report.violation);
   return report;
 }
 
 Report replay(const Program& program, const Schedule& schedule, const VerifyOptions& options) {
-  Replayed replayed = replaySchedule(program, schedule, options.checks);
+  Replayed replayed = replaySchedule(program, schedule, options.checks, options.fullSchedule);
   Report report;
   if (replayed.violation) {
     report.verdict = Verdict::Violation;
     report.violation = std::move(*replayed.violation);
   } else if (replayed.misfit.empty()) {
-    report.doubt.reason = "the schedule ends without a violation";
+    report.doubt = {.reason = "the schedule ends without a violation",
+                    .advice = {"leave out -replay to verify the program"},
+                    .missingModels = program.missingModels};
   } else {
     report.verdict = Verdict::Error;
     report.doubt.reason = replayed.misfit;

@@ -186,6 +186,7 @@ function showSummary() {
     const tag = tagLine(step, 'disrespectful', 'disrespectful');
     if (tag) tag.title += `${step.text}\n`;
   }
+  for (const place of report.proof?.unreached ?? []) tagLine(place, 'never reached', 'unreached');
   document.querySelector('.tag')?.parentNode.previousSibling.scrollIntoView({block: 'center'});
   if (report.path.length) showGrid(report.path);
   if (report.proof?.states) {

@@ -123,12 +123,18 @@ Expected<std::vector<InputFile>> filesOf(const Options& options, std::vector<Car
 // unverified, which is no error unless the user's own options may be the cause.
 Outcome verifyLinked(const Options& options, std::vector<CarriedUnit> units) {
   Expected<std::vector<InputFile>> files = filesOf(options, std::move(units));
-  if (!files) return Outcome::without(Verdict::Unknown, llvm::toString(files.takeError()));
+  const auto unverified = [](Outcome outcome) {
+    outcome.report.verdict = Verdict::Unknown;
+    outcome.report.doubt.advice.emplace_back(
+        "verify a harness of the program's C files alone, and link this one with -no-verify");
+    return outcome;
+  };
+  if (!files) return unverified(Outcome::of(files.takeError()));
   Outcome outcome = verifyProgram(options, std::move(*files), std::chrono::steady_clock::now());
   outcome.report.proof.assumptions.emplace_back(kLinkAssumption);
   if (outcome.report.verdict == Verdict::Error && options.predicates.empty() && options.entry.empty() &&
       options.replay.empty()) {
-    outcome.report.verdict = Verdict::Unknown;
+    return unverified(std::move(outcome));
   }
   return outcome;
 }

@@ -17,6 +17,7 @@ std::set<std::string> filesShown(const Report& report) {
   for (const auto* notes : {&report.violation.notes, &report.doubt.notes, &report.proof.disrespectful}) {
     for (const Note& note : *notes) files.insert(note.place.file);
   }
+  for (const Place& place : report.proof.unreached) files.insert(place.file);
   for (const Proof::Observation& observation : report.proof.observations) {
     for (const Place& place : observation.places) files.insert(place.file);
   }

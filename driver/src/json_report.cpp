@@ -34,6 +34,18 @@ void writeViolation(JsonWriter& json, const Violation& violation) {
       json.text("value", change.value);
     });
   });
+  if (violation.leftOut != 0) json.attribute("steps_left_out", violation.leftOut);
+}
+
+void writeCoverage(JsonWriter& json, const Proof& proof) {
+  json.attribute("memory", "sc");
+  std::vector<llvm::StringRef> kinds;
+  kinds.reserve(proof.notChecked.size());
+  for (const ViolationKind kind : proof.notChecked) kinds.push_back(nameOf(kind));
+  kinds.insert(kinds.end(), {"hang", "exit"});
+  json.texts("not_checked", kinds);
+  json.attribute("vacuous", proof.vacuous);
+  json.objects("unreached", proof.unreached, [&](const Place& place) { writePlace(json, place); });
 }
 
 void writeProof(JsonWriter& json, const Proof& proof) {
@@ -44,6 +56,7 @@ void writeProof(JsonWriter& json, const Proof& proof) {
   json.objects("bounded_checks", proof.boundedChecks, [&](const Proof::BoundedCheck& check) {
     json.text("kind", nameOf(check.kind));
     json.attribute("threads", check.threads);
+    if (check.wholeRuns != 0) json.attribute("whole_runs", check.wholeRuns);
   });
   json.texts("hidden", proof.hidden);
   json.texts("observations",
@@ -82,11 +95,15 @@ void writeReportMembers(JsonWriter& json, const Outcome& outcome) {
   json.attribute("version", kReportVersion);
   json.text("verdict", nameOf(report.verdict));
   if (report.verdict == Verdict::Safe) {
-    json.attributeObject("proof", [&] { writeProof(json, report.proof); });
+    json.attributeObject("proof", [&] {
+      writeProof(json, report.proof);
+      if (!outcome.pushdown) writeCoverage(json, report.proof);
+    });
   } else if (report.verdict == Verdict::Violation) {
     json.attributeObject("violation", [&] { writeViolation(json, report.violation); });
   } else {
     writeDoubt(json, report.doubt);
+    if (report.verdict == Verdict::Unknown) json.texts("missing_models", report.doubt.missingModels);
   }
   json.attributeObject("stats", [&] { writeStatistics(json, report.stats); });
 }

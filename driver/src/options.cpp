@@ -120,6 +120,11 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, true); }, kKinds},
     {"no-check", "LIST", "Drop kinds of violation",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, false); }, kKinds},
+    {"no-spurious", "", "No wait ends, and no weak compare-and-swap fails, without a reason",
+     [](Options& o, StringRef) {
+       o.verify.checks.setSpurious(false);
+       return Error(Error::success());
+     }},
     {"property", "FILE", "Check an SV-COMP property: unreach-call or no-data-race",
      [](Options& o, StringRef v) { return setName(o.property, v); }},
     {"target", "FILE", "For a .pds model: the state whose reachability is a violation",
@@ -134,7 +139,7 @@ constexpr OptionSpec kProofOptions[] = {
      [](Options& o, StringRef v) { return append(o.predicates, v); }},
     {"no-mine", "", "Observe only the given predicates",
      [](Options& o, StringRef) { return set(o.verify.mine, false); }},
-    {"assume-no-overflow", "", "Let a proof assume that hidden counters do not wrap",
+    {"assume-no-overflow", "", "Let a proof assume that unsigned and atomic counters do not wrap",
      [](Options& o, StringRef) { return set(o.verify.assumeNoOverflow, true); }},
     {"proof", "MODE", "Prove in one way only (default auto)",
      [](Options& o, StringRef v) { return setChoice(o.verify.proofMode, v, kProofModes); }, kProofModes},
@@ -171,8 +176,8 @@ constexpr OptionSpec kReportOptions[] = {
      [](Options& o, StringRef v) { return setName(o.outputs.trace, v); }},
     {"replay", "FILE", "Run a saved schedule in place of the search",
      [](Options& o, StringRef v) { return setName(o.replay, v); }},
-    {"full-schedule", "", "Print all of a long schedule",
-     [](Options& o, StringRef) { return set(o.fullSchedule, true); }},
+    {"full-schedule", "", "Give every step of a long schedule",
+     [](Options& o, StringRef) { return set(o.verify.fullSchedule, true); }},
     {"list-states", "", "For a .pds model: print the abstract set",
      [](Options& o, StringRef) { return set(o.verify.listStates, true); }},
     {"dump-bytecode", "", "Print the program's bytecode and stop",

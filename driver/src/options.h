@@ -49,7 +49,6 @@ struct Options {
 
   OutputPaths outputs;
   Colour colour = Colour::Automatic;
-  bool fullSchedule = false;
   bool dumpBytecode = false;
   Document document = Document::None;
 

@@ -77,7 +77,8 @@ bool isInput(const Options& options, const Output& output) {
 }
 
 void complain(const Options& options, const Outcome& outcome) {
-  writeToStandardError(textReport(outcome, {wantsColour(options, STDERR_FILENO), options.fullSchedule}));
+  writeToStandardError(
+      textReport(outcome, {wantsColour(options, STDERR_FILENO), options.verify.fullSchedule}));
 }
 
 void explainMissingOutputs(const Options& options, const Report& report) {
@@ -128,7 +129,8 @@ int publish(const Options& options, const Outcome& outcome, int descriptor) {
   if (outcome.report.verdict == Verdict::Error || descriptor == STDERR_FILENO) {
     complain(options, outcome);
   } else if (llvm::none_of(outputs, [](const Output& output) { return output.path == "-"; })) {
-    const std::string text = textReport(outcome, {wantsColour(options, descriptor), options.fullSchedule});
+    const std::string text =
+        textReport(outcome, {wantsColour(options, descriptor), options.verify.fullSchedule});
     failures = llvm::joinErrors(std::move(failures), writeFile("-", text));
   }
   explainMissingOutputs(options, outcome.report);

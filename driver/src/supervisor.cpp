@@ -21,7 +21,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
-constexpr auto kTick = 50ms;
+constexpr auto kTick = 20ms;
 constexpr auto kFirstProgress = 1s;
 constexpr auto kProgressInterval = 250ms;
 constexpr unsigned kStackBytes = 256U << 20U;  // Clang recurses as deeply as the source nests.
@@ -35,6 +35,7 @@ struct Mailbox {
   std::mutex mutex;
   std::condition_variable delivered;
   std::optional<Outcome> outcome;
+  std::optional<Outcome> early;
   Progress progress;
   std::atomic<bool> interrupted = false;
 
@@ -83,14 +84,22 @@ void onFatalError(void* mailbox, const char* reason, bool /*crashDiagnostics*/) 
   for (;;) pause();
 }
 
-Outcome attempt(const std::function<Outcome(const VerifyOptions&)>& job, const VerifyOptions& options) {
+Doubt internalFailure(const std::string& cause) {
+  return {.reason = kInternalFailure + cause, .advice = {"please report this as a fault of druba-cc"}};
+}
+
+Outcome attempt(const Job& job, const VerifyOptions& options, Mailbox& mailbox) {
   try {
-    return job(options);
+    return job(options, [&](Outcome early) {
+      const std::lock_guard lock(mailbox.mutex);
+      mailbox.early = std::move(early);
+    });
   } catch (const std::bad_alloc&) {
+    if (mailbox.early) return *mailbox.early;
     return {.report = {.verdict = Verdict::Unknown,
                        .doubt = doubtAtLimit(Budget::Limit::Memory, options, /*refused=*/true)}};
   } catch (const std::exception& failure) {
-    return Outcome::without(Verdict::Unknown, kInternalFailure + std::string(failure.what()));
+    return {.report = {.verdict = Verdict::Unknown, .doubt = internalFailure(failure.what())}};
   }
 }
 
@@ -141,7 +150,7 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
   for (;;) {
     mailbox.delivered.wait_for(lock, kTick, [&] { return mailbox.outcome.has_value(); });
     if (const std::optional<std::string> signal = CrashTrap::sprung()) {
-      return abandoned(mailbox.progress, {.reason = kInternalFailure + *signal});
+      return abandoned(mailbox.progress, internalFailure(*signal));
     }
     if (mailbox.outcome) return std::move(*mailbox.outcome);
     const Clock::time_point now = Clock::now();
@@ -149,21 +158,21 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
       const bool again = mailbox.interrupted.exchange(true);
       deadline = again ? Clock::time_point::min() : std::min(deadline, now);
     }
+    const bool tooLarge =
+        residentBytes() > options.maxMemoryBytes + options.maxMemoryBytes / 4 + kMemorySlack;
+    if (mailbox.early && (now > deadline || tooLarge)) return *mailbox.early;
     if (now - supervision.grace > deadline) {
       const auto limit = mailbox.interrupted ? Budget::Limit::Interrupt : Budget::Limit::Time;
       return abandoned(mailbox.progress, doubtAtLimit(limit, options));
     }
-    if (residentBytes() > options.maxMemoryBytes + options.maxMemoryBytes / 4 + kMemorySlack) {
-      return abandoned(mailbox.progress, doubtAtLimit(Budget::Limit::Memory, options));
-    }
+    if (tooLarge) return abandoned(mailbox.progress, doubtAtLimit(Budget::Limit::Memory, options));
     line.update(mailbox.progress, now);
   }
 }
 
 }  // namespace
 
-Outcome supervise(const Supervision& supervision, VerifyOptions options,
-                  std::function<Outcome(const VerifyOptions&)> job) {
+Outcome supervise(const Supervision& supervision, VerifyOptions options, Job job) {
   const auto mailbox = std::make_shared<Mailbox>();
   options.interrupted = &mailbox->interrupted;
   options.onProgress = [mailbox](const Progress& progress) {
@@ -177,7 +186,7 @@ Outcome supervise(const Supervision& supervision, VerifyOptions options,
   llvm::thread(std::optional(kStackBytes), [mailbox, options, job = std::move(job)] {
     CrashTrap::coverStackOverflow();
     startHeapWithHugePages();
-    mailbox->deliver(attempt(job, options));
+    mailbox->deliver(attempt(job, options, *mailbox));
   }).detach();
 
   Outcome outcome = await(*mailbox, supervision, options, interrupts);

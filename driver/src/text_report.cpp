@@ -141,10 +141,12 @@ class TextWriter {
         widths[column] = std::max(widths[column], widthOf(rows.back()[column]));
       }
     }
-    text_ += "schedule (" + counted(trace.size(), "step") + "):\n";
+    // One entry of the trace stands for all that it leaves out.
+    const uint64_t untold = std::max<uint64_t>(outcome_.report.violation.leftOut, 1) - 1;
+    text_ += "schedule (" + counted(trace.size() + untold, "step") + "):\n";
     for (size_t index = 0; index < rows.size(); ++index) {
       if (cut && index == kScheduleHead) {
-        text_ += "  ... " + counted(skipped, "step") + " left out; -full-schedule prints them\n";
+        text_ += "  ... " + counted(skipped + untold, "step") + " left out; -full-schedule prints them\n";
       }
       row(rows[index], widths, shown(index).thread);
     }

@@ -59,8 +59,13 @@ Expected<SavedTrace> readTraceFor(const std::string& path, const Subject& subjec
 
 // Fills in the outcome's report, by a search or from the trace at `tracePath`.
 template <class System>
-Outcome decide(const System& system, Outcome outcome, const std::string& tracePath, VerifyOptions options) {
+Outcome decide(const System& system, Outcome outcome, const std::string& tracePath, VerifyOptions options,
+               const HandIn& handIn) {
   if (tracePath.empty()) {
+    options.onReport = [&](const Report& report) {
+      outcome.report = report;
+      handIn(outcome);
+    };
     outcome.report = verify(system, options);
     return outcome;
   }
@@ -71,8 +76,7 @@ Outcome decide(const System& system, Outcome outcome, const std::string& tracePa
   return outcome;
 }
 
-Outcome withinLimits(const Options& options, Clock::time_point start,
-                     std::function<Outcome(const VerifyOptions&)> job) {
+Outcome withinLimits(const Options& options, Clock::time_point start, Job job) {
   VerifyOptions verify = options.verify;
   verify.certificate = !options.outputs.certificate.empty();
   verify.deadline = start + std::chrono::duration_cast<Clock::duration>(
@@ -89,12 +93,12 @@ void addSource(Outcome& outcome, const std::string& path) {
 }  // namespace
 
 Outcome verifyProgram(const Options& options, std::vector<InputFile> files, Clock::time_point start) {
-  auto job = [load = loadOptionsOf(options, std::move(files)),
-              trace = options.replay](const VerifyOptions& verify) {
+  auto job = [load = loadOptionsOf(options, std::move(files)), trace = options.replay](
+                 const VerifyOptions& verify, const HandIn& handIn) {
     Expected<Program> program = loadProgram(load);
     if (!program) return Outcome::of(program.takeError());
     const Subject subject{program->fingerprint, setupOf(load), verify.checks};
-    return decide(*program, {.sources = program->files, .subject = subject}, trace, verify);
+    return decide(*program, {.sources = program->files, .subject = subject}, trace, verify, handIn);
   };
   return withinLimits(options, start, std::move(job));
 }
@@ -102,14 +106,16 @@ Outcome verifyProgram(const Options& options, std::vector<InputFile> files, Cloc
 Outcome verifyModel(const Options& options, const std::string& path, Clock::time_point start) {
   const std::optional<std::string> target =
       options.target.empty() ? std::nullopt : std::optional(options.target);
-  return withinLimits(options, start, [path, target, trace = options.replay](const VerifyOptions& verify) {
-    Expected<PushdownModel> model = loadPushdown(path, target);
-    if (!model) return Outcome::of(model.takeError());
-    Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
-    addSource(outcome, path);
-    if (target) addSource(outcome, *target);
-    return decide(*model, std::move(outcome), trace, verify);
-  });
+  return withinLimits(
+      options, start,
+      [path, target, trace = options.replay](const VerifyOptions& verify, const HandIn& handIn) {
+        Expected<PushdownModel> model = loadPushdown(path, target);
+        if (!model) return Outcome::of(model.takeError());
+        Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
+        addSource(outcome, path);
+        if (target) addSource(outcome, *target);
+        return decide(*model, std::move(outcome), trace, verify, handIn);
+      });
 }
 
 Expected<std::string> bytecodeListing(const Options& options, std::vector<InputFile> files) {

@@ -39,9 +39,39 @@ std::vector<std::string> checked(const Outcome& outcome) {
   }
   std::vector<std::string> lines = oneLine(topics);
   for (const Proof::BoundedCheck& check : proof.boundedChecks) {
-    lines.push_back(topicOf(check.kind).str() + " only for up to " + counted(check.threads, "thread"));
+    const std::string threads = counted(check.threads, "thread");
+    lines.push_back(topicOf(check.kind).str() +
+                    (check.wholeRuns == 0 ? " only for up to " + threads
+                                          : " only until there are more than " + threads + ", and in " +
+                                                counted(check.wholeRuns, "whole run") + " with all of them"));
   }
   if (lines.empty()) lines.emplace_back(outcome.pushdown ? "nothing: there is no -target" : "nothing");
+  return lines;
+}
+
+std::vector<std::string> notChecked(const Outcome& outcome) {
+  const Proof& proof = outcome.report.proof;
+  if (outcome.pushdown) return {};
+  std::vector<std::string> topics;
+  topics.reserve(proof.notChecked.size());
+  for (const ViolationKind kind : proof.notChecked) topics.push_back(topicOf(kind).str());
+  topics.insert(topics.end(), {"hangs", "the exit status", "leaks"});
+  topics.push_back(proof.weakAtomics == 0 ? "weak memory"
+                                          : "weak memory, with " + counted(proof.weakAtomics, "atomic") +
+                                                " weaker than seq_cst");
+  return oneLine(topics);
+}
+
+std::vector<std::string> warnings(const Proof& proof) {
+  std::vector<std::string> lines;
+  for (const Place& place : proof.unreached) {
+    const std::string line = shortPlace(place) + "  no run reaches this assertion";
+    if (!llvm::is_contained(lines, line)) lines.push_back(line);
+  }
+  lines = shortened(lines);
+  if (proof.vacuous)
+    lines.insert(lines.begin(),
+                 "the harness is vacuous: an assumption ends every run, so nothing after it was checked");
   return lines;
 }
 
@@ -81,11 +111,13 @@ std::vector<Fact> proofFacts(const Outcome& outcome) {
     if (!llvm::is_contained(steps, line)) steps.push_back(line);
   }
   return {{"checked", checked(outcome)},
+          {"not checked", notChecked(outcome)},
+          {"warning", warnings(proof)},
           {"proof", {method(outcome.report)}},
           {"hidden", oneLine(shortened(proof.hidden))},
           {"observed", oneLine(shortened(observed))},
           {"disrespectful", shortened(steps)},
-          {"assumed", oneLine(proof.assumptions)},
+          {"assumed", proof.assumptions},
           {"next time", oneLine(flags, " ")}};
 }
 
@@ -101,6 +133,7 @@ std::vector<Fact> doubtFacts(const Report& report) {
   if (const std::optional<uint32_t> threads = report.doubt.provedThreads) {
     facts.push_back({"proved", {"safe for up to " + counted(*threads, "thread")}});
   }
+  facts.push_back({"no model", oneLine(report.doubt.missingModels)});
   facts.push_back({"advice", report.doubt.advice});
   return facts;
 }

@@ -46,6 +46,8 @@ inline constexpr StringRef kUnsignedMark = "druba.unsigned";
 inline constexpr StringRef kVaStartMark = "druba.va_start";
 // Metadata on a call that may go if its result is not used.
 inline constexpr StringRef kOptionalMark = "druba.optional";
+// The primitive that marks where an assertion has been evaluated.
+inline constexpr StringRef kAssertionMarker = "__druba_asserts";
 
 bool isLibrary(const GlobalValue& value);
 void markLibrary(GlobalValue& value);
@@ -73,8 +75,12 @@ CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<V
 // As druba_fault in runtime/primitives.h.
 enum class Fault : uint8_t { Assertion = 0, Memory = 2, Arithmetic = 3 };
 void fail(Builder& builder, Fault fault, StringRef message);
-// Reports the fault before `place`, if `condition` holds.
+// Reports the fault before `place`, if `condition` holds. If it is not checked, the run ends there.
 void failIf(Value* condition, Instruction& place, Fault fault, StringRef message);
+// The same for a fault past which native code goes on, as the run then does.
+void complainIf(Value* condition, Instruction& place, Fault fault, StringRef message);
+// Turns what failIf made of this branch into what complainIf would have.
+void goOnUnlessChecked(BranchInst& branch, Fault fault);
 
 // Converts between any scalars as a register would: by keeping the low bits, or by extending them.
 Value* reinterpret(Builder& builder, Value* value, Type* type, bool isSigned = false);

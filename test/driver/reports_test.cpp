@@ -142,11 +142,12 @@ TEST(SarifReport, HasAFlowForEachThreadAndCountsCodePoints) {
 TEST(Supervisor, AnswersForAJobThatHangs) {
   std::promise<void> release;
   const auto now = std::chrono::steady_clock::now();
-  const Outcome outcome = supervise({.start = now, .grace = 10ms}, {.deadline = now},
-                                    [released = release.get_future().share()](const VerifyOptions&) {
-                                      released.wait();
-                                      return proved();
-                                    });
+  const Outcome outcome =
+      supervise({.start = now, .grace = 10ms}, {.deadline = now},
+                [released = release.get_future().share()](const VerifyOptions&, const HandIn&) {
+                  released.wait();
+                  return proved();
+                });
   release.set_value();
   EXPECT_EQ(outcome.report.verdict, Verdict::Unknown);
   EXPECT_EQ(outcome.report.doubt.reason, "the time limit was reached");
@@ -156,7 +157,8 @@ TEST(Supervisor, AnswersForAJobThatHangs) {
 TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
   if (LLVM_ADDRESS_SANITIZER_BUILD || LLVM_THREAD_SANITIZER_BUILD) GTEST_SKIP() << "the trap is off";
   const auto crash = [] {
-    const Outcome outcome = supervise({}, {}, [](const VerifyOptions&) -> Outcome { std::abort(); });
+    const Outcome outcome =
+        supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> Outcome { std::abort(); });
     llvm::errs() << outcome.report.doubt.reason;
     std::_Exit(static_cast<int>(outcome.report.verdict));
   };
@@ -164,7 +166,8 @@ TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
 }
 
 TEST(Supervisor, AnExceptionIsNoVerdict) {
-  const Outcome outcome = supervise({}, {}, [](const VerifyOptions&) -> Outcome { throw std::bad_alloc(); });
+  const Outcome outcome =
+      supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> Outcome { throw std::bad_alloc(); });
   EXPECT_EQ(outcome.report.verdict, Verdict::Unknown);
   EXPECT_THAT(outcome.report.doubt.reason, testing::HasSubstr("-max-memory was not reached"));
 }

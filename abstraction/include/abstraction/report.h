@@ -24,6 +24,8 @@ struct Proof {
   struct BoundedCheck {
     ViolationKind kind = ViolationKind::Deadlock;
     uint32_t threads = 0;
+    uint32_t wholeRuns =
+        0;  // If the program's count is a larger constant: the runs with all that passed too.
   };
 
   Method method = Method::Exhaustive;
@@ -40,6 +42,11 @@ struct Proof {
   std::vector<Note> disrespectful;  // Those of them that do not respect α.
   std::vector<std::string> states;  // The abstract set of a pushdown system, if asked for.
   std::string certificate;          // SMT-LIB, if asked for and the method is closure.
+
+  std::vector<ViolationKind> notChecked;
+  uint32_t weakAtomics = 0;      // The accesses that the source orders more weakly than they were checked.
+  bool vacuous = false;          // An assumption ends every run.
+  std::vector<Place> unreached;  // The assertions that no run evaluates.
 };
 
 // Why there is no verdict.
@@ -47,8 +54,9 @@ struct Doubt {
   std::string reason;
   Place place;
   std::vector<Note> notes;
-  std::vector<std::string> advice;        // What to try next.
-  std::optional<uint32_t> provedThreads;  // The program is safe for up to this many.
+  std::vector<std::string> advice;         // What to try next.
+  std::optional<uint32_t> provedThreads;   // The program is safe for up to this many.
+  std::vector<std::string> missingModels;  // The functions without one that some thread may call.
 };
 
 // The search at the end of one increment of a bound.

@@ -62,6 +62,9 @@ struct VerifyOptions {
   uint64_t maxMemoryBytes = uint64_t{4096} << 20U;
   const std::atomic<bool>* interrupted = nullptr;   // Once set, the report so far is returned.
   std::function<void(const Progress&)> onProgress;  // Called a few times a second at most.
+  // Called with the report before the search gives back its memory, which can take seconds.
+  std::function<void(const Report&)> onReport;
+  bool fullSchedule = false;  // Otherwise the middle of a very long failing run is left out.
 };
 
 Report verify(const Program& program, const VerifyOptions& options);

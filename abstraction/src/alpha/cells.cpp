@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "alpha/cell_names.h"
 #include "interp/machine/words.h"
 
 namespace druba {
@@ -16,7 +15,6 @@ CellId Cells::intern(const Cell& cell) {
   if (isNew) {
     cells_.push_back(cell);
     hidden_.push_back(false);
-    counters_.push_back(CounterKind::None);
   }
   return entry->second;
 }
@@ -25,8 +23,8 @@ CellId Cells::ofRegister(FunctionId function, Register reg) {
   return intern({false, static_cast<uint32_t>(function), reg, shapes_[static_cast<uint32_t>(function)][reg]});
 }
 
-CellId Cells::ofWholeRegister(FunctionId function, Register reg) {
-  return intern({false, static_cast<uint32_t>(function), reg, {}});
+CellId Cells::ofRegister(FunctionId function, Register reg, RegisterShape shape) {
+  return intern({false, static_cast<uint32_t>(function), reg, shape});
 }
 
 CellId Cells::ofMemory(Site site, uint32_t offset, unsigned bytes) {
@@ -45,13 +43,6 @@ bool Cells::hide(CellId id) {
   }
   hidden_[static_cast<uint32_t>(id)] = true;
   ++hiddenCount_;
-  return true;
-}
-
-bool Cells::hideCounter(CellId id) {
-  if (!hide(id)) return false;
-  const bool isSigned = program_[nameOf(program_, (*this)[id]).type].kind == Type::Kind::Signed;
-  counters_[static_cast<uint32_t>(id)] = isSigned ? CounterKind::Signed : CounterKind::Other;
   return true;
 }
 

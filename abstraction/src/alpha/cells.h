@@ -27,10 +27,6 @@ struct Cell {
   auto operator<=>(const Cell&) const = default;
 };
 
-// A counter is a cell that runs were seen to drive on and on. Other cells are hidden since a term reaches
-// them.
-enum class CounterKind : uint8_t { None, Signed, Other };
-
 class Cells {
  public:
   explicit Cells(const Program& program) : program_(program), shapes_(inferRegisterShapes(program)) {}
@@ -40,14 +36,12 @@ class Cells {
 
   CellId ofRegister(FunctionId function, Register reg);
   // For a value that does not have the register's usual shape.
-  CellId ofWholeRegister(FunctionId function, Register reg);
+  CellId ofRegister(FunctionId function, Register reg, RegisterShape shape);
   CellId ofMemory(Site site, uint32_t offset, unsigned bytes);
 
   bool isHidden(CellId id) const { return hidden_[static_cast<uint32_t>(id)]; }
   // False if the cell is hidden already, or overlaps one that is.
   bool hide(CellId id);
-  bool hideCounter(CellId id);
-  CounterKind counterKind(CellId id) const { return counters_[static_cast<uint32_t>(id)]; }
   // In order of site, and then of offset.
   const std::map<Site, std::vector<CellId>>& hiddenMemory() const { return hiddenMemory_; }
   // The frames of recursive calls below the top few are hidden.
@@ -67,7 +61,6 @@ class Cells {
   std::deque<Cell> cells_;
   absl::flat_hash_map<std::array<uint32_t, 3>, CellId> ids_;
   std::vector<bool> hidden_;
-  std::vector<CounterKind> counters_;
   std::map<Site, std::vector<CellId>> hiddenMemory_;
   bool hidesFrames_ = false;
   uint32_t hiddenCount_ = 0;

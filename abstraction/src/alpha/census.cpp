@@ -162,7 +162,7 @@ void Census::hideGrowing() {
     Tally& tally = tallies_[index + 1];
     tally.settled = tally.values.size();
     if (tally.settled < many_ && (tally.stalled || tally.settled < kSeveralValues)) continue;
-    if (!cells_.hideCounter(cell)) hideInParts(cell);
+    if (!cells_.hide(cell)) hideInParts(cell);
     seemsUnbounded_ = seemsUnbounded_ || cells_[cell].bits() > 8;
   }
 }
@@ -171,7 +171,7 @@ void Census::hideInParts(CellId id) {
   const Cell& whole = cells_[id];
   for (unsigned bytes = whole.bytes() / 2; whole.inMemory && bytes > 0; bytes /= 2) {
     for (unsigned at = 0; at + bytes <= whole.bytes(); at += bytes)
-      cells_.hideCounter(cells_.ofMemory(static_cast<Site>(whole.home), whole.place + at, bytes));
+      cells_.hide(cells_.ofMemory(static_cast<Site>(whole.home), whole.place + at, bytes));
   }
 }
 
@@ -188,8 +188,7 @@ bool Census::hideCrowded(size_t more) {
   bool any = false;
   for (uint32_t index = 0; index + 1 < tallies_.size(); ++index) {
     const Tally& tally = tallies_[index + 1];
-    if (tally.values.size() >= tally.settled + more)
-      any = cells_.hideCounter(static_cast<CellId>(index)) || any;
+    if (tally.values.size() >= tally.settled + more) any = cells_.hide(static_cast<CellId>(index)) || any;
   }
   return any;
 }

@@ -3,6 +3,8 @@
 // A stack keeps the frames below its first recursive call, then a gap, then the top few. Each frame that goes
 // into a gap is recorded with the function that it called. So the content of every gap is a chain of records,
 // and a return into the gap that tries each record for the returning function covers the real caller.
+// The objects that those frames point to are marked in the thread until the gap is gone, so that they keep
+// their names.
 #pragma once
 
 #include <map>
@@ -21,7 +23,7 @@ class HiddenFrames {
       : program_(program), cells_(cells), terms_(terms), kept_(kept) {}
 
   // Leaves out what it can. Frames that own objects stay.
-  void cut(SymbolicThread& thread);
+  void cut(SymbolicThread& thread, Symbolic& domain);
   // Pops the top frame, which is just above the gap, and puts one of its possible callers in its place.
   void fill(SymbolicThread& thread, Symbolic& domain) const;
   // Rises with each new record. A step that returned into a gap must then be run again.
@@ -46,7 +48,8 @@ class HiddenFrames {
   // The thread's kind, the call below the gap, and the function that was called.
   using Key = std::tuple<uint32_t, Pc, FunctionId>;
 
-  void record(const SymbolicThread& thread, uint32_t base, uint32_t depth);
+  CellId savedCell(Pc pc, Register reg, uint8_t bits) const;
+  void record(SymbolicThread& thread, uint32_t base, uint32_t depth, Symbolic& domain);
 
   const Program& program_;
   Cells& cells_;

@@ -32,7 +32,7 @@ FilledPart Hiding::hideShared(Memory::Root root, bool useOverlay) {
 FilledPart Hiding::hideThread(SymbolicThread thread, bool useOverlay) {
   Gathered gathered;
   if (thread.header.status == ThreadStatus::Running) {
-    if (cells_.hidesFrames()) frames_.cut(thread);
+    if (cells_.hidesFrames()) frames_.cut(thread, domain_);
     thread.header.memory =
         hideMemory(thread.header.memory, true, useOverlay ? domain_.overlay() : noOverlay_, gathered);
     forEachLiveRegister(program_, thread,
@@ -149,7 +149,7 @@ void Hiding::hideRegister(SymbolicThread& thread, uint32_t depth, Register reg, 
   const bool fits =
       shape.extension == Op::ZExt && Interval{0, maskOf(shape.bits)}.contains(terms_.bounds(whole), 64);
   if (!fits && terms_.resize(terms_.cast(shape.extension, term, shape.width), 64) != whole) {
-    cell = cells_.ofWholeRegister(function, reg);
+    cell = cells_.ofRegister(function, reg, {});
     term = whole;
   }
   value = Symbolic::Value(Word{0, value.undefined});

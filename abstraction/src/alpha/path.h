@@ -22,7 +22,7 @@ struct Path {
   TermId lastDecision = TermId::True;
   TermId condition = TermId::True;  // The guard, and that nothing overflows which is assumed not to.
   std::vector<SymbolicInput> inputs;
-  std::vector<AssumedStep> assumedSteps;
+  std::vector<Landmark> landmarks;
   // The successor, or under thread views each of its views that this step answers for.
   std::vector<Filled> targets;
   std::optional<PartId> mover;  // Afterwards, unless it is gone.

@@ -4,11 +4,12 @@
 
 namespace druba {
 
-void Symbolic::begin(uint32_t firstInput) {
+void Symbolic::begin(std::span<const Role> holes) {
   premise_ = Premise(terms_);
   overlay_.clear();
   way_ = {};
-  firstInput_ = firstInput;
+  holes_ = holes;
+  observes_ = false;
   forks_ = 0;
 }
 
@@ -39,45 +40,50 @@ Symbolic::Value Symbolic::select(unsigned width, const Value& condition, const V
   return valueOf(terms_.ifElse(termOf(condition, 1), termOf(a, width), termOf(b, width)));
 }
 
+std::optional<CellId> Symbolic::cellOf(uint32_t variable) const {
+  return variable < holes_.size() ? holes_[variable].cell : way_.inputs[variable - holes_.size()].cell;
+}
+
+void Symbolic::noteHidden(CellId cell, TermId value) {
+  const Term& term = terms_[value];
+  if (term.kind == Term::Kind::Variable && cellOf(static_cast<uint32_t>(term.value)) == cell) return;
+  counters_.noteValue(cell, value, [&](uint32_t variable) { return cellOf(variable); });
+}
+
+bool Symbolic::assumeFits(Op op, bool isSigned, TermId a, TermId b, bool wrapsInC) {
+  const TermId fits = terms_.fits(op, isSigned, a, b);
+  if (observes_ || fits == TermId::True) return true;
+  if (!counters_.assumeFits(op, isSigned, a, b, wrapsInC,
+                            [&](uint32_t variable) { return cellOf(variable); }))
+    return false;
+  way_.assumptions.push_back(fits);
+  return true;
+}
+
 bool Symbolic::signedOverflow(Op op, unsigned width, const Value& a, const Value& b) {
   if (isKnown(a) && isKnown(b)) return overflows(op, width, true, a.bits, b.bits);
-  if (op != Op::Shl) way_.assumptions.push_back(terms_.fits(op, true, termOf(a, width), termOf(b, width)));
-  return false;
+  const TermId left = termOf(a, width);
+  const TermId right = termOf(b, width);
+  if (op == Op::Shl || assumeFits(op, true, left, right, false)) return false;
+  // The way that overflows ends there, so this fork is no reason to cut a loop short.
+  const unsigned forks = forks_;
+  const bool fits = decideTerm(terms_.fits(op, true, left, right));
+  forks_ = forks;
+  return !fits;
 }
 
-// The assumption is that no run lasts long enough. So it covers only a counter, and not an unsigned one that
-// falls, since zero is never far off.
-void Symbolic::mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b) {
-  if (isKnown(a) && isKnown(b)) return;
-  if (isSigned && overflow_.signedArithmetic && program_.code[pc].op != Op::Rmw) {
-    signedOverflow(op, width, a, b);
-    return;
+// An unsigned counter that also falls may be just below zero, from where one step wraps it. All that can be
+// assumed of it is what can of a signed one.
+void Symbolic::mayWrap(Op op, unsigned width, bool isSigned, const Value& a, const Value& b) {
+  if (isKnown(a) == isKnown(b) || (op != Op::Add && op != Op::Sub)) return;
+  if (!overflow_.counters && !(isSigned && overflow_.signedArithmetic)) return;
+  const TermId left = termOf(a, width);
+  const TermId right = termOf(b, width);
+  if (isSigned) {
+    assumeFits(op, true, left, right, overflow_.counters);
+  } else if (op == Op::Add && asSigned(isKnown(a) ? a.bits : b.bits, width) > 0) {
+    if (!assumeFits(op, false, left, right, true)) assumeFits(op, true, left, right, true);
   }
-  if (!overflow_.counters || (op != Op::Add && op != Op::Sub) || overflow_.seenWrapping[pc]) return;
-  TermId counter = termOf(a, width);
-  TermId step = termOf(b, width);
-  if (op == Op::Add && kindOf(counter) == CounterKind::None) std::swap(counter, step);
-  const CounterKind kind = kindOf(counter);
-  isSigned = isSigned || kind == CounterKind::Signed;
-  const bool isDistance = op == Op::Sub && !isKnown(b) && program_.code[pc].op != Op::Rmw;
-  if (kind == CounterKind::None || isDistance || (op == Op::Sub && !isSigned)) return;
-  const TermId falls = isSigned ? TermId::False : terms_.binary(Op::Slt, step, terms_.constant(0, width));
-  if (falls == TermId::True) return;
-  way_.assumptions.push_back(terms_.any(std::array{falls, terms_.fits(op, isSigned, counter, step)}));
-  way_.assumedSteps.push_back({pc, counter});
-}
-
-// That of a counter which this step has at most added to.
-CounterKind Symbolic::kindOf(TermId id) const {
-  const Term& term = terms_[id];
-  if (term.kind == Term::Kind::Variable)
-    return term.value < firstInput_ && counterKind ? counterKind(static_cast<uint32_t>(term.value))
-                                                   : CounterKind::None;
-  if (term.kind != Term::Kind::Sum) return CounterKind::None;
-  for (const auto& [part, coefficient] : term.operands) {
-    if (coefficient == 1 && kindOf(part) != CounterKind::None) return kindOf(part);
-  }
-  return CounterKind::None;
 }
 
 bool Symbolic::decideTerm(TermId condition) {
@@ -131,7 +137,7 @@ Symbolic::Value Symbolic::input(Pc pc, unsigned bits, bool isSigned) {
 
 Symbolic::Value Symbolic::fresh(const SymbolicInput& input) {
   way_.inputs.push_back(input);
-  return Value({}, terms_.variable(firstInput_ + way_.inputs.size() - 1, input.bits));
+  return Value({}, terms_.variable(holes_.size() + way_.inputs.size() - 1, input.bits));
 }
 
 Symbolic::Value Symbolic::loaded(const Target& target, unsigned bytes, Word word) {

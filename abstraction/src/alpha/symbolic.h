@@ -6,31 +6,27 @@
 #include <vector>
 
 #include "alpha/cells.h"
+#include "alpha/counters.h"
 #include "alpha/overlay.h"
+#include "alpha/skeletons.h"
 #include "interp/machine/choices.h"
 #include "interp/machine/machine.h"
 #include "logic/premise.h"
 
 namespace druba {
 
-// Which additions a proof takes not to wrap, beside those whose signed overflow is checked.
+// Which counters a proof takes not to overflow, beside those whose signed overflow is checked.
 struct OverflowAssumptions {
   bool signedArithmetic = false;
-  bool counters = false;
-  std::vector<bool> seenWrapping;  // By pc. Exempt from `counters`.
+  bool counters = false;  // All of them.
 };
 
 struct SymbolicInput {
   Pc pc = 0;
   uint8_t bits = 0;
   bool isSigned = false;
-  bool isValue = true;  // False for the stand-in of something that the domain does not follow.
-};
-
-// A use of OverflowAssumptions::counters.
-struct AssumedStep {
-  Pc pc = 0;
-  TermId counter = TermId::None;
+  bool isValue = true;         // False for the stand-in of something that the domain does not follow.
+  std::optional<CellId> cell;  // Of a hidden frame, if it stands for that.
 };
 
 class Symbolic {
@@ -46,18 +42,27 @@ class Symbolic {
   struct Way {
     std::vector<TermId> decisions;
     std::vector<TermId> assumptions;
-    std::vector<AssumedStep> assumedSteps;
     std::vector<SymbolicInput> inputs;
     std::vector<Landmark> landmarks;
     bool stored = false;
     bool usedGap = false;
   };
 
-  Symbolic(const Program& program, Terms& terms, const OverflowAssumptions& overflow)
-      : program_(program), terms_(terms), overflow_(overflow), premise_(terms), overlay_(terms) {}
+  Symbolic(const Program& program, Terms& terms, Counters& counters, const OverflowAssumptions& overflow)
+      : program_(program),
+        terms_(terms),
+        counters_(counters),
+        overflow_(overflow),
+        premise_(terms),
+        overlay_(terms) {}
 
-  // Starts a way. Its inputs are the variables from `firstInput` on.
-  void begin(uint32_t firstInput);
+  // Starts a way. Its variables are these holes, which must outlive it, and then its inputs.
+  void begin(std::span<const Role> holes);
+  // The same for what is no step of the program. All arithmetic then wraps.
+  void beginObservation(std::span<const Role> holes) {
+    begin(holes);
+    observes_ = true;
+  }
   const Way& way() const { return way_; }
   Choices& choices() { return choices_; }
   Overlay& overlay() { return overlay_; }
@@ -65,10 +70,15 @@ class Symbolic {
   TermId termOf(const Value& value, unsigned width) const;
   // Forks over the values of a term that can take only a few.
   std::optional<uint64_t> pinIfFew(TermId term);
+  // Every value that goes into a hidden cell must be noted, or the cell could pass for a counter.
+  void noteHidden(CellId cell, TermId value);
+  // Any value that was noted for the cell.
+  Value anyValueOf(CellId cell, unsigned width) {
+    return fresh({0, static_cast<uint8_t>(width), false, false, cell});
+  }
 
   std::function<void(Thread<Value>&)> onUnpacked;
   std::function<void(Thread<Value>&)> onGap;
-  std::function<CounterKind(uint32_t variable)> counterKind;
   std::function<void(const Target&, unsigned bytes, uint64_t value)> onKnownStore;
 
   static bool isKnown(const Value& value) { return value.term == TermId::None; }
@@ -77,7 +87,7 @@ class Symbolic {
   Value select(unsigned width, const Value& condition, const Value& a, const Value& b);
   Value anyValue(unsigned width) { return fresh({0, static_cast<uint8_t>(width), false, false}); }
   bool signedOverflow(Op op, unsigned width, const Value& a, const Value& b);
-  void mayWrap(Pc pc, Op op, unsigned width, bool isSigned, const Value& a, const Value& b);
+  void mayWrap(Op op, unsigned width, bool isSigned, const Value& a, const Value& b);
   void meet(Landmark landmark) {
     if (!llvm::is_contained(way_.landmarks, landmark)) way_.landmarks.push_back(landmark);
   }
@@ -97,19 +107,22 @@ class Symbolic {
  private:
   static constexpr unsigned kManyForks = 6;
 
-  CounterKind kindOf(TermId id) const;
+  std::optional<CellId> cellOf(uint32_t variable) const;
+  bool assumeFits(Op op, bool isSigned, TermId a, TermId b, bool wrapsInC);
   bool decideTerm(TermId condition);
   std::optional<uint64_t> pinWithin(TermId term, Interval candidates);
   Value fresh(const SymbolicInput& input);
 
   const Program& program_;
   Terms& terms_;
+  Counters& counters_;
   const OverflowAssumptions& overflow_;
   Choices choices_;
   Premise premise_;  // The decisions so far.
   Overlay overlay_;
   Way way_;
-  uint32_t firstInput_ = 0;
+  std::span<const Role> holes_;
+  bool observes_ = false;
   unsigned forks_ = 0;
 };
 

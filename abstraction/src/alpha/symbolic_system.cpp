@@ -6,20 +6,22 @@
 
 namespace druba {
 
-SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& census, Terms& terms,
-                               Settings settings)
+SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& census, Counters& counters,
+                               Terms& terms, Settings settings)
     : concrete_(concrete),
       cells_(cells),
+      counters_(counters),
       terms_(terms),
       settings_(std::move(settings)),
       skeletons_(cells, terms),
-      domain_(program(), terms, settings_.overflow),
+      domain_(program(), terms, counters, settings_.overflow),
       frames_(program(), cells, terms, settings_.stackTop),
       hiding_(program(), concrete.parts(), cells, terms, skeletons_, domain_, frames_),
       codec_(program(), concrete.parts().threads),
       rules_(concrete.rules()),
       machine_(program(), rules_, concrete.parts(), domain_),
       runningThread_(concrete.initial()[1]) {
+  counters.forgetAssumptions();
   // Under views, the limit on threads is only for the seeds.
   if (settings_.viewWidth != 0) rules_.threadLimit.reset();
   domain_.onGap = [this](Thread<Symbolic::Value>& thread) { frames_.fill(thread, domain_); };
@@ -42,6 +44,16 @@ std::vector<Filled> SymbolicSystem::abstract(StateView state) {
   }
   sortThreads(parts);
   return {skeletons_.join(parts)};
+}
+
+std::vector<Filled> SymbolicSystem::initial() {
+  for (const FilledPart& part : hiding_.hideState(concrete_.initial())) noteHidden(part);
+  return abstract(concrete_.initial());
+}
+
+void SymbolicSystem::noteHidden(const FilledPart& part) {
+  for (const auto [hole, term] : llvm::zip(skeletons_[part.part].holes, part.terms))
+    domain_.noteHidden(hole.cell, term);
 }
 
 const SymbolicSystem::Paths& SymbolicSystem::remember(
@@ -122,14 +134,11 @@ void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Pa
 }
 
 Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) {
-  domain_.begin(skeletons_.variables(source.skeleton));
+  domain_.begin(skeletons_.roles(source.skeleton));
   hiding_.fillMemory(source.parts[0]);
   hiding_.fillMemory(source.parts[slot + 1]);
   domain_.onUnpacked = [&](Thread<Symbolic::Value>& thread) {
     hiding_.fillRegisters(source.parts[slot + 1], thread);
-  };
-  domain_.counterKind = [&](uint32_t number) {
-    return cells_.counterKind(skeletons_.roles(source.skeleton)[number].cell);
   };
   const Outcome outcome = machine_.step(source.words, slot, next_);
   work_ += 12 + outcome.instructions / 8 + skeletons_.variables(source.skeleton);
@@ -157,14 +166,13 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
                                                         : Path::End::Unsupported;
     path.trouble = machine_.trouble();
   }
-  domain_.counterKind = nullptr;
   const Symbolic::Way& way = domain_.way();
   path.usedGap = way.usedGap;
   path.guard = terms_.all(way.decisions);
   if (!way.decisions.empty()) path.lastDecision = way.decisions.back();
   path.condition = terms_.both(path.guard, terms_.all(way.assumptions));
   path.inputs = way.inputs;
-  path.assumedSteps = way.assumedSteps;
+  path.landmarks = way.landmarks;
   return outcome;
 }
 
@@ -208,6 +216,10 @@ void SymbolicSystem::addTargets(const Source& source, const Outcome& outcome, Pa
   for (const Thread<Symbolic::Value>& child : machine_.born()) {
     path.born.push_back(optional.emplace_back(hiding_.hideThread(child, false)).part);
   }
+  // The other threads' holes keep their values.
+  if (!sameMemory) noteHidden(fixed.front());
+  if (slot == 0 && path.mover) noteHidden(fixed[1]);
+  for (const FilledPart& part : optional) noteHidden(part);
   if (settings_.viewWidth != 0) {
     path.targets = viewsOf(skeletons_, fixed, optional, settings_.viewWidth);
     return;

@@ -24,13 +24,14 @@ class SymbolicSystem {
   using Paths = std::vector<const Path*>;
 
   // It has the rules of `concrete`, and shares its interned parts.
-  SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& census, Terms& terms, Settings settings);
+  SymbolicSystem(ProgramSystem& concrete, Cells& cells, Census& census, Counters& counters, Terms& terms,
+                 Settings settings);
   SymbolicSystem(const SymbolicSystem&) = delete;
   SymbolicSystem& operator=(const SymbolicSystem&) = delete;
 
   // The state's skeleton, or its views, filled with constants.
   std::vector<Filled> abstract(StateView state);
-  std::vector<Filled> initial() { return abstract(concrete_.initial()); }
+  std::vector<Filled> initial();
 
   // Those of all threads that move or fail, and the deadlocks. Each Path lasts as long as the system.
   const Paths& paths(SkeletonId skeleton);
@@ -43,6 +44,7 @@ class SymbolicSystem {
   ProgramSystem& concrete() const { return concrete_; }
   const Settings& settings() const { return settings_; }
   const Cells& cells() const { return cells_; }
+  const Counters& counters() const { return counters_; }
   Skeletons& skeletons() { return skeletons_; }
   Terms& terms() const { return terms_; }
   Hiding& hiding() { return hiding_; }
@@ -68,10 +70,12 @@ class SymbolicSystem {
   std::map<Site, uint32_t> objectsBySite(Memory::Root root) const;
   std::optional<Site> outgrownSite(const Source& source, const Outcome& outcome) const;
   void addTargets(const Source& source, const Outcome& outcome, Path& path);
+  void noteHidden(const FilledPart& part);
   Pc userPc(uint32_t word) const;
 
   ProgramSystem& concrete_;
   Cells& cells_;
+  Counters& counters_;
   Terms& terms_;
   const Settings settings_;
   Skeletons skeletons_;

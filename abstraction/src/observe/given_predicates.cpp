@@ -37,7 +37,7 @@ const std::vector<GivenPredicates::Instance>& GivenPredicates::in(SkeletonId ske
 }
 
 void GivenPredicates::enter(const Scene& scene, uint32_t slot) {
-  system_.domain().begin(system_.skeletons().variables(scene.skeleton));
+  system_.domain().beginObservation(system_.skeletons().roles(scene.skeleton));
   system_.hiding().fillMemory(scene.parts[0]);
   system_.hiding().fillMemory(scene.parts[slot + 1]);
   system_.domain().onUnpacked = [](Thread<Value>&) {};

@@ -8,7 +8,9 @@
 
 #include "alpha/cell_names.h"
 #include "interp/source_names.h"
+#include "interp/vacuity.h"
 #include "observe/c_expression.h"
+#include "search_report.h"
 
 namespace druba {
 namespace {
@@ -57,6 +59,9 @@ class ProofAccount {
     for (uint32_t id = 0; id < set_.size(); ++id) visit(static_cast<AbstractId>(id));
     if (closure_.observations().mined.empty() && program_.predicates.empty()) observeRelations();
     placeObservations();
+    nameCounters();
+    result_.landmarks.assign(landmarks_.begin(), landmarks_.end());
+    result_.mayBeVacuous = assumptionGraph().endsEveryRun();
     for (const CellId cell : hidden_) {
       if (const CellName name = nameOf(program_, system_.cells()[cell]);
           name.inSource || system_.cells()[cell].inMemory)
@@ -130,7 +135,7 @@ class ProofAccount {
     std::map<std::pair<const Path*, uint32_t>, unsigned> successors;
     for (const Edge& edge : state.outgoing) {
       const Path& path = *edge.path;
-      for (const AssumedStep& step : path.assumedSteps) noteCounter(path, step);
+      landmarks_.insert(path.landmarks.begin(), path.landmarks.end());
       std::string& why = steps_[path.pc];
       if (!why.empty()) continue;
       if (path.usedGap) {
@@ -178,19 +183,40 @@ class ProofAccount {
     }
   }
 
-  void noteCounter(const Path& path, const AssumedStep& step) {
-    if (!assumed_.insert({step.pc, system_.skeletons().layoutOf(path.source)}).second) return;
-    const std::span<const Role> roles = system_.skeletons().roles(path.source);
-    std::string name =
-        "the value on line " +
-        std::to_string(program_.locations[program_.locations[step.pc].line == 0 ? path.pc : step.pc].line);
-    terms_.forEachVariable(step.counter, [&](uint32_t number) {
-      if (number >= roles.size()) return;
-      const Cell& cell = system_.cells()[roles[number].cell];
-      if (const CellName named = nameOf(program_, cell); named.inSource || cell.inMemory) name = named.text;
-    });
-    addOnce(result_.counters, name);
-    result_.narrowCounter = result_.narrowCounter || terms_.width(step.counter) <= 16;
+  // A step that waits for an assumption has no edge, so a state that is stuck counts as doomed too.
+  AssumptionGraph assumptionGraph() const {
+    AssumptionGraph graph;
+    for (uint32_t id = 0; id < set_.size(); ++id) {
+      const AbstractState& state = set_[static_cast<AbstractId>(id)];
+      std::map<uint32_t, bool> goesOn;  // By slot.
+      for (const Edge& edge : state.outgoing) {
+        const bool fails =
+            llvm::is_contained(edge.path->landmarks, Landmark{Landmark::Kind::FailedAssumption});
+        goesOn[edge.path->slot] |= !fails;
+        if (!fails) graph.steps.emplace_back(id, static_cast<uint32_t>(edge.to));
+      }
+      const StateWords words = system_.skeletons().words(state.skeleton);
+      const bool ended =
+          llvm::all_of(llvm::drop_begin(words), [](uint32_t word) { return (word & kIdle) != 0; });
+      graph.doomed.push_back(
+          llvm::any_of(
+              llvm::drop_begin(words),
+              [&](uint32_t word) { return system_.codec().header(word).status == ThreadStatus::Halted; }) ||
+          (goesOn.empty() ? !ended : llvm::is_contained(llvm::make_second_range(goesOn), false)));
+    }
+    return graph;
+  }
+
+  void nameCounters() {
+    for (const Counters::Assumed& assumed : system_.counters().assumed()) {
+      const CellName name =
+          nameOf(program_, system_.cells()[system_.counters().originOf(assumed.cell, [&](CellId cell) {
+            return system_.cells()[cell].inMemory || nameOf(program_, system_.cells()[cell]).inSource;
+          })]);
+      addOnce(assumed.wrapsInC ? result_.counters : result_.signedCounters, name.text);
+      if (assumed.wrapsInC && assumed.isSigned && program_[name.type].kind != Type::Kind::Signed)
+        addOnce(result_.halfRangeCounters, name.text);
+    }
   }
 
   const Workbench& bench_;
@@ -202,7 +228,7 @@ class ProofAccount {
   std::set<CellId> hidden_;
   std::set<TermId> formulas_;
   std::map<Pattern, unsigned> relations_;
-  std::set<std::pair<Pc, LayoutId>> assumed_;
+  std::set<Landmark> landmarks_;
   std::map<Pc, std::string> steps_;  // Why each does not respect α, if it does not.
   ClosureProof result_;
 };
@@ -262,6 +288,7 @@ Doubt accountOfFailure(const Workbench& bench, Closure& closure) {
         "tail\"");
   } else {
     doubt.reason = "the proof cannot follow this step: " + message;
+    doubt.advice = doubtAtGap(program, path.trouble).advice;
   }
   if (const std::string values = valuesAt(bench, path, failure.point); !values.empty()) {
     doubt.notes.push_back({placeOf(program, path.pc), "the proof takes this step with " + values});

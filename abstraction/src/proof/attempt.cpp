@@ -26,12 +26,12 @@ struct Attempt::Line {
 };
 
 Attempt::Attempt(ProgramSystem& concrete, const std::vector<StateWords>& states, Cells& cells, Census& census,
-                 Terms& terms, EscapeFinder& finder, const Settings& settings)
+                 Counters& counters, Terms& terms, EscapeFinder& finder, const Settings& settings)
     : states_(states),
       cells_(cells),
       census_(census),
       settings_(settings),
-      system_(concrete, cells, census, terms, settings.system),
+      system_(concrete, cells, census, counters, terms, settings.system),
       flow_(system_),
       given_(system_),
       bench_{system_, flow_, given_, finder, seeds_},
@@ -74,6 +74,7 @@ Attempt::Status Attempt::advance() {
   work_ += line.closure->work() - before;
   // Views are matched by their parts, so all of them must hide the same cells of a thread.
   if (settings_.system.viewWidth != 0 && cells_.hiddenCount() != hiddenAtStart_) return Status::Stale;
+  if (!system_.counters().assumptionsHold()) return Status::Stale;
   if (status == Closure::Status::Closed) {
     succeed(line);
     return Status::Proved;
@@ -95,7 +96,7 @@ Attempt::Status Attempt::prepare() {
   const uint64_t limit = ++work_ + kSlice;
   const size_t end = std::min(states_.size(), 2 * sownStates_ + 64);
   while (sownStates_ < end && work_ < limit) sow(states_[sownStates_++], nullptr);
-  if (cells_.hiddenCount() != hiddenAtStart_) return Status::Stale;
+  if (cells_.hiddenCount() != hiddenAtStart_ || !system_.counters().assumptionsHold()) return Status::Stale;
   if (complete) {
     prepared_ = true;
     Observations first = mining_.given();
@@ -228,8 +229,9 @@ std::unique_ptr<Closure> Attempt::closeWithin(Observations observations, uint64_
   const uint64_t before = closure->work();
   const Closure::Status status = closure->advance(work);
   work -= std::min(work, closure->work() - before);
-  if (cells_.hiddenCount() != hidden) work = 0;
-  return status == Closure::Status::Closed && cells_.hiddenCount() == hidden ? std::move(closure) : nullptr;
+  const bool stale = cells_.hiddenCount() != hidden || !system_.counters().assumptionsHold();
+  if (stale) work = 0;
+  return status == Closure::Status::Closed && !stale ? std::move(closure) : nullptr;
 }
 
 std::vector<InputValue> Attempt::takeInputs(bool onlyPromising) {

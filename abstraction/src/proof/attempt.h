@@ -16,7 +16,7 @@ class Attempt {
     Working,
     Proved,
     Spent,  // Every choice of observations has failed.
-    Stale,  // More is hidden now, or there is a lesson: it must start again.
+    Stale,  // More is hidden now, a cell is no counter after all, or there is a lesson: it must start again.
   };
   struct Settings {
     SymbolicSystem::Settings system;
@@ -26,7 +26,7 @@ class Attempt {
   };
 
   Attempt(ProgramSystem& concrete, const std::vector<StateWords>& states, Cells& cells, Census& census,
-          Terms& terms, EscapeFinder& finder, const Settings& settings);
+          Counters& counters, Terms& terms, EscapeFinder& finder, const Settings& settings);
   ~Attempt();
 
   // Does a little more.

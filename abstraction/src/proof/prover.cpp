@@ -22,14 +22,12 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
     : program_(program),
       options_(options),
       budget_(budget),
-      settings_{{std::move(task.overflow), 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
+      settings_{{task.overflow, 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
                 options.mine,
                 options.certificate},
       search_(program, std::move(task.rules), std::move(task.samples), budget,
               {.memo = options.reductions.memo}),
-      finder_(terms_, budget, options.jobs) {
-  settings_.system.overflow.seenWrapping.resize(program.code.size());
-}
+      finder_(terms_, budget, options.jobs) {}
 
 Prover::~Prover() = default;
 
@@ -51,7 +49,6 @@ Prover::Status Prover::gatherSeeds() {
   const Result result = search_.widen(scaled(kSeedStates));
   work_ += 1 + search_.images() - before;
   if (result == Result::Violation && !forced()) return Status::Violation;
-  exemptWrapping(search_.system().sightings());
   const bool sampled = search_.system().sightings().sampledInput;
   search_.setSamples(search_.samples());
   plateauReached_ = false;
@@ -65,6 +62,7 @@ Prover::Status Prover::gatherSeeds() {
 
 void Prover::takeCensus() {
   cells_ = std::make_unique<Cells>(program_);
+  counters_ = std::make_unique<Counters>(terms_);
   // Hiding less is more precise; hiding more gives a smaller set.
   const bool eager = options_.proofMode == ProofMode::ClosureOnly && generation_ == 0;
   census_ = std::make_unique<Census>(program_, *cells_,
@@ -74,7 +72,6 @@ void Prover::takeCensus() {
   states_ =
       census_->take(search_.system(), static_cast<uint32_t>(scaled(kWalkSteps)), options_.seed + generation_);
   work_ += census_->work();
-  exemptWrapping(search_.system().sightings());
   census_->hideGrowing();
   // Recursion that stays shallow is tried both ways.
   constexpr uint32_t kDeep = 12;
@@ -87,8 +84,8 @@ void Prover::takeCensus() {
 
 void Prover::startAttempt() {
   attempt_.reset();
-  attempt_ =
-      std::make_unique<Attempt>(search_.system(), states_, *cells_, *census_, terms_, finder_, settings_);
+  attempt_ = std::make_unique<Attempt>(search_.system(), states_, *cells_, *census_, *counters_, terms_,
+                                       finder_, settings_);
 }
 
 // The paper's search. Closure does not rest on the plateau, so one that is far off is not waited for.
@@ -104,7 +101,6 @@ Prover::Status Prover::reachPlateau() {
   work_ += search_.images() + attempt_->work() - before;
   if (result == Result::Restarted) attempt_.reset();
   if (result == Result::Violation && !forced()) return Status::Violation;
-  exemptWrapping(search_.system().sightings());
   return Status::Working;
 }
 
@@ -149,15 +145,6 @@ std::vector<InputValue> Prover::takeInputs() {
   std::vector<InputValue> inputs = std::exchange(promising_, {});
   llvm::append_range(inputs, std::exchange(hints_, {}));
   return inputs;
-}
-
-void Prover::exemptWrapping(const Sightings& sightings) {
-  OverflowAssumptions& overflow = settings_.system.overflow;
-  bool changed = false;
-  for (size_t pc = 0; overflow.counters && pc < overflow.seenWrapping.size(); ++pc) {
-    if (sightings.wrapped[pc] && !overflow.seenWrapping[pc]) changed = overflow.seenWrapping[pc] = true;
-  }
-  if (changed && attempt_) startAttempt();
 }
 
 Statistics Prover::statistics() const {

@@ -46,8 +46,6 @@ class Prover {
   const std::optional<Doubt>& doubt() const { return doubt_; }
   // Values for the search to try.
   std::vector<InputValue> takeInputs();
-  // Another search has seen these operations wrap, so they may not be assumed not to.
-  void exemptWrapping(const Sightings& sightings);
 
   Statistics statistics() const;
 
@@ -75,6 +73,7 @@ class Prover {
   std::vector<StateWords> states_;
   std::unique_ptr<Cells> cells_;
   std::unique_ptr<Census> census_;
+  std::unique_ptr<Counters> counters_;
   std::unique_ptr<Attempt> attempt_;
   bool ranOut_ = false;  // The last generation ran out of work.
   bool beyondProof_ = false;

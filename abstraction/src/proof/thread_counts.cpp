@@ -163,7 +163,7 @@ TermId ThreadCounts::valueOf(const Counter& counter, const FilledPart& shared) {
   const ObjectHeader header = memory_.header(counter.object);
   if (header.kind == ObjectHeader::Kind::Handle || cell.place + cell.bytes() > header.size)
     return terms_.constant(0, cell.bits());
-  system_.domain().begin(0);
+  system_.domain().beginObservation({});
   system_.hiding().fillMemory(shared);
   const Word word = memory_.read(counter.object, cell.place, cell.bytes());
   return system_.domain().termOf(system_.domain().loaded({counter.object, cell.place}, cell.bytes(), word),

@@ -125,7 +125,9 @@ class Prover {
   Report violation() {
     Report report = replay(model_, system_.scheduleOf(search_->failure()), options_);
     if (report.verdict != Verdict::Violation) {
-      report = doubtful(Verdict::Unknown, {"internal error: a run to the target could not be replayed"});
+      report =
+          doubtful(Verdict::Unknown, {.reason = "internal error: a run to the target could not be replayed",
+                                      .advice = {"please report this as a fault of druba-cc"}});
     }
     return withStatistics(std::move(report), *reached_);
   }
@@ -219,7 +221,8 @@ Report replay(const PushdownModel& model, const Schedule& schedule, const Verify
   if (!run) return doubtful(Verdict::Error, {llvm::toString(run.takeError())});
   std::optional<Violation>& violation = *run;
   if (!violation || !seeksTarget(model, options)) {
-    return doubtful(Verdict::Unknown, {"the schedule ends without reaching a target"});
+    return doubtful(Verdict::Unknown, {.reason = "the schedule ends without reaching a target",
+                                       .advice = {"leave out -replay to verify the model"}});
   }
   return {.verdict = Verdict::Violation, .violation = std::move(*violation)};
 }

@@ -22,6 +22,9 @@ class AddressSpace {
   uint32_t objectLimit() const { return objects_; }
   uint32_t firstPrivate() const { return objects_ - objects_ / 8; }
   uint64_t maxObjectSize() const { return (uint64_t{1} << slotBits_) - 2 * margin(); }
+  // The bytes of an address that tell its object.
+  unsigned firstNamingByte() const { return slotBits_ / 8; }
+  unsigned namingBytesEnd() const { return pointerBits_ == 64 ? 6 : 4; }
 
   uint64_t address(ObjectId object, uint64_t offset = 0) const {
     return base_ + (static_cast<uint64_t>(object) << slotBits_) + margin() + offset;

@@ -159,7 +159,6 @@ enum Flag : uint8_t {
   kPrivate = 1U << 5U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
   kCounted = 1U << 6U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
   kRelaxed = 1U << 7U,       // An atomic access that the source orders more weakly than seq_cst.
-  kOpenEnded = kWeak,        // Loop: nothing that it computes itself decides when it ends. Only a hint.
 };
 
 // A "list" is a run of Program::operands. Fields that name a pc, a list, a length or a table entry are

@@ -102,13 +102,6 @@ struct SourceFile {
   std::string text;  // Empty if it could not be read.
 };
 
-struct AssertionSite {
-  std::string file;  // As SourceFile::path.
-  uint32_t line = 0;
-  uint32_t column = 0;
-  bool operator==(const AssertionSite&) const = default;
-};
-
 // Rows of different lengths, one for each pc. Equal rows may share their items.
 template <class Item>
 struct PerPc {
@@ -134,7 +127,9 @@ struct Program {
   std::vector<Predicate> predicates;  // An expression that fits several functions appears once for each.
 
   std::vector<FunctionId> functionAt;  // By pc.
-  PerPc<Register> live;                // Before the instruction, in rising order.
+  std::vector<bool>
+      inOpenLoop;        // By pc: in a loop that never ends, unless an input or another thread ends it.
+  PerPc<Register> live;  // Before the instruction, in rising order.
 
   std::vector<SourceFile> files;
   std::vector<SourceLocation> locations;  // By pc.
@@ -146,7 +141,7 @@ struct Program {
   std::string fingerprint;
   bool skipsAssertions = false;  // NDEBUG took some out.
   // Those in functions that nothing calls too.
-  std::vector<AssertionSite> assertions;
+  std::vector<SourceLocation> assertions;
   // The functions that some thread may call, and that have neither a body nor a model.
   std::vector<std::string> missingModels;
 

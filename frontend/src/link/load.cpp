@@ -7,6 +7,7 @@
 #include "compile/skipped_assertions.h"
 #include "link/fingerprint.h"
 #include "link/linker.h"
+#include "link/missing_models.h"
 #include "link/read_input.h"
 #include "lower/lower.h"
 #include "passes/passes.h"
@@ -103,6 +104,7 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
     ir::expandWideConversions(*function);
     ir::expandWideArithmetic(*function);
     ir::simplifyValues(*function);
+    if (!ir::isLibrary(*function)) ir::markSimplifications(*function);
   }
 }
 
@@ -119,14 +121,20 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options) {
   auto start = prepareUserCode(**module, options);
   if (!start) return start.takeError();
   const std::string fingerprint = ir::fingerprintOf(**start);
+  std::vector<const llvm::DILocation*> assertions;
+  for (llvm::Function* function : definitions(**module)) {
+    ir::goOnPastPoison(*function);
+    ir::markAssertions(*function, assertions);
+  }
 
   if (llvm::Error error = ir::linkRuntime(**module, std::move(*runtime))) return error;
   keepReachable(**start, ir::lateHelpers(**module));
   prepareForLowering(**module, options);
   keepReachable(**start);
-  auto program = lowerProgram(**start);
+  auto program = lowerProgram(**start, assertions);
   if (!program) return program;
   program->fingerprint = fingerprint;
+  program->missingModels = ir::missingModelsOf(**module);
   program->skipsAssertions = hasSkippedAssertions(**module);
   return program;
 }

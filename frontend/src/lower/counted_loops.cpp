@@ -46,25 +46,29 @@ bool isFixed(const Value* value, const llvm::Loop& loop, unsigned depth = 4) {
                       [&](const Value* operand) { return isFixed(operand, loop, depth - 1); });
 }
 
-// An assertion is not how a loop is meant to end.
-bool fails(const BasicBlock* block) {
-  const auto* call = dyn_cast<llvm::CallInst>(&block->front());
-  const Function* callee = call != nullptr ? call->getCalledFunction() : nullptr;
-  return callee != nullptr && isa<llvm::UnreachableInst>(block->getTerminator()) &&
-         callee->getName() != "exit";
-}
-
 bool testsCounter(const BasicBlock& exiting, const llvm::Loop& loop) {
   const auto* branch = dyn_cast<BranchInst>(exiting.getTerminator());
   const auto* test = branch != nullptr && branch->isConditional()
                          ? dyn_cast<llvm::ICmpInst>(branch->getCondition())
                          : nullptr;
-  if (test == nullptr || llvm::any_of(branch->successors(), fails)) return false;
+  if (test == nullptr || onlyFails(*branch->getSuccessor(0)) || onlyFails(*branch->getSuccessor(1)))
+    return false;
   return (isCounter(test->getOperand(0), loop) && isFixed(test->getOperand(1), loop)) ||
          (isCounter(test->getOperand(1), loop) && isFixed(test->getOperand(0), loop));
 }
 
 }  // namespace
+
+bool onlyFails(const BasicBlock& block) {
+  for (const Instruction& instruction : block) {
+    const auto* call = dyn_cast<llvm::CallInst>(&instruction);
+    const Function* callee = call != nullptr ? call->getCalledFunction() : nullptr;
+    if (callee == nullptr) return false;
+    if (callee->getName() != kAssertionMarker)
+      return isa<llvm::UnreachableInst>(block.getTerminator()) && callee->getName() != "exit";
+  }
+  return false;
+}
 
 llvm::DenseSet<const BasicBlock*> findCountedLoops(Function& function) {
   const llvm::DominatorTree dominators(function);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/STLExtras.h>
 
 #include <map>
 
@@ -29,6 +30,10 @@ class Emitter {
   explicit Emitter(ConstantPool& constants) : constants_(constants) {}
 
   void setLocation(SourceLocation location) { location_ = location; }
+  // Of the entries from this index on.
+  void markOpenLoop(size_t first) {
+    for (DraftEntry& entry : llvm::drop_begin(draft_.entries, first)) entry.inOpenLoop = true;
+  }
   Operands newRegisters(unsigned count);
   Operand constant(Word word) { return constants_.add(word); }
   Operand constant(uint64_t bits) { return constant(Word{bits}); }

@@ -7,6 +7,7 @@
 
 #include "lower/counted_loops.h"
 #include "lower/integers.h"
+#include "lower/open_loops.h"
 
 namespace druba {
 
@@ -21,7 +22,8 @@ FunctionLowering::FunctionLowering(llvm::Function& function, const LoweringConte
       pointerBits_(layout_.getPointerSizeInBits()),
       id_(context.statics.functionId(function)),
       out_(context.constants),
-      countedLoops_(ir::findCountedLoops(function)) {}
+      countedLoops_(ir::findCountedLoops(function)),
+      blocksOfOpenLoops_(ir::findBlocksOfOpenLoops(function)) {}
 
 // In reverse post-order a value comes before its uses, and each cycle has an edge to a block already begun.
 Draft FunctionLowering::run() {
@@ -35,7 +37,11 @@ Draft FunctionLowering::run() {
     for (const llvm::PHINode& phi : block->phis())
       values_[&phi] = out_.newRegisters(pieces(phi.getType()).size());
   }
-  for (const llvm::BasicBlock* block : blocks) lowerBlock(*block);
+  for (const llvm::BasicBlock* block : blocks) {
+    const size_t first = out_.size();
+    lowerBlock(*block);
+    if (blocksOfOpenLoops_.contains(block)) out_.markOpenLoop(first);
+  }
   return out_.finish(parameters_);
 }
 

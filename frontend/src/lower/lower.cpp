@@ -22,7 +22,8 @@ std::optional<Predicate> resolvePredicate(const llvm::Function& function, const 
 
 }  // namespace
 
-llvm::Expected<Program> lowerProgram(llvm::Function& start) {
+llvm::Expected<Program> lowerProgram(llvm::Function& start,
+                                     llvm::ArrayRef<const llvm::DILocation*> assertions) {
   llvm::Module& module = *start.getParent();
   Program program{.addresses = AddressSpace(module.getDataLayout().getPointerSizeInBits())};
   const ir::EscapeAnalysis escapes(module);
@@ -44,6 +45,8 @@ llvm::Expected<Program> lowerProgram(llvm::Function& start) {
     if (!mark) continue;
     if (auto predicate = resolvePredicate(function, *mark, context)) program.predicates.push_back(*predicate);
   }
+  for (const llvm::DILocation* place : assertions)
+    program.assertions.push_back(names.location(place->getFile(), place->getLine(), place->getColumn()));
   program.start = statics.functionId(start);
   if (program.files.empty()) program.files.emplace_back();  // So that "no place" still names a file.
   return program;

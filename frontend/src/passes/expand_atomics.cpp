@@ -36,6 +36,7 @@ std::optional<llvm::APInt> paddingOf(const llvm::AtomicCmpXchgInst& exchange) {
 // Padding is seldom initialised, and then it is taken to match, as it does in a copy of the object.
 Value* areEqual(Builder& builder, Value* a, Value* b, const std::optional<llvm::APInt>& padding) {
   if (!padding) return builder.CreateICmpEQ(a, b);
+  meet(builder, Simplification::PADDING);
   Value* difference = builder.CreateXor(a, b);
   Value* inPadding = builder.CreateAnd(difference, *padding);
   Value* same = builder.CreateIsNull(inPadding);

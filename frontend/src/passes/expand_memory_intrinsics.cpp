@@ -35,8 +35,8 @@ void checkOverlap(llvm::MemCpyInst& copy, uint64_t length) {
   Value* distance = builder.CreateSub(to, builder.CreatePtrToInt(copy.getRawSource(), size));
   Value* near = builder.CreateICmpULT(builder.CreateAdd(distance, ConstantInt::get(size, length - 1)),
                                       ConstantInt::get(size, 2 * length - 1));
-  failIf(builder.CreateAnd(near, builder.CreateIsNotNull(distance)), copy, Fault::Memory,
-         "copy between overlapping ranges");
+  complainIf(builder.CreateAnd(near, builder.CreateIsNotNull(distance)), copy, Fault::Memory,
+             "copy between overlapping ranges");
 }
 
 void expandInline(llvm::MemIntrinsic& call, uint64_t length) {

@@ -7,14 +7,16 @@ void checkSignedOverflow(BinaryOperator& op) {
   Builder builder(&op);
   const auto [result, overflow] =
       withOverflow(builder, op.getOpcode(), true, op.getOperand(0), op.getOperand(1));
-  failIf(overflow, op, Fault::Arithmetic, "signed integer overflow");
+  complainIf(overflow, op, Fault::Arithmetic, "signed integer overflow");
   replace(op, result);
 }
 
 void checkShift(BinaryOperator& op) {
   Value* width = ConstantInt::get(op.getType(), op.getType()->getIntegerBitWidth());
-  failIf(Builder(&op).CreateICmpUGE(op.getOperand(1), width), op, Fault::Arithmetic,
-         "shift by the width of the type or more");
+  complainIf(Builder(&op).CreateICmpUGE(op.getOperand(1), width), op, Fault::Arithmetic,
+             "shift by the width of the type or more");
+  if (const unsigned bits = op.getType()->getIntegerBitWidth(); llvm::isPowerOf2_32(bits))
+    op.setOperand(1, Builder(&op).CreateAnd(op.getOperand(1), bits - 1));
 }
 
 // See runtime/wide.c.
@@ -43,8 +45,8 @@ void expandWideDivision(BinaryOperator& op) {
   }
   Value* least = builder.getInt(llvm::APInt::getSignedMinValue(op.getType()->getIntegerBitWidth()));
   Value* isLeast = builder.CreateICmpEQ(a, least);
-  failIf(builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))), op,
-         Fault::Arithmetic, "signed integer overflow");
+  complainIf(builder.CreateAnd(isLeast, builder.CreateICmpEQ(b, Constant::getAllOnesValue(op.getType()))), op,
+             Fault::Arithmetic, "signed integer overflow");
   builder.SetInsertPoint(&op);
   const auto negateIfNegative = [&](Value* sign, Value* value) {
     Value* negative = builder.CreateIsNeg(sign);

@@ -56,6 +56,19 @@ void failIf(Value* condition, Instruction& place, Fault fault, StringRef message
   fail(builder, fault, message);
 }
 
+void complainIf(Value* condition, Instruction& place, Fault fault, StringRef message) {
+  BasicBlock* before = place.getParent();
+  failIf(condition, place, fault, message);
+  if (place.getParent() != before) goOnUnlessChecked(*cast<BranchInst>(before->getTerminator()), fault);
+}
+
+void goOnUnlessChecked(BranchInst& branch, Fault fault) {
+  Builder builder(&branch);
+  Value* checked = callRuntime(builder, "__druba_checks", builder.getInt32Ty(),
+                               {builder.getInt32(static_cast<uint32_t>(fault))});
+  branch.setCondition(builder.CreateAnd(branch.getCondition(), builder.CreateIsNotNull(checked)));
+}
+
 Value* reinterpret(Builder& builder, Value* value, Type* type, bool isSigned) {
   if (value->getType() == type) return value;
   const llvm::DataLayout& layout = builder.GetInsertBlock()->getModule()->getDataLayout();

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "frontend/simplification.h"
 #include "ir.h"
 
 namespace druba::ir {
@@ -41,6 +42,15 @@ struct StartOptions {
 };
 // Adds the function that the first thread runs.
 llvm::Expected<Function*> addStart(Module& module, const StartOptions& options);
+
+// On the user's code, once its fingerprint is taken: traces must fit whatever these do.
+
+// Lets a run go on past the faults of reportPoison where they are not checked.
+void goOnPastPoison(Function& function);
+// Marks where each assertion is evaluated, with its index in `places`, to which it is added.
+void markAssertions(Function& function, std::vector<const llvm::DILocation*>& places);
+// Marks the simplifications of the language that the function meets. Locals must have been promoted.
+void markSimplifications(Function& function);
 
 // On the whole program.
 
@@ -78,6 +88,8 @@ void simplifyValues(Function& function);
 // Removes computations that nothing depends on and that cannot fault.
 void removeDeadValues(Function& function);
 
+// Has a SAFE verdict name the simplification if a run gets here.
+void meet(Builder& builder, Simplification simplification);
 // Whether the variable is only ever loaded and stored whole.
 bool isPromotable(const AllocaInst& variable);
 // What a with.overflow intrinsic gives: the wrapped result, and whether it overflowed.

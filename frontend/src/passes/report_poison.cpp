@@ -37,6 +37,17 @@ void reportCutAmount(Instruction& shift) {
 
 }  // namespace
 
+// A constant condition stands for poison, of which nothing can be made.
+void goOnPastPoison(Function& function) {
+  for (BranchInst* branch : instructionsOf<BranchInst>(function)) {
+    if (!branch->isConditional() || isa<Constant>(branch->getCondition())) continue;
+    const auto* call = dyn_cast<CallInst>(&branch->getSuccessor(0)->front());
+    const Function* callee = call != nullptr ? calleeOf(*call) : nullptr;
+    if (callee != nullptr && callee->getName() == "__druba_fail")
+      goOnUnlessChecked(*branch, Fault::Arithmetic);
+  }
+}
+
 void reportPoison(Function& function) {
   for (Instruction* instruction : instructionsOf(function)) {
     reportFoldedOperands(*instruction);

@@ -71,6 +71,7 @@ struct Violation {
   std::vector<std::string> threads;  // Names such as "worker#1", in order of creation.
   std::vector<TraceEvent> trace;
   Schedule schedule;
+  uint64_t leftOut = 0;  // Of a long run: how many events one entry in the middle of `trace` stands for.
 };
 
 }  // namespace druba

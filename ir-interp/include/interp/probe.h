@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "frontend/program.h"
+#include "interp/findings.h"
 
 namespace druba {
 
@@ -10,12 +11,14 @@ namespace druba {
 struct Probe {
   // An input value that is large enough to stand for "many".
   static constexpr uint64_t kMany = 1000;
+  static constexpr uint32_t kManyThreads = 300;
 
-  bool manyThreads = false;  // It seems to create threads without bound.
+  bool manyThreads = false;  // More than a search can take.
   bool ends = false;
+  unsigned habit = 0;  // Of the trial run that made them.
 };
 
 // Takes large inputs, and lets the threads that create others run ahead.
-Probe probe(const Program& program);
+Probe probe(const Program& program, Checks checks = {});
 
 }  // namespace druba

@@ -61,6 +61,7 @@ class ProgramSearch {
   const InputSamples& samples() const { return samples_; }
   ProgramSystem& system() { return *system_; }
   const ProgramSystem& system() const { return *system_; }
+  StateParts& parts() const { return system_->parts(); }
   const Search& explorer() const { return *explorer_; }
   // Null unless runReduced() is under way or has finished.
   const ReducedSearch* reduced() const { return reduced_.get(); }

@@ -15,7 +15,8 @@ struct Replayed {
   std::string misfit;  // If the schedule cannot be followed, why not.
 };
 
-Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks);
+// Unless it is to be told `inFull`, the middle of a long run is left out.
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull = false);
 
 // A schedule that fails in the same way, with as few changes of thread as a short search finds.
 Schedule tidied(const Program& program, Schedule schedule, Checks checks);

@@ -1,5 +1,7 @@
 #include "interp/machine/memory.h"
 
+#include <llvm/ADT/SmallVector.h>
+
 #include <algorithm>
 #include <bit>
 #include <cstring>
@@ -256,30 +258,52 @@ void Memory::forEachObject(Root root, llvm::function_ref<void(ObjectId, const Ob
   });
 }
 
-void Memory::forEachWordOf(const Content& content, llvm::function_ref<void(uint64_t)> visit) const {
-  if (content.index == kHeaderIndex) return;
-  const bool wide = program_.addresses.pointerBits() == 64;
-  for (uint32_t at = wide ? 1 : 0; at < kChunkWords; ++at) {
-    if (content.bits[at] == 0) continue;
-    visit(wide ? content.bits[at - 1] | uint64_t{content.bits[at]} << 32U : content.bits[at]);
+void Memory::forEachWord(Root root, llvm::function_ref<void(ObjectId, uint32_t, uint32_t)> visit) const {
+  forEachLeaf(root, [&](const Content& content) {
+    for (uint32_t at = 0; at < kChunkWords && content.index != kHeaderIndex; ++at)
+      visit(content.object, content.index * kChunkBytes + 4 * at, content.bits[at]);
+  });
+}
+
+// An address belongs to the chunk of the last byte that tells its object, and may start in the one before.
+void Memory::forEachMention(Root root, ObjectId object, uint32_t index,
+                            llvm::function_ref<void(ObjectId)> visit) const {
+  const Root leaf = leafAt(root, keyOf(object, index));
+  if (index == kHeaderIndex) return leaf != 0 ? visit(object) : void();
+  const AddressSpace& addresses = program_.addresses;
+  const Root previous = index == 0 ? 0 : leafAt(root, keyOf(object, index - 1));
+  if (leaf == 0 && previous == 0) return;
+  // An initial chunk has no address of such an object, and counts as zeros.
+  const Content content = leaf != 0 ? leafContent(leaf) : Content{};
+  uint64_t window = previous != 0 ? uint64_t{leafContent(previous).bits.back()} << 32U : 0;
+  const unsigned end = addresses.namingBytesEnd();
+  for (const uint8_t byte : std::bit_cast<std::array<uint8_t, kChunkBytes>>(content.bits)) {
+    window = window >> 8U | uint64_t{byte} << 56U;
+    const ObjectId mentioned = addresses.objectOf(window >> (64 - 8 * end));
+    if (!program_.isStatic(mentioned)) visit(mentioned);
   }
 }
 
-void Memory::forEachWord(Root root, llvm::function_ref<void(uint64_t)> visit) const {
-  forEachLeaf(root, [&](const Content& content) { forEachWordOf(content, visit); });
+void Memory::recountMentions(Root from, Root to, llvm::function_ref<void(ObjectId, int)> count) const {
+  llvm::SmallVector<std::pair<ObjectId, uint32_t>, 16> changed;
+  forEachChangedLeaf(from, to, [&](const Content& content) {
+    changed.emplace_back(content.object, content.index);
+    if (content.index != kHeaderIndex) changed.emplace_back(content.object, content.index + 1);
+  });
+  std::ranges::sort(changed);
+  changed.erase(std::ranges::unique(changed).begin(), changed.end());
+  for (const auto& [object, index] : changed) {
+    forEachMention(from, object, index, [&](ObjectId mentioned) { count(mentioned, -1); });
+    forEachMention(to, object, index, [&](ObjectId mentioned) { count(mentioned, 1); });
+  }
 }
 
-void Memory::recountMentions(Root from, Root to, llvm::function_ref<void(uint64_t, int)> count) const {
+// It may visit a few that have not changed.
+void Memory::forEachChangedLeaf(Root from, Root to, llvm::function_ref<void(const Content&)> visit) const {
   if (from == to) return;
   if (from == 0 || to == 0 || isLeaf(from) || isLeaf(to)) {
-    const auto countAll = [&](Root root, int change) {
-      forEachLeaf(root, [&](const Content& content) {
-        if (content.index == kHeaderIndex) count(program_.addresses.address(content.object), change);
-        forEachWordOf(content, [&](uint64_t word) { count(word, change); });
-      });
-    };
-    countAll(from, -1);
-    countAll(to, 1);
+    forEachLeaf(from, visit);
+    forEachLeaf(to, visit);
     return;
   }
   const auto child = [&](Root branch, uint32_t bit) {
@@ -287,7 +311,7 @@ void Memory::recountMentions(Root from, Root to, llvm::function_ref<void(uint64_
     return (words[0] & bit) != 0 ? words[positionOf(words[0], bit)] : 0;
   };
   for (uint32_t bit = 1; bit < 1U << (1U << kLevelBits); bit <<= 1U) {
-    recountMentions(child(from, bit), child(to, bit), count);
+    forEachChangedLeaf(child(from, bit), child(to, bit), visit);
   }
 }
 

@@ -155,6 +155,7 @@ void History::keep(const Line& line) {
   }
   ending_.push_back(line);
   if (ending_.size() > kEndingLines) {
+    if (onSkipped) onSkipped(ending_.front());
     ending_.pop_front();
     ++skipped_;
   }

@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <deque>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -75,6 +76,7 @@ class History {
   const std::vector<Line>& opening() const { return opening_; }
   uint64_t skipped() const { return skipped_; }
   const std::deque<Line>& ending() const { return ending_; }
+  std::function<void(const Line&)> onSkipped;
 
   const std::vector<Line>& lastStepOf(uint32_t thread) const { return lastSteps_.at(thread); }
   const Line* lastUninitialisedRead(uint32_t thread) const;

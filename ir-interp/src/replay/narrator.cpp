@@ -100,6 +100,8 @@ void tellAccess(const History& history, const Line& line, TraceEvent& told) {
   if (event.kind == Event::Kind::Write) told.changes.push_back({cell.name, value});
 }
 
+}  // namespace
+
 TraceEvent tell(const History& history, const Line& line, bool failed) {
   const Event& event = line.event;
   TraceEvent told{line.thread, placeOf(history.program(), event.pc)};
@@ -138,8 +140,6 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
   return told;
 }
 
-}  // namespace
-
 std::vector<TraceEvent> narrate(const History& history, bool failed) {
   std::vector<TraceEvent> trace;
   const size_t lines = history.opening().size() + history.ending().size();
@@ -147,7 +147,8 @@ std::vector<TraceEvent> narrate(const History& history, bool failed) {
   const auto add = [&](const Line& line) { trace.push_back(tell(history, line, ++told == lines && failed)); };
   for (const Line& line : history.opening()) add(line);
   if (history.skipped() != 0) {
-    trace.push_back({0, {}, "(" + std::to_string(history.skipped()) + " events left out)"});
+    trace.push_back(
+        {0, {}, "(" + std::to_string(history.skipped()) + " steps left out; -full-schedule gives them)"});
   }
   for (const Line& line : history.ending()) add(line);
   return trace;

@@ -3,17 +3,15 @@
 #include <algorithm>
 
 namespace druba {
-namespace {
 
 Rules plainRules(const Program& program, Checks checks, uint32_t revision) {
   Rules rules(program, false);
   rules.checks = checks;
   rules.cutLongLoops = true;
   rules.firstRevision = revision == Schedule::kFirstRevision;
+  rules.mostThreads = Rules::kMostPlainThreads;
   return rules;
 }
-
-}  // namespace
 
 std::optional<uint32_t> SlotLabels::slotOf(uint32_t label) const {
   const auto found = std::ranges::find(labels_, label);
@@ -24,7 +22,7 @@ std::optional<uint32_t> SlotLabels::slotOf(uint32_t label) const {
 void SlotLabels::update(uint32_t slot, const Outcome& outcome) {
   if (outcome.left) labels_[slot] = Outcome::kNoSlot;
   if (outcome.joined != Outcome::kNoSlot) labels_[outcome.joined] = Outcome::kNoSlot;
-  std::erase(labels_, Outcome::kNoSlot);
+  if (outcome.left || outcome.joined != Outcome::kNoSlot) std::erase(labels_, Outcome::kNoSlot);
   for (uint32_t child = 0; child < outcome.born; ++child) labels_.push_back(created_++);
 }
 

@@ -8,6 +8,9 @@
 
 namespace druba {
 
+// With no reductions: the steps are those that a schedule counts.
+Rules plainRules(const Program& program, Checks checks, uint32_t revision = Schedule::kRevision);
+
 // Follows which thread, in order of creation, is in each slot.
 class SlotLabels {
  public:

@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "replay/explanations.h"
+#include "replay/narrator.h"
 #include "replay/plain_run.h"
 
 namespace druba {
@@ -23,9 +24,11 @@ std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
 
 }  // namespace
 
-Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks) {
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull) {
   PlainRun run(program, checks, schedule.revision);
   History history(program);
+  std::vector<TraceEvent> middle;
+  if (inFull) history.onSkipped = [&](const History::Line& line) { middle.push_back(tell(history, line)); };
   const Machine<Concrete>& machine = run.runner().machine();
   const PlainRun::End end = run.follow(
       schedule, [&](uint32_t thread, const std::vector<Event>& events, const SlotLabels& before, bool moved) {
@@ -45,7 +48,14 @@ Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks
   } else {
     replayed.violation = deadlockOf(run, history);
   }
-  if (replayed.violation) replayed.violation->schedule = schedule;
+  if (!replayed.violation) return replayed;
+  Violation& violation = *replayed.violation;
+  violation.schedule = schedule;
+  violation.leftOut = history.skipped() - middle.size();
+  if (!middle.empty()) {
+    const auto gap = violation.trace.erase(violation.trace.begin() + std::ssize(history.opening()));
+    violation.trace.insert(gap, std::move_iterator(middle.begin()), std::move_iterator(middle.end()));
+  }
   return replayed;
 }
 

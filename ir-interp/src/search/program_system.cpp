@@ -91,8 +91,6 @@ void ProgramSystem::addSightingsOf(const ProgramSystem& other) {
   if (other.unsupported_) noteUnsupported(*other.unsupported_);
   add(sightings_.sampledInput, other.sightings_.sampledInput);
   add(sightings_.sampledSmallInput, other.sightings_.sampledSmallInput);
-  for (size_t pc = 0; pc < sightings_.wrapped.size(); ++pc)
-    add(sightings_.wrapped[pc], other.sightings_.wrapped[pc]);
   for (const Landmark landmark : other.sightings_.landmarks.list()) sightings_.landmarks.add(landmark);
   add(metThreadLimit_, other.metThreadLimit_);
   mostThreads_ = std::max(mostThreads(), other.mostThreads());

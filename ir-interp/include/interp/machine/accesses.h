@@ -74,6 +74,12 @@ void Machine<D>::touchDead(uint64_t address, unsigned bytes, bool write) {
     return;
   }
   const auto offset = static_cast<uint32_t>(addresses_.offsetOf(address));
+  if (rules_.checks.has(ViolationKind::Memory)) return;
+  note({.kind = write ? Event::Kind::Write : Event::Kind::Read,
+        .shared = true,
+        .address = address,
+        .size = bytes,
+        .value = uninitialised(8 * bytes)});
   dependencies_.onBytes(object, offset, bytes, write);
   accesses_.add({object, write ? Access::kWrite : 0U, offset, bytes});
 }
@@ -232,7 +238,7 @@ auto Machine<D>::modified(const Instruction& instruction, const Value& old, cons
   const unsigned width = instruction.width;
   const auto counted = [&](Op op) {
     if ((instruction.flags & (kSigned | kUnsigned)) != 0 && (old.undefined | operand.undefined) == 0) {
-      domain_.mayWrap(pc_, op, width, (instruction.flags & kSigned) != 0, old, operand);
+      domain_.mayWrap(op, width, (instruction.flags & kSigned) != 0, old, operand);
     }
     return compute(op, width, old, operand);
   };

@@ -13,11 +13,10 @@ namespace druba {
 
 // What the steps of a search have met so far. Any host thread may add to it.
 struct Sightings {
-  explicit Sightings(const Program& program) : wrapped(program.code.size()), landmarks(program) {}
+  explicit Sightings(const Program& program) : landmarks(program) {}
 
   std::atomic<bool> sampledInput = false;
   std::atomic<bool> sampledSmallInput = false;
-  std::vector<std::atomic<bool>> wrapped;  // By pc.
   Landmarks landmarks;
 };
 
@@ -45,9 +44,7 @@ class Concrete {
   static bool signedOverflow(Op op, unsigned width, Word a, Word b) {
     return overflows(op, width, true, a.bits, b.bits);
   }
-  void mayWrap(Pc pc, Op op, unsigned width, bool isSigned, Word a, Word b) {
-    if (counterWraps(op, width, isSigned, a.bits, b.bits)) note(sightings_.wrapped[pc]);
-  }
+  static void mayWrap(Op /*op*/, unsigned /*width*/, bool /*isSigned*/, Word /*a*/, Word /*b*/) {}
   void meet(Landmark landmark) { sightings_.landmarks.add(landmark); }
   static bool decide(Word condition) { return condition.bits != 0; }
   static uint64_t pin(Word value, unsigned /*width*/, uint64_t /*likelyLimit*/) { return value.bits; }

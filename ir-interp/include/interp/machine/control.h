@@ -14,7 +14,6 @@ constexpr uint32_t kCountedLoopVisits = 1U << 21U;  // Likewise, for a loop that
 constexpr uint64_t kStepInstructions = 1U << 25U;
 constexpr uint32_t kStepAllocations = 1U << 12U;
 constexpr size_t kFrames = 1U << 13U;
-constexpr size_t kThreads = 1U << 10U;
 }  // namespace limits
 
 // A step that passes a cut loop twice ends there. Any other loop runs on, and is cut if it does not end.

@@ -41,7 +41,7 @@ concept ValueDomain = std::derived_from<typename D::Value, Word> &&
                         // Whether this run has a signed overflow here. It may fork the step.
                         { domain.signedOverflow(op, width, value, value) } -> std::same_as<bool>;
                         // An addition or subtraction that may wrap, of the given signedness.
-                        domain.mayWrap(pc, op, width, true, value, value);
+                        domain.mayWrap(op, width, true, value, value);
                         domain.meet(Landmark{});
                         // These four may each fork the step.
                         { domain.decide(value) } -> std::same_as<bool>;

@@ -46,15 +46,15 @@ class Memory {
   Word read(ObjectId object, uint32_t offset, unsigned bytes);
   void write(ObjectId object, uint32_t offset, unsigned bytes, Word value);
 
-  // These two see the memory at `root`, not the working copy.
+  // These see the memory at `root`, not the working copy.
   void forEachObject(Root root, llvm::function_ref<void(ObjectId, const ObjectHeader&)> visit) const;
-  // Every written word that is aligned to four bytes and could be a pointer.
-  void forEachWord(Root root, llvm::function_ref<void(uint64_t)> visit) const;
+  // Every four bytes of each chunk that has been written.
+  void forEachWord(Root root, llvm::function_ref<void(ObjectId, uint32_t offset, uint32_t bits)> visit) const;
 
   // Turns the mentions at `from` into those at `to`, at the cost of what differs: calls `count` with -1 for
-  // each that goes and +1 for each that comes. A mention is a live object's address, or a word as in
-  // forEachWord.
-  void recountMentions(Root from, Root to, llvm::function_ref<void(uint64_t, int)> count) const;
+  // each that goes and +1 for each that comes. An object that is not static is mentioned by being alive, and
+  // by the bytes of an address, at any alignment.
+  void recountMentions(Root from, Root to, llvm::function_ref<void(ObjectId, int)> count) const;
 
   // The trie itself, for replaying a step's effect without running it. A leaf of zero is an initial chunk.
   Root leafAt(Root root, uint64_t key) const;
@@ -89,7 +89,9 @@ class Memory {
   Root internLeaf(const Content& content);
   Root assign(Root node, uint64_t key, Root leaf, unsigned shift);
   void forEachLeaf(Root node, llvm::function_ref<void(const Content&)> visit) const;
-  void forEachWordOf(const Content& content, llvm::function_ref<void(uint64_t)> visit) const;
+  void forEachChangedLeaf(Root from, Root to, llvm::function_ref<void(const Content&)> visit) const;
+  void forEachMention(Root root, ObjectId object, uint32_t index,
+                      llvm::function_ref<void(ObjectId)> visit) const;
   static ObjectHeader decodeHeader(const Content& content);
 
   const Program& program_;

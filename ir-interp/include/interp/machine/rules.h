@@ -70,6 +70,10 @@ enum class Naming : uint8_t {
 };
 
 struct Rules {
+  // At one time, beside the first. A single run can afford more than a search.
+  static constexpr uint32_t kMostThreads = 1U << 10U;
+  static constexpr uint32_t kMostPlainThreads = 1U << 14U;
+
   Rules(const Program& program, bool merge) : contended(program, !merge), cutLoops(program.code.size()) {}
 
   void learn(const Lesson& lesson);
@@ -82,10 +86,11 @@ struct Rules {
   // before it. These commute with the steps of the other threads.
   bool commute = false;
   bool keepUnlocks = false;
-  bool sharedLocks = false;             // So a cycle of locks is no deadlock while some other thread can run.
-  bool firstRevision = false;           // The models take the steps that a trace of that revision counts.
-  bool cutLongLoops = false;            // End a long step where it is, and draw no lesson from it.
-  bool isolated = false;                // A step never ends early: for predicates, which only read.
+  bool sharedLocks = false;    // So a cycle of locks is no deadlock while some other thread can run.
+  bool firstRevision = false;  // The models take the steps that a trace of that revision counts.
+  bool cutLongLoops = false;   // End a long step where it is, and draw no lesson from it.
+  bool isolated = false;       // A step never ends early: for predicates, which only read.
+  uint32_t mostThreads = kMostThreads;
   std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.
   ContendedCells contended;
   std::vector<Site> lockSites;

@@ -85,6 +85,7 @@ void Machine<D>::runToEnd() {
     // Where a run can go on past a fault that is not checked, it has. Nothing sensible follows this one.
     if (outcome_.kind == Outcome::Kind::Faulted && !rules_.checks.has(trouble_.kind)) {
       outcome_.kind = Outcome::Kind::Moved;
+      ++outcome_.instructions;
       dependencies_.onEverything();  // The access that faulted was not noted.
       domain_.meet({Landmark::Kind::UncheckedFault, trouble_.pc});
       halt();

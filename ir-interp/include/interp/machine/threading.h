@@ -117,8 +117,8 @@ auto Machine<D>::spawn(const Instruction& instruction) -> Flow {
     outcome_.atThreadLimit = true;
     return block({});
   }
-  if (count > limits::kThreads)
-    unsupported(Gap::Limit, "more than " + std::to_string(limits::kThreads) + " threads exist at one time");
+  if (count > rules_.mostThreads)
+    unsupported(Gap::Limit, "more than " + std::to_string(rules_.mostThreads) + " threads exist at one time");
 
   const std::array<Value, 3> arguments{argument(instruction, 2), argument(instruction, 3),
                                        argument(instruction, 5)};

@@ -70,18 +70,6 @@ constexpr bool overflows(Op op, unsigned width, bool isSigned, uint64_t a, uint6
 // Such as "2147483647 + 1", for an operation that can overflow.
 std::string signedOperationText(Op op, unsigned width, uint64_t a, uint64_t b);
 
-constexpr int64_t kLargestStep = 1 << 16;
-
-// Likewise for Add and Sub, but adding a small negative step to an unsigned counter is a subtraction, as in
-// `n--`.
-constexpr bool counterWraps(Op op, unsigned width, bool isSigned, uint64_t counter, uint64_t step) {
-  if (op != Op::Add && op != Op::Sub) return false;
-  if (!isSigned && asSigned(step, width) < 0 && asSigned(step, width) >= -kLargestStep) {
-    return overflows(op == Op::Add ? Op::Sub : Op::Add, width, false, counter, -step & maskOf(width));
-  }
-  return overflows(op, width, isSigned, counter, step);
-}
-
 // Whether some bits of the result can be known although bits of an operand are not.
 constexpr bool worksBitByBit(Op op) { return op >= Op::Shl && op <= Op::Ne; }
 

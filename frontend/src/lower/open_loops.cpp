@@ -1,0 +1,82 @@
+#include "lower/open_loops.h"
+
+#include <llvm/Analysis/LoopInfo.h>
+#include <llvm/IR/Dominators.h>
+
+#include "lower/counted_loops.h"
+
+namespace druba::ir {
+namespace {
+
+class Openness {
+ public:
+  explicit Openness(const llvm::Loop& loop) : loop_(loop) {}
+
+  bool isOpen() {
+    SmallVector<llvm::Loop::Edge> exits;
+    loop_.getExitEdges(exits);
+    return llvm::all_of(exits, [&](const llvm::Loop::Edge& exit) {
+      const auto* branch = dyn_cast<BranchInst>(exit.first->getTerminator());
+      return onlyFails(*exit.second) || (branch != nullptr && comesFromOutside(branch->getCondition()));
+    });
+  }
+
+ private:
+  // Whether the earlier turns of the loop have no say in it.
+  bool comesFromOutside(const Value* value, unsigned depth = 6) {
+    if (loop_.isLoopInvariant(value)) return true;
+    if (const auto* call = dyn_cast<CallInst>(value)) return hasNoMemory(calleeOf(*call));
+    if (const auto* load = dyn_cast<LoadInst>(value)) {
+      const auto* variable = dyn_cast<GlobalVariable>(load->getPointerOperand());
+      return variable != nullptr && !mayWrite(*variable);
+    }
+    return depth > 0 && isa<BinaryOperator, llvm::CastInst, llvm::CmpInst>(value) &&
+           llvm::all_of(cast<Instruction>(value)->operand_values(),
+                        [&](const Value* operand) { return comesFromOutside(operand, depth - 1); });
+  }
+
+  static bool hasNoMemory(const Function* callee) {
+    return callee != nullptr && isLibrary(*callee) &&
+           (callee->getName().starts_with("__VERIFIER_nondet_") ||
+            llvm::is_contained({"rand", "random", "pthread_create", "thrd_create", "malloc", "calloc"},
+                               callee->getName()));
+  }
+
+  bool mayWrite(const GlobalVariable& variable) {
+    return llvm::any_of(variable.users(), [&](const llvm::User* user) {
+      if (isa<LoadInst>(user)) return false;
+      const auto* store = dyn_cast<StoreInst>(user);
+      const bool isDirect = store != nullptr ? store->getValueOperand() != &variable
+                                             : isa<llvm::AtomicRMWInst, llvm::AtomicCmpXchgInst>(user);
+      return !isDirect || runsInLoop(*cast<Instruction>(user));
+    });
+  }
+
+  bool runsInLoop(const Instruction& instruction) {
+    if (loop_.contains(&instruction)) return true;
+    const Function& function = *instruction.getFunction();
+    if (!seen_.insert(&function).second) return false;
+    return llvm::any_of(function.uses(), [&](const llvm::Use& use) {
+      const auto* call = dyn_cast<CallInst>(use.getUser());
+      return call != nullptr && call->isCallee(&use) && runsInLoop(*call);
+    });
+  }
+
+  const llvm::Loop& loop_;
+  llvm::DenseSet<const Function*> seen_;  // Not called from the loop, as far as is known.
+};
+
+}  // namespace
+
+llvm::DenseSet<const BasicBlock*> findBlocksOfOpenLoops(Function& function) {
+  const llvm::DominatorTree dominators(function);
+  const llvm::LoopInfo loops(dominators);
+  llvm::DenseSet<const BasicBlock*> blocks;
+  for (const llvm::Loop* loop : loops.getLoopsInPreorder()) {
+    if (!blocks.contains(loop->getHeader()) && Openness(*loop).isOpen())
+      blocks.insert(loop->block_begin(), loop->block_end());
+  }
+  return blocks;
+}
+
+}  // namespace druba::ir

@@ -1,0 +1,76 @@
+#include <llvm/IR/Operator.h>
+
+#include <set>
+
+#include "frontend/simplification.h"
+#include "passes/passes.h"
+
+namespace druba::ir {
+namespace {
+
+bool usesResultOfCreation(const Instruction& instruction) {
+  const auto* call = dyn_cast<CallInst>(&instruction);
+  const Function* callee = call != nullptr ? calleeOf(*call) : nullptr;
+  return callee != nullptr && isLibrary(*callee) && !call->use_empty() &&
+         (callee->getName() == "pthread_create" || callee->getName() == "thrd_create");
+}
+
+// A member or a row that is an array, at an index that is not a constant.
+bool indexesInnerArray(const Instruction& instruction) {
+  const auto* element = dyn_cast<llvm::GetElementPtrInst>(&instruction);
+  if (element == nullptr || !element->getSourceElementType()->isArrayTy() ||
+      element->hasAllConstantIndices() || element->getSourceElementType()->getArrayNumElements() == 0) {
+    return false;
+  }
+  const auto* whole = dyn_cast<GlobalVariable>(element->getPointerOperand());
+  return whole != nullptr ? whole->getValueType() != element->getSourceElementType()
+                          : isa<llvm::GEPOperator>(element->getPointerOperand());
+}
+
+bool isScrambled(const Value* value, unsigned depth = 4) {
+  const auto* op = dyn_cast<Instruction>(value);
+  if (op == nullptr || depth == 0 || !isa<BinaryOperator, llvm::CastInst>(op)) return false;
+  if (op->isShift() || op->getOpcode() == Instruction::Mul) return !isa<Constant>(op->getOperand(0));
+  return op->getOpcode() == Instruction::Xor ||
+         llvm::any_of(op->operand_values(), [&](const Value* part) { return isScrambled(part, depth - 1); });
+}
+
+bool unscramblesPointer(const Instruction& instruction) {
+  return isa<llvm::IntToPtrInst>(instruction) && isScrambled(instruction.getOperand(0)) &&
+         instruction.getModule()->getFunction("__druba_free") != nullptr;
+}
+
+bool ordersAddresses(const llvm::ICmpInst& comparison) {
+  return comparison.isRelational() && llvm::all_of(comparison.operand_values(), [](const Value* value) {
+           return value->getType()->isPointerTy() ||
+                  (isa<llvm::PtrToIntOperator>(value) && value->getType()->isIntegerTy() &&
+                   !isWideInteger(value->getType()));
+         });
+}
+
+}  // namespace
+
+void meet(Builder& builder, Simplification simplification) {
+  callRuntime(builder, "__druba_simplified", builder.getVoidTy(),
+              {builder.getInt32(static_cast<uint32_t>(simplification))});
+}
+
+// Most are marked once, at the function's entry, to keep the marks out of its loops.
+void markSimplifications(Function& function) {
+  std::set<Simplification> found;
+  for (Instruction* instruction : instructionsOf(function)) {
+    if (usesResultOfCreation(*instruction)) found.insert(Simplification::THREAD_CREATION);
+    if (indexesInnerArray(*instruction)) found.insert(Simplification::FIELD_BOUNDS);
+    if (unscramblesPointer(*instruction)) found.insert(Simplification::DISGUISED_POINTERS);
+    if (auto* comparison = dyn_cast<llvm::ICmpInst>(instruction);
+        comparison != nullptr && ordersAddresses(*comparison)) {
+      Builder builder(comparison);
+      callRuntime(builder, "__druba_orders_addresses", builder.getVoidTy(),
+                  {comparison->getOperand(0), comparison->getOperand(1)});
+    }
+  }
+  Builder builder(&*function.getEntryBlock().getFirstInsertionPt());
+  for (const Simplification simplification : found) meet(builder, simplification);
+}
+
+}  // namespace druba::ir

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <random>
+
+#include "interp/probe.h"
+#include "interp/program_system.h"
+#include "replay/plain_run.h"
+
+namespace druba {
+
+// One run with no reductions, that takes at each choice the way that is likeliest to make many threads.
+class TrialRun {
+ public:
+  // A habit other than zero takes a different way at some of the places that offer a choice. `many` is the
+  // input that it likes best.
+  TrialRun(const Program& program, Checks checks, unsigned habit, uint64_t many = Probe::kMany);
+
+  // False if the thread cannot move, except spuriously or into a failure.
+  bool step(uint32_t slot);
+
+  StateView state() const { return state_; }
+  uint32_t threads() const { return threadCount(state_); }
+  // These three describe the last step that was tried.
+  const Outcome& outcome() const { return outcome_; }
+  bool stuttered() const { return state_ == next_; }
+  // If a way through it fails, the run that ends with that way.
+  const std::optional<Schedule>& failure() const { return failure_; }
+  // Of the latest step that had no model.
+  const std::optional<Trouble>& unsupported() const { return unsupported_; }
+
+  const Schedule& schedule() const { return schedule_; }
+  bool hadChoice() const { return hadChoice_; }
+  uint64_t steps() const { return steps_; }
+  uint64_t instructions() const { return instructions_; }
+  bool isInOpenLoop(uint32_t slot) const;
+  StepRunner& runner() { return runner_; }
+
+ private:
+  static void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices);
+
+  unsigned habit_;
+  int64_t many_;
+  std::minstd_rand random_{habit_};
+  ProgramSystem system_;
+  StepRunner runner_;
+  StateWords state_;
+  StateWords next_;
+  std::vector<Event> events_;
+  SlotLabels labels_;
+  Schedule schedule_;
+  Outcome outcome_;
+  std::optional<Schedule> failure_;
+  std::optional<Trouble> unsupported_;
+  bool hadChoice_ = false;
+  uint64_t steps_ = 0;
+  uint64_t instructions_ = 0;
+};
+
+}  // namespace druba
