@@ -9,27 +9,47 @@ _Bool compare_exchange(size_t size, void* object, void* expected, void* desired,
                        int failure_order) __asm__("__atomic_compare_exchange");
 _Bool is_lock_free(size_t size, const void* object) __asm__("__atomic_is_lock_free");
 
+// Only the object is accessed atomically. The operands are plain memory, so they pass through private copies,
+// outside the section. In the first revision of traces, the whole call is one step.
+INLINE void begin_call(void* object) {
+  if (__druba_replays_first_revision()) __druba_read_begin(object);
+}
+
+INLINE void end_call(void) {
+  if (__druba_replays_first_revision()) __druba_sync_end();
+}
+
 void load(size_t size, void* object, void* result, UNUSED int order) {
-  __druba_sync_begin(object);
-  __druba_copy(result, object, size, 1);
+  unsigned char seen[size];
+  begin_call(object);
+  __druba_read_begin(object);
+  __druba_copy(seen, object, size, 1);
   __druba_sync_end();
+  __druba_copy(result, seen, size, 1);
+  end_call();
 }
 
 void store(size_t size, void* object, void* value, UNUSED int order) {
+  unsigned char fresh[size];
+  begin_call(object);
+  __druba_copy(fresh, value, size, 1);
   __druba_sync_begin(object);
-  __druba_copy(object, value, size, 1);
+  __druba_copy(object, fresh, size, 1);
   __druba_sync_end();
+  end_call();
 }
 
-// `value` and `result` may be the same memory.
 void exchange(size_t size, void* object, void* value, void* result, UNUSED int order) {
+  unsigned char fresh[size];
+  unsigned char seen[size];
+  begin_call(object);
+  __druba_copy(fresh, value, size, 1);
   __druba_sync_begin(object);
-  for (size_t i = 0; i < size; i++) {
-    const unsigned char old = ((unsigned char*)object)[i];
-    ((unsigned char*)object)[i] = ((unsigned char*)value)[i];
-    ((unsigned char*)result)[i] = old;
-  }
+  __druba_copy(seen, object, size, 1);
+  __druba_copy(object, fresh, size, 1);
   __druba_sync_end();
+  __druba_copy(result, seen, size, 1);
+  end_call();
 }
 
 // Padding may be uninitialised, and then may or may not match. A mismatch counts as spurious, because a loop
@@ -49,10 +69,17 @@ INLINE int have_equal_bytes(const unsigned char* left, const unsigned char* righ
 
 _Bool compare_exchange(size_t size, void* object, void* expected, void* desired, UNUSED int success_order,
                        UNUSED int failure_order) {
-  __druba_sync_begin(object);
-  const int equal = have_equal_bytes(object, expected, size);
-  __druba_copy(equal ? object : expected, equal ? desired : object, size, 1);
+  unsigned char seen[size];
+  unsigned char fresh[size];
+  begin_call(object);
+  __druba_copy(seen, expected, size, 1);
+  __druba_copy(fresh, desired, size, 1);
+  __druba_read_begin(object);
+  const int equal = have_equal_bytes(object, seen, size);
+  __druba_copy(equal ? object : seen, equal ? fresh : object, size, 1);
   __druba_sync_end();
+  if (!equal) __druba_copy(expected, seen, size, 1);
+  end_call();
   return equal;
 }
 

@@ -51,6 +51,9 @@ int pthread_mutexattr_gettype(const pthread_mutexattr_t* object, int* type) {
 int pthread_mutexattr_setprotocol(pthread_mutexattr_t* object, int protocol) {
   checked_attributes(object);
   if (protocol == PTHREAD_PRIO_PROTECT) __druba_unsupported("a mutex with a priority ceiling");
+  // glibc refuses a stray unlock of such a mutex.
+  if (protocol == PTHREAD_PRIO_INHERIT && !__druba_checks(DRUBA_MISUSE))
+    __druba_simplified(DRUBA_AFTER_MISUSE);
   return protocol == PTHREAD_PRIO_NONE || protocol == PTHREAD_PRIO_INHERIT ? 0 : EINVAL;
 }
 

@@ -17,7 +17,10 @@ enum { kAttributesTag = 0xA77A };
 INLINE struct attributes* checked_attributes(const void* object) {
   struct attributes* attributes = (struct attributes*)object;
   const unsigned tag = attributes->tag;
-  if (!__druba_defined(tag) || tag != kAttributesTag) misuse("use of attributes that are not initialised");
+  if (is_known_as(tag, kAttributesTag)) return attributes;
+  // In glibc, destroyed attributes keep their values, and zeroed ones are the default.
+  use_before_initialisation("use of attributes that are not initialised", is_known_as(tag, 0));
+  if (!is_known_as(tag, 0)) *attributes = (struct attributes){0};
   return attributes;
 }
 

@@ -20,16 +20,21 @@ INLINE struct barrier* begin(pthread_barrier_t* object) {
   __druba_sync_begin(object);
   struct barrier* barrier = (struct barrier*)object;
   const unsigned count = barrier->count;
-  if (!__druba_defined(count) || count == 0) misuse("use of a barrier that is not initialised");
+  // Nothing follows: glibc divides by the count.
+  if (!__druba_defined(count) || count == 0)
+    __druba_fail(DRUBA_MISUSE, "use of a barrier that is not initialised", NULL);
   if (count == DESTROYED) misuse("use of a destroyed barrier");
   return barrier;
 }
 
 int pthread_barrier_init(pthread_barrier_t* object, const pthread_barrierattr_t* attributes, unsigned count) {
   if (attributes) checked_attributes(attributes);
-  if (count == 0 || count > INT_MAX) return EINVAL;
+  if (count == 0 || count >= INT_MAX) return EINVAL;
   __druba_sync_begin(object);
-  if (__druba_others_marked(HELD_BACK, object)) misuse("initialisation of a barrier that a thread waits at");
+  // Unlike destruction, this does not wait for the threads that are leaving, and glibc may then lose them.
+  if (__druba_others_marked(__druba_replays_first_revision() ? HELD_BACK : INSIDE_WAIT, object)) {
+    inexact_misuse("initialisation of a barrier that a thread waits at");
+  }
   struct barrier* barrier = (struct barrier*)object;
   barrier->count = count;
   barrier->arrived = 0;
@@ -41,7 +46,7 @@ int pthread_barrier_destroy(pthread_barrier_t* object) {
   struct barrier* barrier = begin(object);
   if (barrier->arrived != 0) misuse("destruction of a barrier that a thread waits at");
   __druba_wait_until(!__druba_others_marked(INSIDE_WAIT, object), DRUBA_FOR_BARRIER, object);
-  barrier->count = DESTROYED;
+  if (__druba_checks(DRUBA_MISUSE)) barrier->count = DESTROYED;  // In glibc it still works.
   __druba_sync_end();
   return 0;
 }

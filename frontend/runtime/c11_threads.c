@@ -10,8 +10,8 @@ INLINE int status_of(int error) {
   return error == ETIMEDOUT ? thrd_timedout : thrd_error;
 }
 
-static void start_thread(void* function, void* argument, UNUSED uint64_t inherited) {
-  __druba_is_spawned = 1;
+static void start_thread(void* function, void* argument, uint64_t signal_mask) {
+  thread_begin(signal_mask);
   thread_return((void*)(intptr_t)((thrd_start_t)function)(argument));
 }
 
@@ -22,14 +22,12 @@ int thrd_create(thrd_t* thread, thrd_start_t function, void* argument) {
 
 int thrd_join(thrd_t thread, int* result) {
   void* value = __druba_join(thread, 0);
+  if (__druba_join_error() != 0) return thrd_error;
   if (result) *result = (int)(intptr_t)value;
   return thrd_success;
 }
 
-int thrd_detach(thrd_t thread) {
-  __druba_detach(thread);
-  return thrd_success;
-}
+int thrd_detach(thrd_t thread) { return status_of(__druba_detach(thread)); }
 
 thrd_t thrd_current(void) { return __druba_self(); }
 
@@ -44,8 +42,8 @@ int thrd_sleep(const struct timespec* duration, UNUSED struct timespec* remainin
 }
 
 int mtx_init(mtx_t* mutex, int type) {
-  if (type & ~(mtx_timed | mtx_recursive)) return thrd_error;
-  mutex_init((pthread_mutex_t*)mutex, type & mtx_recursive ? PTHREAD_MUTEX_RECURSIVE : PTHREAD_MUTEX_NORMAL);
+  const int is_recursive = (type & ~mtx_timed) == mtx_recursive;  // To glibc, an unknown type is plain.
+  mutex_init((pthread_mutex_t*)mutex, is_recursive ? PTHREAD_MUTEX_RECURSIVE : PTHREAD_MUTEX_NORMAL);
   return thrd_success;
 }
 
@@ -59,13 +57,14 @@ int mtx_trylock(mtx_t* mutex) {
 }
 
 int mtx_timedlock(mtx_t* mutex, const struct timespec* deadline) {
-  return status_of(mutex_lock((pthread_mutex_t*)mutex, timeout_error(CLOCK_REALTIME, deadline)));
+  return status_of(mutex_lock_until((pthread_mutex_t*)mutex, CLOCK_REALTIME, deadline));
 }
 
 // C11 has no type of mutex that checks its holder, not even the recursive one.
 int mtx_unlock(mtx_t* mutex) {
-  if (mutex_unlock((pthread_mutex_t*)mutex, UNLOCK_COMPLAINT) != 0) misuse(UNLOCK_COMPLAINT);
-  return thrd_success;
+  const int error = mutex_unlock((pthread_mutex_t*)mutex, UNLOCK_COMPLAINT);
+  if (error == EPERM) misuse(UNLOCK_COMPLAINT);
+  return status_of(error);
 }
 
 int cnd_init(cnd_t* condition) {
@@ -107,7 +106,4 @@ void tss_delete(tss_t key) { __druba_key_delete(key); }
 
 void* tss_get(tss_t key) { return __druba_key_get(key); }
 
-int tss_set(tss_t key, void* value) {
-  __druba_key_set(key, value);
-  return thrd_success;
-}
+int tss_set(tss_t key, void* value) { return status_of(__druba_key_set(key, value)); }

@@ -22,6 +22,7 @@ void __druba_cleanup_pop(int execute) {
   void* const argument = cleanups[top].argument;
   cleanups[top].routine = NULL;
   cleanups[top].argument = NULL;
+  if (top == 0 && pushed_by_glibc == 0) __druba_run_cleanup_handlers = NULL;  // As if none was ever pushed.
   if (execute) routine(argument);
 }
 

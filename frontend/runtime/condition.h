@@ -14,20 +14,24 @@
 typedef unsigned __attribute__((may_alias)) condition_state;
 enum { kUsableCondition, kDestroyedCondition };
 
+// In glibc, one that was destroyed still works.
 INLINE void condition_begin(pthread_cond_t* condition) {
   __druba_sync_begin(condition);
   const unsigned state = *(condition_state*)condition;
-  if (__druba_defined(state)) {
-    if (state == kUsableCondition) return;
-    if (state == kDestroyedCondition) misuse("use of a destroyed condition variable");
+  if (is_known_as(state, kUsableCondition)) return;
+  if (is_known_as(state, kDestroyedCondition)) {
+    misuse("use of a destroyed condition variable");
+  } else {
+    use_before_initialisation("use of a condition variable that is not initialised", 0);
   }
-  misuse("use of a condition variable that is not initialised");
+  *(condition_state*)condition = kUsableCondition;
 }
 
+// Unlike destruction, this does not wait for the threads that were woken, and glibc may then lose them.
 INLINE void condition_init(pthread_cond_t* condition) {
   __druba_sync_begin(condition);
-  if (__druba_others_marked(UNSIGNALLED, condition)) {
-    misuse("initialisation of a condition variable that a thread waits on");
+  if (__druba_others_marked(__druba_replays_first_revision() ? UNSIGNALLED : INSIDE_WAIT, condition)) {
+    inexact_misuse("initialisation of a condition variable that a thread waits on");
   }
   *(condition_state*)condition = kUsableCondition;
   __druba_sync_end();
@@ -75,9 +79,10 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   set_waiting(condition, 1);
   __druba_sync_end();
 
-  if (mutex_unlock(mutex, WAIT_COMPLAINT) != 0) {
+  const int error = mutex_unlock(mutex, WAIT_COMPLAINT);
+  if (error != 0) {
     withdraw(condition);
-    return EPERM;
+    return error;
   }
 
   __druba_sync_begin(condition);
@@ -88,11 +93,15 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   set_waiting(condition, 0);
   __druba_sync_end();
 
-  mutex_lock(mutex, kBlock);
+  if (mutex_lock(mutex, kBlock) == EINVAL) {
+    // glibc counts a waiter as a user of the mutex, and would have refused to destroy it.
+    __druba_simplified(DRUBA_AFTER_MISUSE);
+    return EINVAL;
+  }
   return timed_out ? ETIMEDOUT : 0;
 }
 
 INLINE int condition_wait_until(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,
                                 const struct timespec* deadline) {
-  return timeout_error(clock, deadline) == EINVAL ? EINVAL : condition_wait(condition, mutex, 1);
+  return is_valid_deadline(clock, deadline) ? condition_wait(condition, mutex, 1) : EINVAL;
 }

@@ -31,18 +31,19 @@ TABLE(b, unsigned short, CLASSES)
 TABLE(tolower, int32_t, LOWERED)
 TABLE(toupper, int32_t, RAISED)
 
-int isalnum(int c) { return IS_ALNUM(c); }
-int isalpha(int c) { return IS_ALPHA(c); }
+// The functions give the same values as the tables, which are not just 0 and 1.
+int isalnum(int c) { return IS_ALNUM(c) * _ISalnum; }
+int isalpha(int c) { return IS_ALPHA(c) * _ISalpha; }
 int isascii(int c) { return IN_RANGE(c, 0, 0x7F); }
-int isblank(int c) { return IS_BLANK(c); }
-int iscntrl(int c) { return IS_CNTRL(c); }
-int isdigit(int c) { return IS_DIGIT(c); }
-int isgraph(int c) { return IS_GRAPH(c); }
-int islower(int c) { return IS_LOWER(c); }
-int isprint(int c) { return IS_PRINT(c); }
-int ispunct(int c) { return IS_PUNCT(c); }
-int isspace(int c) { return IS_SPACE(c); }
-int isupper(int c) { return IS_UPPER(c); }
-int isxdigit(int c) { return IS_XDIGIT(c); }
-int tolower(int c) { return TO_LOWER(c); }
-int toupper(int c) { return TO_UPPER(c); }
+int isblank(int c) { return IS_BLANK(c) * _ISblank; }
+int iscntrl(int c) { return IS_CNTRL(c) * _IScntrl; }
+int isdigit(int c) { return IS_DIGIT(c) * _ISdigit; }
+int isgraph(int c) { return IS_GRAPH(c) * _ISgraph; }
+int islower(int c) { return IS_LOWER(c) * _ISlower; }
+int isprint(int c) { return IS_PRINT(c) * _ISprint; }
+int ispunct(int c) { return IS_PUNCT(c) * _ISpunct; }
+int isspace(int c) { return IS_SPACE(c) * _ISspace; }
+int isupper(int c) { return IS_UPPER(c) * _ISupper; }
+int isxdigit(int c) { return IS_XDIGIT(c) * _ISxdigit; }
+int tolower(int c) { return c < -128 ? c : LOWERED(c); }
+int toupper(int c) { return c < -128 ? c : RAISED(c); }

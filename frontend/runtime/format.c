@@ -8,6 +8,13 @@ void __druba_put(struct sink* sink, char c, size_t times) {
   sink->length += times;
 }
 
+static void note_source(struct sink* sink, const char* text, size_t size) {
+  const char* const buffer = sink->buffer;
+  if (!buffer || size == 0 || (uintptr_t)text + size <= (uintptr_t)buffer) return;
+  if ((uintptr_t)text < (uintptr_t)buffer) text = buffer;
+  if (!sink->first_source || (uintptr_t)text < (uintptr_t)sink->first_source) sink->first_source = text;
+}
+
 static void put_text(struct sink* sink, const char* text, size_t length) {
   for (size_t i = 0; i < length; i++) __druba_put(sink, text[i], 1);
 }
@@ -29,6 +36,20 @@ static void format_text(struct sink* sink, struct conversion* conversion, const 
   const size_t padding = __druba_begin_field(sink, conversion, "", length);
   put_text(sink, text, length);
   __druba_put(sink, ' ', padding);
+}
+
+INLINE size_t string_limit(const struct conversion* conversion) {
+  return conversion->precision < 0 ? SIZE_MAX : (size_t)conversion->precision;
+}
+
+// What stands for a null pointer is printed whole or not at all.
+static void format_string(struct sink* sink, struct conversion* conversion, const char* argument) {
+  const char* text = printable(argument);
+  const size_t limit = string_limit(conversion);
+  const size_t length =
+      !argument && text && limit < sizeof "(null)" - 1 ? 0 : __druba_string_length(text, limit);
+  note_source(sink, text, length + (length < limit));
+  format_text(sink, conversion, text, length);
 }
 
 static void format_integer(struct sink* sink, struct conversion* conversion, const char* prefix,
@@ -61,7 +82,8 @@ static void format_hex(struct sink* sink, struct conversion* conversion, uint64_
 
 static void format_pointer(struct sink* sink, struct conversion* conversion, const void* pointer) {
   if (pointer) {
-    format_integer(sink, conversion, "0x", (uintptr_t)pointer, 16);
+    const char* prefix = conversion->sign == '+' ? "+0x" : conversion->sign ? " 0x" : "0x";
+    format_integer(sink, conversion, prefix, (uintptr_t)pointer, 16);
   } else {
     format_text(sink, conversion, "(nil)", sizeof "(nil)" - 1);
   }
@@ -130,9 +152,7 @@ static void convert(struct sink* sink, struct conversion* conversion, char befor
     }
     case 's': {
       if (before == 'l') break;
-      const char* text = va_arg(*arguments, const char*);
-      const size_t limit = conversion->precision < 0 ? SIZE_MAX : (size_t)conversion->precision;
-      format_text(sink, conversion, text, __druba_string_length(text, limit));
+      format_string(sink, conversion, va_arg(*arguments, const char*));
       return;
     }
     case 'e':
@@ -152,6 +172,7 @@ static void convert(struct sink* sink, struct conversion* conversion, char befor
 void __druba_format(struct sink* sink, const char* format, va_list arguments) {
   va_list rest;
   va_copy(rest, arguments);
+  const char* const start = format;
   for (char c; (c = *format) != 0; format++) {
     if (c == '%') {
       struct conversion conversion;
@@ -161,6 +182,7 @@ void __druba_format(struct sink* sink, const char* format, va_list arguments) {
       __druba_put(sink, c, 1);
     }
   }
+  note_source(sink, start, (size_t)(format - start) + 1);
   va_end(rest);
 }
 
@@ -184,8 +206,7 @@ static int skim_argument(struct conversion* conversion, char before, va_list* ar
     case 'G': (void)va_arg(*arguments, double); return before != 'L';
     case 's': {
       if (before == 'l') return 0;
-      const size_t limit = conversion->precision < 0 ? SIZE_MAX : (size_t)conversion->precision;
-      __druba_string_length(va_arg(*arguments, const char*), limit);
+      __druba_string_length(printable(va_arg(*arguments, const char*)), string_limit(conversion));
       return 1;
     }
     default: return 0;

@@ -10,6 +10,8 @@ struct sink {
   char* buffer;
   size_t capacity;
   size_t length;
+  // Of the bytes that were read from the format and the strings, the first that is not below the buffer.
+  const char* first_source;
 };
 
 // Writes no terminator.

@@ -131,7 +131,7 @@ void __druba_format_real(struct sink* sink, struct conversion* conversion, doubl
   struct decimal number;
   expand(&number, magnitude);
   const struct layout layout = round_for(&number, conversion);
-  struct sink measure = {NULL, 0, 0};
+  struct sink measure = {0};
   put_number(&measure, conversion, &number, &layout);
   const size_t padding = __druba_begin_field(sink, conversion, prefix, measure.length);
   put_number(sink, conversion, &number, &layout);

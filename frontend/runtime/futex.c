@@ -6,64 +6,79 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+// Linux keeps private and shared waiters apart, so a wake of one sort never reaches a wait of the other.
+INLINE enum druba_mark queue_of(int operation) {
+  return operation & FUTEX_PRIVATE_FLAG ? DRUBA_AWAITS_SIGNAL : DRUBA_AWAITS_SHARED;
+}
+
 // A wait may return with no wake: futex(2) says so, as a wake may be meant for the word's earlier use.
-static long wait(uint32_t* word, uint32_t expected, const struct timespec* timeout) {
-  if (timeout && !is_valid_duration(timeout)) return status_with_errno(EINVAL);
-  const int timed = timeout != NULL;
-  __druba_sync_begin(word);
+static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected, int timed) {
+  __druba_queue_begin(word);
   if (*word != expected) {
     __druba_sync_end();
     return status_with_errno(EAGAIN);
   }
-  __druba_set_mark(DRUBA_AWAITS_SIGNAL, word, 1);
+  __druba_set_mark(queue, word, 1);
   __druba_sync_end();
 
   int error = 0;
-  __druba_sync_begin(word);
-  if (__druba_mark(DRUBA_AWAITS_SIGNAL, word)) {
+  __druba_queue_begin(word);
+  if (__druba_mark(queue, word)) {
     if (timed && __druba_choose(2)) {
       error = ETIMEDOUT;
     } else {
       __druba_wait_until(__druba_spurious(), DRUBA_FOR_FUTEX, word);
     }
-    __druba_set_mark(DRUBA_AWAITS_SIGNAL, word, 0);
+    __druba_set_mark(queue, word, 0);
   }
   __druba_sync_end();
   return status_with_errno(error);
 }
 
 // Like Linux, this wakes one waiter even if `limit` is less than one.
-static long wake(uint32_t* word, int limit) {
+static long wake(const uint32_t* word, enum druba_mark queue, int limit) {
+  if (!word) return status_with_errno(queue == DRUBA_AWAITS_SHARED ? EFAULT : 0);
   long woken = 0;
-  __druba_sync_begin(word);
-  while (__druba_wake_one(DRUBA_AWAITS_SIGNAL, word) && ++woken < limit) {
+  __druba_queue_begin(word);
+  while (__druba_wake_one(queue, word) && ++woken < limit) {
   }
   __druba_sync_end();
   return woken;
 }
 
-// Reads the last two arguments, which only the operations with a bit set are sure to have.
-INLINE void require_full_bitset(va_list* arguments) {
-  (void)va_arg(*arguments, void*);
-  if (va_arg(*arguments, uint32_t) != FUTEX_BITSET_MATCH_ANY) __druba_unsupported("a futex with a bit set");
+// A plain 0 is an int, and fills only half of the argument. Compilers clear the rest.
+INLINE const void* pointer_argument(va_list* arguments) {
+  const void* pointer = va_arg(*arguments, const void*);
+  return !__druba_defined((uintptr_t)pointer) && is_known_as((unsigned)(uintptr_t)pointer, 0) ? NULL
+                                                                                              : pointer;
 }
 
+// Reads only the arguments that the operation is sure to have, and refuses them in the order that Linux does.
 INLINE long futex(va_list* arguments) {
-  uint32_t* word = va_arg(*arguments, uint32_t*);
-  const int operation = va_arg(*arguments, int) & FUTEX_CMD_MASK;
+  const uint32_t* word = pointer_argument(arguments);
+  const int operation = va_arg(*arguments, int);
   const uint32_t value = va_arg(*arguments, uint32_t);
-  if (operation == FUTEX_WAKE) return wake(word, (int)value);
-  if (operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET && operation != FUTEX_WAKE_BITSET) {
+  const int command = operation & FUTEX_CMD_MASK;
+  const int waits = command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET;
+  const int has_bits = command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET;
+  if (!waits && !has_bits && command != FUTEX_WAKE) {
     __druba_unsupported("a futex operation other than wait and wake");
   }
-  const struct timespec* timeout = va_arg(*arguments, const struct timespec*);
-  if (operation != FUTEX_WAIT) require_full_bitset(arguments);
-  return operation == FUTEX_WAKE_BITSET ? wake(word, (int)value) : wait(word, value, timeout);
+  const struct timespec* timeout = command != FUTEX_WAKE ? pointer_argument(arguments) : NULL;
+  if (has_bits) (void)va_arg(*arguments, void*);
+  const uint32_t bits = has_bits ? va_arg(*arguments, uint32_t) : FUTEX_BITSET_MATCH_ANY;
+
+  if (waits && timeout && !is_valid_duration(timeout)) return status_with_errno(EINVAL);
+  if ((operation & FUTEX_CLOCK_REALTIME) && command != FUTEX_WAIT_BITSET) return status_with_errno(ENOSYS);
+  if (bits == 0 || (uintptr_t)word % sizeof *word != 0) return status_with_errno(EINVAL);
+  if (bits != FUTEX_BITSET_MATCH_ANY) __druba_unsupported("a futex with a bit set");
+  return waits ? wait(word, queue_of(operation), value, timeout != NULL)
+               : wake(word, queue_of(operation), (int)value);
 }
 
 long syscall(long number, ...) {
   if (number == SYS_sched_yield) return 0;
-  if (number == SYS_gettid) return kProcessId + __druba_thread_number();
+  if (number == SYS_gettid) return thread_id();
   if (number != SYS_futex) __druba_unsupported("a system call other than futex");
   va_list arguments;
   va_start(arguments, number);

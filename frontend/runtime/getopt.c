@@ -35,7 +35,7 @@ static int next_option(int count, char* const* arguments, const char* letters) {
   char* const rest = arguments[optind] + position;
   if (letters[0] == '+') letters++;
   const char* entry = letters;
-  while (*entry != 0 && (*entry != letter || letter == ':')) entry++;
+  while (*entry != 0 && (*entry != letter || letter == ':' || letter == ';')) entry++;
   const int takes_value = *entry != 0 && entry[1] == ':';
   if (takes_value || *rest == 0) {
     optind++;

@@ -12,7 +12,7 @@ INLINE void* fail_with(int error) {
 }
 
 INLINE void* allocate(size_t size, int zeroed) {
-  return size > PTRDIFF_MAX ? fail_with(ENOMEM) : __druba_allocate(size, zeroed);
+  return size > PTRDIFF_MAX ? fail_with(ENOMEM) : heap_block(size, zeroed);
 }
 
 // A size that is too great for `allocate` if the product overflows.
@@ -20,10 +20,22 @@ INLINE size_t array_size(size_t count, size_t size) {
   return size != 0 && count > SIZE_MAX / size ? SIZE_MAX : count * size;
 }
 
-INLINE int is_alignment(size_t alignment) {
-  if (alignment == 0 || (alignment & (alignment - 1)) != 0) return 0;
+INLINE int is_power_of_two(size_t number) { return number != 0 && (number & (number - 1)) == 0; }
+
+// Every block suits any alignment up to the greatest, to which glibc would round one that is no power of two.
+INLINE void require_supported(size_t alignment) {
   if (alignment > kGreatestAlignment) __druba_unsupported("an alignment of more than 64 KiB");
-  return 1;
+}
+
+INLINE void* allocate_aligned(size_t alignment, size_t size) {
+  if (alignment > SIZE_MAX / 2 + 1) return fail_with(EINVAL);
+  require_supported(alignment);
+  return allocate(size, 0);
+}
+
+INLINE void release(void* object) {
+  __druba_simplified(DRUBA_FRESH_ADDRESSES);
+  __druba_free(object);
 }
 
 // The object always moves, so a pointer that outlives the call is caught.
@@ -36,7 +48,7 @@ static void* reallocate(void* old, size_t size) {
     if (!fresh) return NULL;
     __druba_copy(fresh, old, size < old_size ? size : old_size, 1);
   }
-  __druba_free(old);
+  release(old);
   return fresh;
 }
 
@@ -49,24 +61,28 @@ void* realloc(void* old, size_t size) { return reallocate(old, size); }
 void* reallocarray(void* old, size_t count, size_t size) { return reallocate(old, array_size(count, size)); }
 
 void free(void* object) {
-  if (object) __druba_free(object);
+  if (object) release(object);
 }
 
+// Some versions of glibc refuse an alignment that is no power of two, and others round it up.
 void* aligned_alloc(size_t alignment, size_t size) {
-  return is_alignment(alignment) ? allocate(size, 0) : fail_with(EINVAL);
+  const int refuses = !is_power_of_two(alignment) && (__druba_replays_first_revision() || __druba_choose(2));
+  return refuses ? fail_with(EINVAL) : allocate_aligned(alignment, size);
 }
 
-void* memalign(size_t alignment, size_t size) {
-  return is_alignment(alignment) ? allocate(size, 0) : fail_with(EINVAL);
-}
+void* memalign(size_t alignment, size_t size) { return allocate_aligned(alignment, size); }
 
 void* valloc(size_t size) { return allocate(size, 0); }
 
 int posix_memalign(void** result, size_t alignment, size_t size) {
-  if (alignment < sizeof(void*) || !is_alignment(alignment)) return EINVAL;
+  if (alignment < sizeof(void*) || !is_power_of_two(alignment)) return EINVAL;
+  require_supported(alignment);
   if (size > PTRDIFF_MAX) return ENOMEM;
-  *result = __druba_allocate(size, 0);
+  *result = heap_block(size, 0);
   return 0;
 }
 
-size_t malloc_usable_size(void* object) { return object ? __druba_object_size(object) : 0; }
+size_t malloc_usable_size(void* object) {
+  __druba_simplified(DRUBA_USABLE_SIZE);
+  return object ? __druba_object_size(object) : 0;
+}

@@ -11,14 +11,15 @@ INLINE _Noreturn void overflow(const char* function) {
   __druba_fail(DRUBA_ARITHMETIC, "signed overflow in ", function);
 }
 
-#define INTEGER_CALLS(prefix, type, least)                             \
-  type prefix##abs(type value) {                                       \
-    if (value == (least)) overflow(#prefix "abs");                     \
-    return value < 0 ? -value : value;                                 \
-  }                                                                    \
-  prefix##div_t prefix##div(type dividend, type divisor) {             \
-    if (dividend == (least) && divisor == -1) overflow(#prefix "div"); \
-    return (prefix##div_t){dividend / divisor, dividend % divisor};    \
+// Unchecked, the absolute value wraps around, and the division traps.
+#define INTEGER_CALLS(prefix, type, least)                                             \
+  type prefix##abs(type value) {                                                       \
+    if (value == (least) && __druba_checks(DRUBA_ARITHMETIC)) overflow(#prefix "abs"); \
+    return value < 0 ? -value : value;                                                 \
+  }                                                                                    \
+  prefix##div_t prefix##div(type dividend, type divisor) {                             \
+    if (dividend == (least) && divisor == -1) overflow(#prefix "div");                 \
+    return (prefix##div_t){dividend / divisor, dividend % divisor};                    \
   }
 
 INTEGER_CALLS(, int, INT_MIN)
@@ -37,9 +38,10 @@ int ffs(int bits) { return first_set_bit((unsigned)bits); }
 int ffsl(long bits) { return first_set_bit((unsigned long)bits); }
 int ffsll(long long bits) { return first_set_bit((unsigned long long)bits); }
 
+// On x86, an invalid operation sets the sign.
 INLINE double domain_error(void) {
   __druba_errno = EDOM;
-  return NAN;
+  return -NAN;
 }
 
 enum { kFractionBits = 52, kExponentBias = 1023 };
@@ -138,7 +140,15 @@ BINARY(copysign, __builtin_copysign(x, y))
 BINARY(fmin, x < y || __builtin_isnan(y) ? x : y)
 BINARY(fmax, x > y || __builtin_isnan(y) ? x : y)
 BINARY(fmod, modulo(x, y))
-BINARY(pow, whole_power(x, y))
+
+double pow(double x, double y) { return whole_power(x, y); }
+
+float powf(float x, float y) {
+  const double result = whole_power(x, y);
+  if (result <= __FLT_MAX__) return (float)result;
+  __druba_errno = ERANGE;
+  return INFINITY;
+}
 
 long lround(double x) { return (long)__builtin_round(x); }
 long lroundf(float x) { return (long)__builtin_round(x); }

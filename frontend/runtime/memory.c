@@ -43,9 +43,11 @@ INLINE int starts_inside(const void* address, const void* range, size_t size) {
 // Equal addresses are allowed, because a struct may be assigned to itself.
 void __druba_copy(void* to, const void* from, size_t size, size_t align) {
   if (starts_inside(to, from, size) || starts_inside(from, to, size)) {
-    __druba_fail(DRUBA_MEMORY, "copy between overlapping ranges", NULL);
+    report_overlap(COPY_COMPLAINT);
+    __druba_move(to, from, size, align);
+  } else {
+    copy_up(to, from, size, align);
   }
-  copy_up(to, from, size, align);
 }
 
 void __druba_move(void* to, const void* from, size_t size, size_t align) {
@@ -124,6 +126,7 @@ void* memccpy(void* to, const void* from, int last, size_t size) {
   unsigned char* out = to;
   for (size_t i = 0; i < size; i++) {
     const unsigned char byte = ((const unsigned char*)from)[i];
+    forbid_overlap(to, i + 1, from, i + 1, COPY_COMPLAINT);
     out[i] = byte;
     if (byte == (unsigned char)last) return out + i + 1;
   }

@@ -104,7 +104,7 @@ size_t __druba_read_real(const char* text, size_t limit, double* value) {
     struct integer_text power;
     __druba_read_integer(text + next + 1, limit - next - 1, 10, &power);
     if (power.length != 0) next += 1 + power.length;
-    exponent += __druba_as_signed(&power, INT_MAX);
+    if (digits != 0) exponent += __druba_as_signed(&power, INT_MAX);
   }
   *value = sign == '-' ? -scaled(digits, exponent) : scaled(digits, exponent);
   return next;
@@ -167,7 +167,7 @@ long long atoll(const char* text) { return to_signed(text, NULL, 10, LLONG_MAX);
 
 double strtod(const char* text, char** end) { return to_real(text, end); }
 
-float strtof(const char* text, char** end) { return (float)to_real(text, end); }
+float strtof(const char* text, char** end) { return to_float(to_real(text, end)); }
 
 double atof(const char* text) { return to_real(text, NULL); }
 

@@ -15,7 +15,16 @@ FILE* const standard_error __asm__("stderr") = (FILE*)&streams[2];
 // A null or wild stream is a memory fault, as it is natively.
 INLINE void touch(FILE* stream) { (void)*(const volatile char*)stream; }
 
+INLINE void begin_output(void) { __druba_simplified(DRUBA_OUTPUT); }
+
+INLINE void begin_output_to(FILE* stream) {
+  touch(stream);
+  if (stream == (FILE*)&streams[STDIN_FILENO]) __druba_unsupported("output to standard input");
+  begin_output();
+}
+
 INLINE void require_output_descriptor(int descriptor) {
+  begin_output();
   if (descriptor != STDOUT_FILENO && descriptor != STDERR_FILENO) {
     __druba_unsupported("output to a file descriptor other than 1 and 2");
   }
@@ -26,9 +35,14 @@ static void read_bytes(const void* bytes, size_t size) {
 }
 
 static int print_to_buffer(char* buffer, size_t size, const char* format, va_list arguments) {
-  struct sink sink = {buffer, size == 0 ? 0 : size - 1, 0};
+  struct sink sink = {buffer, size == 0 ? 0 : size - 1, 0, NULL};
   __druba_format(&sink, format, arguments);
-  if (size != 0) buffer[sink.length < sink.capacity ? sink.length : sink.capacity] = 0;
+  if (size != 0) {
+    const size_t end = sink.length < sink.capacity ? sink.length : sink.capacity;
+    forbid_overlap(buffer, end + 1, sink.first_source, 1,
+                   "printing into a buffer that overlaps the format or a string");
+    buffer[end] = 0;
+  }
   return printed_length(sink.length);
 }
 
@@ -37,7 +51,7 @@ static int print_to_nowhere(const char* format, va_list arguments) {
 }
 
 static int print_to_stream(FILE* stream, const char* format, va_list arguments) {
-  touch(stream);
+  begin_output_to(stream);
   return print_to_nowhere(format, arguments);
 }
 
@@ -52,7 +66,7 @@ static int print_to_heap(char** result, const char* format, va_list arguments) {
   const int length = print_to_nowhere(format, copy);
   va_end(copy);
   if (length < 0) return length;
-  char* buffer = __druba_allocate((size_t)length + 1, 0);
+  char* buffer = heap_block((size_t)length + 1, 0);
   *result = buffer;
   return print_to_buffer(buffer, (size_t)length + 1, format, arguments);
 }
@@ -68,35 +82,41 @@ static int print_to_heap(char** result, const char* format, va_list arguments) {
     return length;                                                                               \
   }
 
-PRINTER(printf, print_to_nowhere(format, arguments))
+PRINTER(printf, print_to_descriptor(STDOUT_FILENO, format, arguments))
 PRINTER(fprintf, print_to_stream(stream, format, arguments), FILE* stream)
 PRINTER(dprintf, print_to_descriptor(descriptor, format, arguments), int descriptor)
 PRINTER(sprintf, print_to_buffer(buffer, SIZE_MAX, format, arguments), char* buffer)
 PRINTER(snprintf, print_to_buffer(buffer, size, format, arguments), char* buffer, size_t size)
 PRINTER(asprintf, print_to_heap(result, format, arguments), char** result)
 
-int puts(const char* text) { return printed_length(__druba_string_length(text, SIZE_MAX) + 1); }
+int puts(const char* text) {
+  begin_output();
+  return printed_length(__druba_string_length(text, SIZE_MAX) + 1);
+}
 
 int fputs(const char* text, FILE* stream) {
-  touch(stream);
-  __druba_read_string(text);
+  begin_output_to(stream);
+  __druba_string_length(text, SIZE_MAX);
   return 1;
 }
 
-int putchar(int c) { return (unsigned char)c; }
+int putchar(int c) {
+  begin_output();
+  return (unsigned char)c;
+}
 
 int putc(int c, FILE* stream) {
-  touch(stream);
+  begin_output_to(stream);
   return (unsigned char)c;
 }
 
 int fputc(int c, FILE* stream) {
-  touch(stream);
+  begin_output_to(stream);
   return (unsigned char)c;
 }
 
 size_t fwrite(const void* items, size_t size, size_t count, FILE* stream) {
-  touch(stream);
+  begin_output_to(stream);
   read_bytes(items, size * count);
   return size == 0 ? 0 : count;
 }
@@ -113,21 +133,28 @@ void perror(const char* text) {
 
 int fflush(FILE* stream) {
   if (stream) touch(stream);
+  begin_output();
   return 0;
 }
 
 int ferror(FILE* stream) {
   touch(stream);
+  begin_output();
   return 0;
 }
 
-void setbuf(FILE* stream, UNUSED char* buffer) { touch(stream); }
+INLINE void set_buffer(FILE* stream, const char* buffer) {
+  touch(stream);
+  if (buffer) __druba_simplified(DRUBA_STREAM_BUFFER);
+}
+
+void setbuf(FILE* stream, char* buffer) { set_buffer(stream, buffer); }
 
 void setlinebuf(FILE* stream) { touch(stream); }
 
-int setvbuf(FILE* stream, UNUSED char* buffer, UNUSED int mode, UNUSED size_t size) {
-  touch(stream);
-  return 0;
+int setvbuf(FILE* stream, char* buffer, int mode, UNUSED size_t size) {
+  set_buffer(stream, buffer);
+  return mode == _IOFBF || mode == _IOLBF || mode == _IONBF ? 0 : EOF;
 }
 
 int fileno(FILE* stream) {
@@ -142,6 +169,7 @@ static pthread_mutex_t stream_locks[] = {PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
 
 INLINE pthread_mutex_t* lock_of(FILE* stream) {
   touch(stream);
+  __druba_simplified(DRUBA_STREAM_LOCKS);
   return &stream_locks[(const char*)stream - streams];
 }
 
@@ -150,7 +178,8 @@ void flockfile(FILE* stream) { mutex_lock(lock_of(stream), kBlock); }
 int ftrylockfile(FILE* stream) { return mutex_lock(lock_of(stream), EBUSY); }
 
 void funlockfile(FILE* stream) {
-  if (mutex_unlock(lock_of(stream), NULL) != 0) misuse("unlock of a stream that this thread has not locked");
+  if (mutex_unlock(lock_of(stream), NULL) != 0)
+    inexact_misuse("unlock of a stream that this thread has not locked");
 }
 
 // The calls of <err.h>. Each prints its message and then does `ending`.

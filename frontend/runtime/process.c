@@ -12,6 +12,7 @@ enum { kMostProcessors = 4, kPageSize = 4096, kCacheLineSize = 64, kTicksPerSeco
 // Each count is tried, and stays the same for the rest of the run.
 static int processors(void) {
   static int count;
+  __druba_simplified(DRUBA_PROCESSORS);
   __druba_sync_begin(&count);
   if (count == 0) count = 1 + (int)__druba_choose(kMostProcessors);
   const int result = count;
@@ -43,26 +44,28 @@ int get_nprocs_conf(void) { return processors(); }
 
 int getpagesize(void) { return kPageSize; }
 
-pid_t getpid(void) { return kProcessId; }
+pid_t getpid(void) {
+  __druba_simplified(DRUBA_PROCESS_IDS);
+  return kProcessId;
+}
 
-pid_t gettid(void) { return kProcessId + (pid_t)__druba_thread_number(); }
+pid_t gettid(void) { return thread_id(); }
 
-// No signal ever arrives.
 int pause(void) {
+  __druba_simplified(DRUBA_NO_SIGNALS);
   for (;;) {
   }
 }
 
-// The environment is empty.
-char* getenv(const char* name) {
-  __druba_read_string(name);
+INLINE char* find_variable(const char* name) {
+  __druba_simplified(DRUBA_EMPTY_ENVIRONMENT);
+  __druba_string_length(name, SIZE_MAX);
   return NULL;
 }
 
-char* secure_getenv(const char* name) {
-  __druba_read_string(name);
-  return NULL;
-}
+char* getenv(const char* name) { return find_variable(name); }
+
+char* secure_getenv(const char* name) { return find_variable(name); }
 
 int prctl(int option, ...) {
   if (option != PR_SET_NAME) __druba_unsupported("prctl, other than PR_SET_NAME");

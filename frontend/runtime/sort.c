@@ -18,13 +18,20 @@ INLINE void swap(char* left, char* right, size_t size) {
   }
 }
 
-// An insertion sort: stable, as glibc's is, and with no memory or recursion of its own to add to the state.
-#define SORT(...)                                                                                    \
-  for (size_t sorted = 1; sorted < count; sorted++) {                                                \
-    for (char* item = (char*)items + sorted * size;                                                  \
-         item != items && compare(item - size, item __VA_OPT__(, ) __VA_ARGS__) > 0; item -= size) { \
-      swap(item - size, item, size);                                                                 \
-    }                                                                                                \
+INLINE int is_descending(int order) {
+  if (order == 0) __druba_simplified(DRUBA_STABLE_SORT);
+  return order > 0;
+}
+
+// An insertion sort: stable, as glibc's mostly is, and with no memory or recursion of its own to add to the
+// state.
+#define SORT(...)                                                                               \
+  for (size_t sorted = 1; sorted < count; sorted++) {                                           \
+    for (char* item = (char*)items + sorted * size;                                             \
+         item != items && is_descending(compare(item - size, item __VA_OPT__(, ) __VA_ARGS__)); \
+         item -= size) {                                                                        \
+      swap(item - size, item, size);                                                            \
+    }                                                                                           \
   }
 
 void qsort(void* items, size_t count, size_t size, int (*compare)(const void*, const void*)) { SORT() }

@@ -15,11 +15,12 @@ size_t __druba_string_length(const char* text, size_t limit) {
 
 INLINE size_t length_of(const char* text) { return __druba_string_length(text, SIZE_MAX); }
 
-void __druba_read_string(const char* text) { length_of(text); }
+void __druba_read_string(const char* text) { length_of(printable(text)); }
 
 // Copies at most `limit` characters and a terminator, and returns the terminator's address.
 static char* append(char* to, const char* from, size_t limit) {
   const size_t length = __druba_string_length(from, limit);
+  forbid_overlap(to, length + 1, from, length + (length < limit), COPY_COMPLAINT);
   __druba_copy(to, from, length, 1);
   to[length] = 0;
   return to + length;
@@ -27,6 +28,7 @@ static char* append(char* to, const char* from, size_t limit) {
 
 static char* copy_padded(char* to, const char* from, size_t size) {
   const size_t length = __druba_string_length(from, size);
+  forbid_overlap(to, size, from, length + (length < size), COPY_COMPLAINT);
   __druba_copy(to, from, length, 1);
   __druba_fill(to + length, 0, size - length, 1);
   return to + length;
@@ -34,7 +36,7 @@ static char* copy_padded(char* to, const char* from, size_t size) {
 
 static char* duplicate(const char* text, size_t limit) {
   const size_t length = __druba_string_length(text, limit);
-  char* copy = __druba_allocate(length + 1, 0);
+  char* copy = heap_block(length + 1, 0);
   append(copy, text, length);
   return copy;
 }
@@ -186,6 +188,6 @@ char* strerror(int error) {
     case EOVERFLOW: return "Value too large for defined data type";
     case ENOTSUP: return "Operation not supported";
     case ETIMEDOUT: return "Connection timed out";
-    default: return "Unknown error";
+    default: __druba_simplified(DRUBA_ERROR_TEXTS); return "Unknown error";
   }
 }

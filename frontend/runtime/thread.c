@@ -2,13 +2,14 @@
 #include "thread.h"
 
 _Thread_local _Bool __druba_is_spawned;
+_Thread_local uint64_t __druba_signal_mask;
 _Thread_local void (*__druba_run_cleanup_handlers)(void);
 _Thread_local void (*__druba_run_key_destructors)(void);
 
 typedef void* (*thread_function)(void*);
 
-static void start_thread(void* function, void* argument, UNUSED uint64_t inherited) {
-  __druba_is_spawned = 1;
+static void start_thread(void* function, void* argument, uint64_t signal_mask) {
+  thread_begin(signal_mask);
   thread_return(((thread_function)function)(argument));
 }
 
@@ -21,22 +22,36 @@ int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, thread_f
 
 INLINE int join(pthread_t thread, void** result, int optional) {
   void* value = __druba_join(thread, optional);
-  if (result) *result = value;
-  return 0;
+  const int error = __druba_join_error();
+  if (error == 0 && result) *result = value;
+  return error;
 }
 
-// No program can tell that a thread has quite ended except by joining it, so this may always fail.
-INLINE int join_or_fail(pthread_t thread, void** result, int error) {
-  return __druba_choose(2) ? error : join(thread, result, 1);
+// Some versions of glibc refuse a bad deadline at once, and others wait as if there were none.
+INLINE int join_despite(pthread_t thread, void** result, const struct timespec* bad_deadline) {
+  const int is_new = !__druba_replays_first_revision();
+  const int has_passed = is_new && bad_deadline->tv_sec < 0;
+  const unsigned choice = __druba_choose(has_passed ? 3 : 2);
+  if (choice == 0) return join(thread, result, has_passed);
+  return choice == 1 ? EINVAL : ETIMEDOUT;
 }
 
+// No program can tell that a thread has quite ended except by joining it, so a join that need not wait may
+// always fail.
 INLINE int join_until(pthread_t thread, void** result, clockid_t clock, const struct timespec* deadline) {
-  return deadline ? join_or_fail(thread, result, timeout_error(clock, deadline)) : join(thread, result, 0);
+  if (!is_deadline_clock(clock) && !__druba_replays_first_revision()) return EINVAL;
+  if (!deadline) return join(thread, result, 0);
+  if (!is_valid_deadline(clock, deadline)) return join_despite(thread, result, deadline);
+  if (!__druba_choose(2)) return join(thread, result, 1);
+  return thread == __druba_self() ? EDEADLK : ETIMEDOUT;
 }
 
 int pthread_join(pthread_t thread, void** result) { return join(thread, result, 0); }
 
-int pthread_tryjoin_np(pthread_t thread, void** result) { return join_or_fail(thread, result, EBUSY); }
+int pthread_tryjoin_np(pthread_t thread, void** result) {
+  const int error = __druba_choose(2) ? EBUSY : join(thread, result, 1);
+  return error == EDEADLK ? EBUSY : error;
+}
 
 int pthread_timedjoin_np(pthread_t thread, void** result, const struct timespec* deadline) {
   return join_until(thread, result, CLOCK_REALTIME, deadline);
@@ -46,10 +61,7 @@ int pthread_clockjoin_np(pthread_t thread, void** result, clockid_t clock, const
   return join_until(thread, result, clock, deadline);
 }
 
-int pthread_detach(pthread_t thread) {
-  __druba_detach(thread);
-  return 0;
-}
+int pthread_detach(pthread_t thread) { return __druba_detach(thread); }
 
 pthread_t pthread_self(void) { return __druba_self(); }
 

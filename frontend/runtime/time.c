@@ -7,8 +7,12 @@
 
 // The calendar runs from 2001 to 2035, which leaves years to add before a 32-bit time_t overflows.
 enum { kEarliestSecond = 1000000000, kReadingBits = 30, kMicrosecondsPerSecond = 1000000 };
+enum { kNanosecondsPerTick = 4000000 };
 
-INLINE long any_reading(void) { return (long)__druba_input(kReadingBits, 0); }
+INLINE long any_reading(void) {
+  __druba_simplified(DRUBA_CLOCKS);
+  return (long)__druba_input(kReadingBits, 0);
+}
 
 // Clamped, not assumed, so that every value which the search tries gives a run.
 INLINE long any_below(long limit) {
@@ -40,12 +44,23 @@ INLINE void read_monotonic(struct timespec* last, struct timespec* now) {
   now->tv_nsec = nanoseconds;
 }
 
-INLINE int is_clock(clockid_t clock) { return clock >= CLOCK_REALTIME && clock <= CLOCK_BOOTTIME; }
+// Linux has clocks with no model: for alarms, for atomic time, and, below zero, for other threads and
+// processes.
+INLINE int is_clock(clockid_t clock) {
+  if (clock < 0 || (clock > CLOCK_BOOTTIME && clock <= CLOCK_TAI)) {
+    __druba_unsupported("a clock other than the calendar, monotonic and CPU clocks");
+  }
+  return clock <= CLOCK_BOOTTIME;
+}
+
+INLINE int is_coarse(clockid_t clock) {
+  return clock == CLOCK_REALTIME_COARSE || clock == CLOCK_MONOTONIC_COARSE;
+}
 
 int clock_gettime(clockid_t clock, struct timespec* now) {
   static struct timespec last_readings[CLOCK_BOOTTIME + 1];
   static _Thread_local struct timespec last_thread_reading;
-  if (!is_clock(clock)) __druba_unsupported("a clock other than the calendar, monotonic and CPU clocks");
+  if (!is_clock(clock)) return status_with_errno(EINVAL);
   if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) {
     read_calendar(now);
   } else {
@@ -57,8 +72,9 @@ int clock_gettime(clockid_t clock, struct timespec* now) {
 int clock_getres(clockid_t clock, struct timespec* resolution) {
   if (!is_clock(clock)) return status_with_errno(EINVAL);
   if (resolution) {
+    __druba_simplified(DRUBA_CLOCK_RESOLUTION);
     resolution->tv_sec = 0;
-    resolution->tv_nsec = 1;
+    resolution->tv_nsec = is_coarse(clock) ? kNanosecondsPerTick : 1;
   }
   return 0;
 }
@@ -70,8 +86,11 @@ int timespec_get(struct timespec* now, int base) {
 }
 
 int gettimeofday(struct timeval* now, void* zone) {
-  now->tv_sec = any_calendar_second();
-  now->tv_usec = any_below(kMicrosecondsPerSecond);
+  struct timeval* const wanted = now;  // The header says that it is never null, but Linux allows that.
+  if (wanted) {
+    wanted->tv_sec = any_calendar_second();
+    wanted->tv_usec = any_below(kMicrosecondsPerSecond);
+  }
   if (zone) __druba_fill(zone, 0, sizeof(struct timezone), _Alignof(struct timezone));
   return 0;
 }
@@ -104,7 +123,9 @@ int nanosleep(const struct timespec* duration, UNUSED struct timespec* remaining
 
 int clock_nanosleep(clockid_t clock, UNUSED int flags, const struct timespec* time,
                     UNUSED struct timespec* remaining) {
-  return is_clock(clock) && is_valid_duration(time) ? 0 : EINVAL;
+  if (!is_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
+  if (is_coarse(clock) || clock == CLOCK_MONOTONIC_RAW) return ENOTSUP;
+  return is_valid_duration(time) ? 0 : EINVAL;
 }
 
 int sched_yield(void) { return 0; }
