@@ -39,6 +39,11 @@ add_test(NAME test/programs/native WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
          COMMAND Python3::Interpreter test/run_program.py $<TARGET_FILE:druba-cc> --native test/programs/c)
 set_tests_properties(test/programs/native PROPERTIES LABELS programs)
 
+# What the models are said to do must hold with glibc too.
+add_test(NAME test/programs/native-models WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+         COMMAND Python3::Interpreter test/run_program.py $<TARGET_FILE:druba-cc> --native test/programs/models)
+set_tests_properties(test/programs/native-models PROPERTIES LABELS programs TIMEOUT 600)
+
 # Each file of e2e/ tries the built command as a user would.
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(script IN LISTS scripts)
