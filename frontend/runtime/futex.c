@@ -11,9 +11,18 @@ INLINE enum druba_mark queue_of(int operation) {
   return operation & FUTEX_PRIVATE_FLAG ? DRUBA_AWAITS_SIGNAL : DRUBA_AWAITS_SHARED;
 }
 
+// In the first revision of traces, each call counts as a write to the word.
+INLINE void begin_queue(const uint32_t* word) {
+  if (__druba_replays_first_revision()) {
+    __druba_sync_begin(word);
+  } else {
+    __druba_queue_begin(word);
+  }
+}
+
 // A wait may return with no wake: futex(2) says so, as a wake may be meant for the word's earlier use.
 static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected, int timed) {
-  __druba_queue_begin(word);
+  begin_queue(word);
   if (*word != expected) {
     __druba_sync_end();
     return status_with_errno(EAGAIN);
@@ -22,7 +31,7 @@ static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected,
   __druba_sync_end();
 
   int error = 0;
-  __druba_queue_begin(word);
+  begin_queue(word);
   if (__druba_mark(queue, word)) {
     if (timed && __druba_choose(2)) {
       error = ETIMEDOUT;
@@ -39,7 +48,7 @@ static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected,
 static long wake(const uint32_t* word, enum druba_mark queue, int limit) {
   if (!word) return status_with_errno(queue == DRUBA_AWAITS_SHARED ? EFAULT : 0);
   long woken = 0;
-  __druba_queue_begin(word);
+  begin_queue(word);
   while (__druba_wake_one(queue, word) && ++woken < limit) {
   }
   __druba_sync_end();
