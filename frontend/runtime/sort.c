@@ -23,8 +23,7 @@ INLINE int is_descending(int order) {
   return order > 0;
 }
 
-// An insertion sort: stable, as glibc's mostly is, and with no memory or recursion of its own to add to the
-// state.
+// An insertion sort: stable, and with no memory or recursion of its own to add to the state.
 #define SORT(...)                                                                               \
   for (size_t sorted = 1; sorted < count; sorted++) {                                           \
     for (char* item = (char*)items + sorted * size;                                             \

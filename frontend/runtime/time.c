@@ -44,8 +44,7 @@ INLINE void read_monotonic(struct timespec* last, struct timespec* now) {
   now->tv_nsec = nanoseconds;
 }
 
-// Linux has clocks with no model: for alarms, for atomic time, and, below zero, for other threads and
-// processes.
+// Linux has more clocks: for alarms, for atomic time, and, below zero, for other threads and processes.
 INLINE int is_clock(clockid_t clock) {
   if (clock < 0 || (clock > CLOCK_BOOTTIME && clock <= CLOCK_TAI)) {
     __druba_unsupported("a clock other than the calendar, monotonic and CPU clocks");
