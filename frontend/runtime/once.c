@@ -30,7 +30,7 @@ void __druba_once(pthread_once_t* once, void (*function)(void)) {
   __druba_set_mark(DRUBA_HOLDS, once, 1);
   __druba_sync_end();
 
-  __druba_cleanup_push(abandon, once);
+  __druba_cleanup_push(abandon, __druba_borrow(once));
   function();
   __druba_cleanup_pop(0);
   release_as(once, kDone);

@@ -48,8 +48,8 @@ enum druba_wait {
 void __druba_sync_begin(const volatile void* object);
 void __druba_sync_end(void);
 // These begin sections too, and promise more. The first waits while another thread has DRUBA_HOLDS on the
-// object, and ends with the caller holding it. The second never waits or chooses, and touches only the
-// object.
+// object, and ends with the caller holding it, unless the lock is destroyed and so has no holder. The second
+// touches only the object, and if the caller holds that, it neither waits nor chooses.
 void __druba_lock_begin(const volatile void* object);
 void __druba_unlock_begin(const volatile void* object);
 // A section that uses no marks and never waits. It writes the object only if its own accesses do.
@@ -83,6 +83,9 @@ uint64_t __druba_input(unsigned bits, int is_signed);
 void __druba_assume(int condition);
 // Whether every bit of `value` is initialised.
 int __druba_defined(uint64_t value);
+// The same address, to be kept by this thread alone and no longer than its object lives. Keeping it does not
+// make the object a shared one.
+void* __druba_borrow(void* address);
 
 // Whether that kind of violation is checked. If not, a model goes on past it as glibc does.
 int __druba_checks(enum druba_fault kind);

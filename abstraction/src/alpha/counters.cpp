@@ -58,14 +58,14 @@ Counters::Pace Counters::paceOf(CellId cell) const {
 
 // As if the form were the value of a cell of its own, that nothing else reads.
 Counters::Pace Counters::paceOf(const Form& form) const {
-  if (form.cells.empty()) {
-    const auto isForeign = [&](CellId cell) { return paceOf(cell).fromInput || paceOf(cell).unbounded; };
-    return {form.rest, 0, 0, form.hasInput || std::ranges::any_of(form.cellsOfRest, isForeign)};
-  }
+  const auto isForeign = [&](CellId cell) { return paceOf(cell).fromInput || paceOf(cell).unbounded; };
+  const bool fromInput = form.hasInput || std::ranges::any_of(form.cellsOfRest, isForeign);
+  if (form.cells.empty()) return {form.rest, 0, 0, fromInput};
   const auto [source, factor] = *form.cells.begin();
-  if (form.cells.size() > 1 || factor != 1 || form.rest.low != form.rest.high) return {.unbounded = true};
+  if (form.cells.size() > 1 || factor != 1) return {.unbounded = true};
   Pace pace = paceOf(source);
-  if (pace.starts) pace.starts = {pace.starts->low + form.rest.low, pace.starts->high + form.rest.low};
+  if (pace.starts) pace.starts = {pace.starts->low + form.rest.low, pace.starts->high + form.rest.high};
+  pace.fromInput = pace.fromInput || form.rest.low != form.rest.high;
   return pace;
 }
 
@@ -73,11 +73,10 @@ Counters::Pace Counters::paceOf(const Form& form) const {
 bool Counters::widen(CellId cell, const Form& value) {
   Pace more = paceOf(value);
   if (!value.cells.empty() && !more.unbounded) {
-    // The cell may be its own source, so the constant counts as a step that is taken again and again.
-    const Wide step = value.rest.low;
-    more = paceOf(value.cells.begin()->first);
-    more.up = std::max(more.up, step);
-    more.down = std::max(more.down, -step);
+    // The cell may be its own source, so the rest counts as a step that is taken again and again.
+    more.starts = paceOf(value.cells.begin()->first).starts;
+    more.up = std::max(more.up, value.rest.high);
+    more.down = std::max(more.down, -value.rest.low);
   }
   Pace& pace = paces_[cell];
   const Pace before = pace;
@@ -108,18 +107,19 @@ bool Counters::fits(const Operation& operation) const {
   const Pace b = paceOf(operation.b);
   if (a.unbounded || b.unbounded) return false;
   const auto moves = [](const Pace& pace) { return pace.up != 0 || pace.down != 0; };
+  const auto varies = [](const Form& form) { return form.rest.low != form.rest.high; };
+  const bool fromInput = a.fromInput || b.fromInput || varies(operation.a) || varies(operation.b);
   if (moves(a) || moves(b)) {
-    // What moves is a counter, and what meets it a small constant. But two counters that move the same way
-    // are no further apart than one is from its start.
-    const auto isSmallConstant = [](const Form& form) {
-      return form.cells.empty() && form.rest.low == form.rest.high && form.rest.low >= -kLargestStep &&
-             form.rest.low <= kLargestStep;
+    // What moves is a counter, and what meets it a small step. But two counters that move the same way are no
+    // further apart than one is from its start.
+    const auto isSmall = [](const Form& form) {
+      return form.cells.empty() && form.rest.low >= -kLargestStep && form.rest.high <= kLargestStep;
     };
     const bool isDistance = operation.op == Op::Sub && moves(a) && moves(b) &&
                             ((a.up == 0 && b.up == 0) || (a.down == 0 && b.down == 0));
     const bool isStep =
-        operation.op != Op::Mul && (isSmallConstant(operation.a) || isSmallConstant(operation.b));
-    if (a.fromInput || b.fromInput || !(isStep || isDistance)) return false;
+        operation.op != Op::Mul && (isSmall(operation.a) || isSmall(operation.b));
+    if (!isStep && !isDistance) return false;
   }
 
   const Wide modulus = Wide{1} << operation.width;
@@ -127,9 +127,10 @@ bool Counters::fits(const Operation& operation) const {
   const auto isInRange = [&](const Range& range) {
     return range.low >= least && range.high < least + modulus;
   };
+  const Wide steps = fromInput ? kImpossibleRun : kLongRun;
   const auto rangeOf = [&](const Pace& pace) {
     const Range starts = pace.starts.value_or(Range{});
-    const Range range{starts.low - kLongRun * pace.down, starts.high + kLongRun * pace.up};
+    const Range range{starts.low - steps * pace.down, starts.high + steps * pace.up};
     return range.high < least ? Range{range.low + modulus, range.high + modulus} : range;
   };
   const Range left = rangeOf(a);

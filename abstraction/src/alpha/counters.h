@@ -4,7 +4,8 @@
 // a hidden cell is noted here, as a start or as a step from another cell. By induction over a run whose steps
 // are all among those paths, a cell then lies within its starts, plus the run's length times the greatest
 // step that leads to it. An operation is assumed not to overflow only if that keeps it in range for the first
-// kLongRun steps. Later paths can widen a range, so each assumption is kept, and must still hold at the end.
+// kLongRun steps. Where inputs choose the starts or the steps, it must for more steps than any run could take,
+// which leaves only cells of 64 bits. Later paths can widen a range, so each assumption is kept, and must still hold at the end.
 #pragma once
 
 #include <llvm/ADT/STLFunctionalExtras.h>
@@ -24,6 +25,7 @@ using CellOf = llvm::function_ref<std::optional<CellId>(uint32_t variable)>;
 class Counters {
  public:
   static constexpr int64_t kLongRun = 2'000'000;
+  static constexpr int64_t kImpossibleRun = int64_t{1} << 44U;
   static constexpr int64_t kLargestStep = 1 << 16;
 
   explicit Counters(const Terms& terms) : terms_(terms) {}
@@ -31,6 +33,8 @@ class Counters {
   void noteValue(CellId cell, TermId value, CellOf cellOf);
   // Whether `a op b` may be taken to fit. If so, that is recorded as an assumption.
   bool assumeFits(Op op, bool isSigned, TermId a, TermId b, bool wrapsInC, CellOf cellOf);
+
+  bool falls(CellId cell) const { return paceOf(cell).down != 0; }
 
   // False once a value has voided an assumption: the paths that were made with it must go.
   bool assumptionsHold() const { return hold_; }
@@ -68,7 +72,7 @@ class Counters {
     std::optional<Range> starts;
     Wide up = 0;  // The greatest steps.
     Wide down = 0;
-    bool fromInput = false;  // Its starts are not all constants.
+    bool fromInput = false;  // Its starts and steps are not all constants.
     bool unbounded = false;
     bool operator==(const Pace&) const = default;
   };

@@ -41,7 +41,9 @@ void ThreadCounts::findCounters(DataFlow& flow, const std::vector<Seed>& seeds,
     // A lock's word counts its holders too, but views of two threads know that already.
     if ((hidden && !flow.isRelevant(id)) || name.isLockWord || counters_.size() >= kMostCounters) continue;
     const Type::Kind kind = program[name.type].kind;
-    const bool isSigned = kind == Type::Kind::Signed || (kind != Type::Kind::Unsigned && flow.isSigned(id));
+    // A counter that also falls is only ever assumed not to overflow as a signed one.
+    const bool isSigned = kind == Type::Kind::Signed || (kind != Type::Kind::Unsigned && flow.isSigned(id)) ||
+                          (system_.settings().overflow.counters && cell.bits() >= 32 && system_.counters().falls(id));
     if (const auto object = static_cast<ObjectId>(cell.home); program.isStatic(object)) {
       if (program[object].storage == Storage::Shared) counters_.push_back({object, id, isSigned});
       continue;

@@ -129,6 +129,7 @@ enum class Primitive : uint8_t {
   Input,
   Assume,
   Defined,
+  Borrow,
   Checks,
   Simplified,
   ReplaysFirstRevision,

@@ -36,6 +36,7 @@ inline constexpr std::array kPrimitives = std::to_array<PrimitiveInfo>({
     {"__druba_input", Primitive::Input, 2},
     {"__druba_assume", Primitive::Assume, 1},
     {"__druba_defined", Primitive::Defined, 1},
+    {"__druba_borrow", Primitive::Borrow, 1},
     {"__druba_checks", Primitive::Checks, 1},
     {"__druba_simplified", Primitive::Simplified, 1},
     {"__druba_replays_first_revision", Primitive::ReplaysFirstRevision, 0},

@@ -37,8 +37,8 @@ class WaitSummary {
 using WaitOf = llvm::function_ref<std::optional<Wait>(uint32_t slot)>;
 
 // The threads that can never move again: all of them, or some that wait for each other's locks and ends
-// while the rest run on. Empty if there is no deadlock.
-std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf);
+// while the rest run on. Empty if there is no deadlock. With `sharedLocks`, the rest may release any lock.
+std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf, bool sharedLocks = false);
 
 // Whether the thread's next step is a join that must wait, or might if handles were told apart.
 bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot);

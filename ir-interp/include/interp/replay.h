@@ -18,8 +18,9 @@ struct Replayed {
 // Unless it is to be told `inFull`, the middle of a long run is left out.
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull = false);
 
-// A schedule that fails in the same way, with as few changes of thread as a short search finds.
-Schedule tidied(const Program& program, Schedule schedule, Checks checks);
+// Where misuse is not checked, any thread may release a lock. Whether the violation is a deadlock of some
+// threads that the others soon end in that way.
+bool strayUnlockCanEnd(const Program& program, const Violation& violation, Checks checks);
 
 // One step of a search, whatever its reductions.
 struct Stride {
@@ -28,7 +29,7 @@ struct Stride {
   std::vector<uint64_t> choices;
 };
 
-// The same run in unreduced steps, as far as the unreduced machine can follow it.
-Schedule scheduleOf(const Program& program, const std::vector<Stride>& strides, Checks checks);
+// Runs the same instructions in unreduced steps, with as few changes of thread as a short search finds.
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, Checks checks);
 
 }  // namespace druba

@@ -1,5 +1,7 @@
 #include "replay/plain_run.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 
 namespace druba {
@@ -11,6 +13,12 @@ Rules plainRules(const Program& program, Checks checks, uint32_t revision) {
   rules.firstRevision = revision == Schedule::kFirstRevision;
   rules.mostThreads = Rules::kMostPlainThreads;
   return rules;
+}
+
+void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices) {
+  if (schedule.turns.empty() || schedule.turns.back().thread != thread) schedule.turns.push_back({thread});
+  ++schedule.turns.back().steps;
+  llvm::append_range(schedule.turns.back().choices, choices);
 }
 
 std::optional<uint32_t> SlotLabels::slotOf(uint32_t label) const {
@@ -31,24 +39,51 @@ PlainRun::PlainRun(const Program& program, Checks checks, uint32_t revision)
       runner_(system_),
       state_(system_.initial()) {}
 
+PlainRun::End::Kind PlainRun::take(uint32_t thread, std::deque<uint64_t>& script, Listener listener) {
+  events_.clear();
+  if (listener) before_ = labels_;
+  const std::optional<Outcome> outcome = step(thread, script, listener ? &events_ : nullptr);
+  if (!outcome || outcome->kind == Outcome::Kind::Blocked) return End::Kind::CannotMove;
+  instructions_ = outcome->instructions;
+  if (listener) listener(thread, events_, before_, outcome->kind == Outcome::Kind::Moved);
+  if (outcome->kind == Outcome::Kind::Moved) return race_ ? End::Kind::Race : End::Kind::Complete;
+  return outcome->kind == Outcome::Kind::Faulted ? End::Kind::Fault : End::Kind::Unsupported;
+}
+
+// A thread runs the same instructions under any reduction. An unreduced step may run past the end of a
+// stride, but only through private work, whose choices are known from the later strides.
+PlainRun::End PlainRun::follow(const std::vector<Stride>& strides, Listener listener, Schedule& schedule) {
+  struct Progress {
+    uint64_t due = 0;
+    uint64_t done = 0;
+    std::deque<uint64_t> script;
+  };
+  absl::flat_hash_map<uint32_t, Progress> threads;
+  for (const Stride& stride : strides) {
+    std::deque<uint64_t>& script = threads[stride.thread].script;
+    script.insert(script.end(), stride.choices.begin(), stride.choices.end());
+  }
+  End end;
+  for (const Stride& stride : strides) {
+    Progress& thread = threads[stride.thread];
+    for (thread.due += stride.instructions; thread.done < thread.due; thread.done += instructions_) {
+      const End::Kind kind = take(stride.thread, thread.script, listener);
+      if (kind == End::Kind::CannotMove) return end;
+      extend(schedule, stride.thread, runner_.domain().taken());
+      end = {kind, schedule.turns.size() - 1, schedule.turns.back().steps, end.steps + 1};
+      if (kind != End::Kind::Complete || instructions_ == 0) return end;
+    }
+  }
+  return end;
+}
+
 PlainRun::End PlainRun::follow(const Schedule& schedule, Listener listener) {
   End end;
-  std::vector<Event> events;
-  SlotLabels before;
-  const auto take = [&](uint32_t thread, std::deque<uint64_t>& script) {
-    events.clear();
-    if (listener) before = labels_;
-    const std::optional<Outcome> outcome = step(thread, script, listener ? &events : nullptr);
-    if (!outcome || outcome->kind == Outcome::Kind::Blocked) return End::Kind::CannotMove;
-    if (listener) listener(thread, events, before, outcome->kind == Outcome::Kind::Moved);
-    if (outcome->kind == Outcome::Kind::Moved) return race_ ? End::Kind::Race : End::Kind::Complete;
-    return outcome->kind == Outcome::Kind::Faulted ? End::Kind::Fault : End::Kind::Unsupported;
-  };
   for (; end.turn < schedule.turns.size(); ++end.turn) {
     const Schedule::Turn& turn = schedule.turns[end.turn];
     std::deque<uint64_t> script(turn.choices.begin(), turn.choices.end());
     for (end.stepsOfTurn = 1; end.stepsOfTurn <= turn.steps; ++end.stepsOfTurn, ++end.steps) {
-      end.kind = take(turn.thread, script);
+      end.kind = take(turn.thread, script, listener);
       if (end.kind != End::Kind::Complete) return end;
     }
   }

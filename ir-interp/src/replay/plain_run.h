@@ -5,11 +5,15 @@
 #include <vector>
 
 #include "interp/program_system.h"
+#include "interp/replay.h"
 
 namespace druba {
 
 // With no reductions: the steps are those that a schedule counts.
 Rules plainRules(const Program& program, Checks checks, uint32_t revision = Schedule::kRevision);
+
+// Adds one step.
+void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices);
 
 // Follows which thread, in order of creation, is in each slot.
 class SlotLabels {
@@ -43,11 +47,11 @@ class PlainRun {
 
   // `listener` may be null.
   End follow(const Schedule& schedule, Listener listener);
+  // The same for the steps of a search, which it turns into `schedule` as it goes.
+  End follow(const std::vector<Stride>& strides, Listener listener, Schedule& schedule);
   // Empty if deadlocks are not checked.
   std::vector<StuckThread> deadlock();
 
-  // None if the thread does not exist or may not move. The state changes only if the thread moved.
-  std::optional<Outcome> step(uint32_t thread, std::deque<uint64_t>& script, std::vector<Event>* events);
   // Of the last step.
   const std::optional<Conflict>& race() const { return race_; }
 
@@ -57,12 +61,19 @@ class PlainRun {
   StateParts& parts() { return system_.parts(); }
 
  private:
+  // None if the thread does not exist or may not move. The state changes only if the thread moved.
+  std::optional<Outcome> step(uint32_t thread, std::deque<uint64_t>& script, std::vector<Event>* events);
+  End::Kind take(uint32_t thread, std::deque<uint64_t>& script, Listener listener);
+
   ProgramSystem system_;
   StepRunner runner_;
   StateWords state_;
   StateWords next_;
   SlotLabels labels_;
   std::optional<Conflict> race_;
+  std::vector<Event> events_;
+  SlotLabels before_;
+  uint64_t instructions_ = 0;  // Of the last step.
 };
 
 }  // namespace druba

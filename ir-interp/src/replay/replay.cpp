@@ -1,10 +1,9 @@
 #include "interp/replay.h"
 
-#include <absl/container/flat_hash_map.h>
-
 #include "replay/explanations.h"
 #include "replay/narrator.h"
 #include "replay/plain_run.h"
+#include "replay/tidy.h"
 
 namespace druba {
 namespace {
@@ -22,16 +21,15 @@ std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
   return explainDeadlock(history, stuck, waitsAt, run.labels());
 }
 
-}  // namespace
-
-Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull) {
-  PlainRun run(program, checks, schedule.revision);
+// `follow` takes the run along `schedule`, which it may be making as it goes.
+Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule, bool inFull,
+                 llvm::function_ref<PlainRun::End(PlainRun::Listener)> follow) {
   History history(program);
   std::vector<TraceEvent> middle;
   if (inFull) history.onSkipped = [&](const History::Line& line) { middle.push_back(tell(history, line)); };
   const Machine<Concrete>& machine = run.runner().machine();
-  const PlainRun::End end = run.follow(
-      schedule, [&](uint32_t thread, const std::vector<Event>& events, const SlotLabels& before, bool moved) {
+  const PlainRun::End end =
+      follow([&](uint32_t thread, const std::vector<Event>& events, const SlotLabels& before, bool moved) {
         history.hear(thread, events, before);
         if (moved) history.lookAt(thread, machine.mover());
       });
@@ -59,37 +57,47 @@ Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks
   return replayed;
 }
 
-// A thread runs the same instructions under any reduction. An unreduced step may run past the end of a
-// stride, but only through private work, whose choices are known from the later strides.
-Schedule scheduleOf(const Program& program, const std::vector<Stride>& strides, Checks checks) {
-  struct Progress {
-    uint64_t due = 0;
-    uint64_t done = 0;
-    std::deque<uint64_t> script;
-  };
-  absl::flat_hash_map<uint32_t, Progress> threads;
-  for (const Stride& stride : strides) {
-    std::deque<uint64_t>& script = threads[stride.thread].script;
-    script.insert(script.end(), stride.choices.begin(), stride.choices.end());
-  }
+}  // namespace
+
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull) {
+  PlainRun run(program, checks, schedule.revision);
+  return tellRun(program, run, schedule, inFull,
+                 [&](PlainRun::Listener listener) { return run.follow(schedule, listener); });
+}
+
+bool strayUnlockCanEnd(const Program& program, const Violation& violation, Checks checks) {
+  constexpr size_t kMostWords = 200'000;
+  if (violation.kind != ViolationKind::Deadlock || checks.has(ViolationKind::Misuse)) return false;
   PlainRun run(program, checks);
-  Schedule schedule;
-  for (const Stride& stride : strides) {
-    Progress& thread = threads[stride.thread];
-    for (thread.due += stride.instructions; thread.done < thread.due;) {
-      const std::optional<Outcome> outcome = run.step(stride.thread, thread.script, nullptr);
-      if (!outcome || outcome->kind == Outcome::Kind::Blocked) return schedule;
-      if (schedule.turns.empty() || schedule.turns.back().thread != stride.thread)
-        schedule.turns.push_back({stride.thread});
-      Schedule::Turn& turn = schedule.turns.back();
-      const std::vector<uint64_t>& taken = run.runner().domain().taken();
-      turn.choices.insert(turn.choices.end(), taken.begin(), taken.end());
-      ++turn.steps;
-      if (outcome->kind != Outcome::Kind::Moved || run.race() || outcome->instructions == 0) return schedule;
-      thread.done += outcome->instructions;
+  run.follow(violation.schedule, nullptr);
+  StepRunner& runner = run.runner();
+  InternTable states;
+  states.intern(run.state());
+  for (uint32_t id = 1; id <= states.size() && id * run.state().size() <= kMostWords; ++id) {
+    if (runner.deadlock(states[id]).empty()) return true;
+    for (uint32_t slot = 0; slot < threadCount(states[id]); ++slot) {
+      if (!mayMove(runner.codec(), states[id], slot)) continue;
+      runner.forEachWay(states[id], slot, [&](const Outcome& outcome, StateView next) {
+        if (outcome.kind == Outcome::Kind::Moved && !outcome.spurious) states.intern(next);
+        return true;
+      });
     }
   }
-  return schedule;
+  return false;
+}
+
+// A long run is followed only once.
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, Checks checks) {
+  PlainRun run(program, checks);
+  Schedule schedule;
+  uint64_t steps = 0;
+  Replayed replayed = tellRun(program, run, schedule, false, [&](PlainRun::Listener listener) {
+    const PlainRun::End end = run.follow(strides, listener, schedule);
+    steps = end.steps;
+    return end;
+  });
+  if (!replayed.violation || steps > kTidyingSteps) return replayed;
+  return replaySchedule(program, tidied(program, schedule, checks), checks);
 }
 
 }  // namespace druba

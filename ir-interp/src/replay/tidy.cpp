@@ -1,14 +1,14 @@
+#include "replay/tidy.h"
+
 #include <algorithm>
 #include <tuple>
 #include <utility>
 
-#include "interp/replay.h"
 #include "replay/plain_run.h"
 
 namespace druba {
 namespace {
 
-constexpr uint64_t kTidyingSteps = 50'000;  // For all attempts together.
 constexpr uint64_t kCostOfStart = 20;
 
 // Equal for runs that fail in the same way.

@@ -12,10 +12,10 @@ class Analysis {
   Analysis(const ThreadCodec& codec, StateView state, WaitOf waitOf)
       : codec_(codec), state_(state), waitOf_(waitOf), count_(threadCount(state)) {}
 
-  std::vector<StuckThread> run() {
+  std::vector<StuckThread> run(bool sharedLocks) {
     if (nobodyMoves()) return collect([](const StuckThread&) { return true; });
     if (!anObstacleStandsStill()) return {};
-    return cycles();
+    return cycles(sharedLocks);
   }
 
  private:
@@ -86,9 +86,10 @@ class Analysis {
   }
 
   // The greatest set of threads that each wait for a member or for a finished thread.
-  std::vector<StuckThread> cycles() const {
-    std::vector<StuckThread> stuck =
-        collect([](const StuckThread& thread) { return !thread.obstacles.empty(); });
+  std::vector<StuckThread> cycles(bool sharedLocks) const {
+    std::vector<StuckThread> stuck = collect([&](const StuckThread& thread) {
+      return !thread.obstacles.empty() && (!sharedLocks || thread.wait.reason == WaitReason::Join);
+    });
     llvm::SmallVector<bool, 32> still(count_);
     for (uint32_t slot = 0; slot < count_; ++slot) still[slot] = status(slot) == ThreadStatus::Finished;
     for (const StuckThread& thread : stuck) still[thread.slot] = true;
@@ -113,8 +114,8 @@ class Analysis {
 
 }  // namespace
 
-std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf) {
-  return Analysis(codec, state, waitOf).run();
+std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf, bool sharedLocks) {
+  return Analysis(codec, state, waitOf).run(sharedLocks);
 }
 
 bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot) {

@@ -131,9 +131,11 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
-  const Schedule schedule =
-      tidied(program_, scheduleOf(program_, stridesOf(system, run), rules_.checks), rules_.checks);
-  if (Replayed replayed = replaySchedule(program_, schedule, rules_.checks); replayed.violation) {
+  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_.checks); replayed.violation) {
+    if (!rules_.sharedLocks && strayUnlockCanEnd(program_, *replayed.violation, rules_.checks)) {
+      learn({Lesson::Kind::SharedLocks});
+      return Result::Restarted;
+    }
     violation_ = std::move(*replayed.violation);
     return Result::Violation;
   }

@@ -66,7 +66,7 @@ class ProgramStepper::Implementation {
       run(state, slot, unused_);
       return draft_.wait;
     };
-    return !findDeadlock(codec_, state, waitOf).empty();
+    return !findDeadlock(codec_, state, waitOf, system_.rules_.sharedLocks).empty();
   }
 
   void prefetch(StateView state) const {

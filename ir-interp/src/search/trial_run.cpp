@@ -22,12 +22,6 @@ TrialRun::TrialRun(const Program& program, Checks checks, unsigned habit, uint64
   runner_.machine().record(&events_);
 }
 
-void TrialRun::extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices) {
-  if (schedule.turns.empty() || schedule.turns.back().thread != thread) schedule.turns.push_back({thread});
-  ++schedule.turns.back().steps;
-  llvm::append_range(schedule.turns.back().choices, choices);
-}
-
 // Of the ways that keep the thread going, takes the first with the largest input, or what the habit likes.
 bool TrialRun::step(uint32_t slot) {
   failure_.reset();

@@ -36,8 +36,6 @@ class TrialRun {
   StepRunner& runner() { return runner_; }
 
  private:
-  static void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices);
-
   unsigned habit_;
   int64_t many_;
   std::minstd_rand random_{habit_};

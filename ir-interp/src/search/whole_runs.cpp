@@ -166,11 +166,11 @@ void WholeRuns::judge() {
                          !trial.runner().deadlock(trial.state()).empty();
   if (deadlocks || end == Run::End::Failure) {
     if (Replayed replayed = replaySchedule(program_, trial.failure().value_or(trial.schedule()), checks_);
-        replayed.violation) {
+        replayed.violation && !strayUnlockCanEnd(program_, *replayed.violation, checks_)) {
       violation_ = std::move(*replayed.violation);
       status_ = Status::Violation;
     } else {
-      trouble_ = {.message = "a run failed, but not when it was replayed"};
+      trouble_ = {.message = "a run with all threads seemed to fail, but that was not confirmed", .gap = Gap::Limit};
       status_ = Status::Unsupported;
     }
     return;

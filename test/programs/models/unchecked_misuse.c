@@ -45,7 +45,7 @@
 // run: assertion -DCASE=exclusion_is_lost -no-check=misuse
 // run: deadlock -DCASE=zeroed_spinlock -no-check=misuse
 // run: safe -DCASE=unlock_for_a_waiter -no-check=misuse,deadlock
-// open: safe -DCASE=unlock_for_a_waiter -no-check=misuse
+// run: safe -DCASE=unlock_for_a_waiter -no-check=misuse
 #define _GNU_SOURCE
 #include <assert.h>
 #include <errno.h>

@@ -49,6 +49,7 @@ auto Machine<D>::primitive(const Instruction& instruction) -> Flow {
       // A comparison of uninitialised bytes fails only spuriously.
       if (argument(instruction, 0).undefined != 0 && !rules_.checks.triesSpurious()) passUninitialised();
       return flag(argument(instruction, 0).undefined == 0);
+    case Primitive::Borrow: return give(instruction, argument(instruction, 0));
     case Primitive::Checks:
       return flag(rules_.checks.has(static_cast<ViolationKind>(number(instruction, 0))));
     case Primitive::Simplified:
@@ -166,6 +167,7 @@ auto Machine<D>::block(const Wait& wait) -> Flow {
   if (const Access* merged = thread_.header.atomicDepth != 0 ? accesses_.firstMerged() : nullptr) {
     relearn({Lesson::Kind::Contended, merged->site, merged->offset, merged->size});
   }
+  if (rules_.sharedLocks) meet(Simplification::SHARED_LOCKS);
   outcome_.kind = Outcome::Kind::Blocked;
   outcome_.wait = wait;
   trouble_.pc = userPc();
