@@ -8,7 +8,7 @@ endif()
 target_include_directories(parsers-fuzz PRIVATE ${PROJECT_SOURCE_DIR}/driver/src)
 target_link_libraries(parsers-fuzz PRIVATE druba_driver)
 
-file(GLOB sources CONFIGURE_DEPENDS verdicts/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS verdicts/*.cpp)
 add_executable(druba-fuzz ${sources})
 druba_unite_folders(druba-fuzz)
 target_link_libraries(druba-fuzz PRIVATE druba_abstraction)

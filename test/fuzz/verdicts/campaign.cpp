@@ -29,6 +29,8 @@ struct Flags {
                          cl::cat(category)};
   cl::opt<double> proofSeconds{"proof-seconds", cl::desc("The time for each closure proof; 0 tries none"),
                                cl::init(0.5), cl::cat(category)};
+  cl::opt<double> plantSeconds{"plant-seconds", cl::desc("The time for each program with a planted fault"),
+                               cl::init(0.15), cl::cat(category)};
   cl::opt<unsigned> failures{"failures", cl::desc("Stop after this many disagreements"), cl::init(1),
                              cl::cat(category)};
   cl::opt<bool> shrink{"shrink", cl::desc("Shrink the programs that bring one"), cl::init(true),
@@ -42,6 +44,8 @@ struct Flags {
 
 using Trials = llvm::function_ref<std::optional<Disagreement>()>;
 constexpr unsigned kHangSeconds = 300;
+
+Recipe generate(uint64_t seed) { return seed % 3 == 0 ? generatePlanted(seed) : generateFinite(seed); }
 
 // In a process of its own, so that a crash or a hang is one more disagreement. That one has no source.
 std::optional<Disagreement> isolated(const TrialOptions& options, Trials trials) {
@@ -91,9 +95,10 @@ Disagreement shrink(Recipe recipe, Disagreement found,
 
 void print(const Tally& tally, uint64_t lastSeed, unsigned disagreements) {
   llvm::outs() << llvm::formatv(
-      "{0} programs up to seed {1} ({2} with endless runs, {3} with tight assertions), {4} more too large, "
-      "{5} disagreements\n",
-      tally.programs, lastSeed, tally.endless, tally.tight, tally.tooLarge, disagreements);
+      "{0} programs up to seed {1} ({2} planted; of the others, {3} with endless runs, {4} with tight "
+      "assertions), "
+      "{5} more too large, {6} disagreements\n",
+      tally.programs, lastSeed, tally.planted, tally.endless, tally.tight, tally.tooLarge, disagreements);
   for (const auto& [name, runs] : llvm::zip(kModeNames, tally.runs)) {
     llvm::outs() << llvm::formatv(
         "  {0,-9} {1,6} safe ({2} by closure), {3} violations, {4} unknown, {5:f1} s\n", name, runs.safe,
@@ -157,8 +162,8 @@ int run(const Flags& flags) {
   if (shared == MAP_FAILED || llvm::sys::fs::createUniqueDirectory("druba-fuzz", directory)) {
     llvm::report_fatal_error("cannot get scratch space", false);
   }
-  const TrialOptions options{directory.str().str(), flags.states, flags.proofSeconds, flags.genmc,
-                             flags.nidhugg};
+  const TrialOptions options{directory.str().str(), flags.states, flags.proofSeconds,
+                             flags.plantSeconds,    flags.genmc,  flags.nidhugg};
   const unsigned disagreements = campaign(flags, options, *new (shared) Standing);
   if (llvm::sys::fs::remove_directories(directory)) llvm::errs() << "cannot remove " << directory << "\n";
   return disagreements == 0 ? 0 : 1;

@@ -1,17 +1,12 @@
-#include <algorithm>
-#include <initializer_list>
-#include <random>
-
+#include "draws.h"
 #include "recipe.h"
 
 namespace druba::fuzz {
 namespace {
 
-// Draws are made in separate statements or in braced lists, whose order the language fixes. So a seed gives
-// the same program under every compiler.
-class Generator {
+class Generator : Draws {
  public:
-  explicit Generator(uint64_t seed) : random_(seed) {}
+  explicit Generator(uint64_t seed) : Draws(seed) {}
 
   Recipe recipe() {
     Recipe recipe;
@@ -19,6 +14,7 @@ class Generator {
                    Theme::Ring, Theme::Late});
     recipe.stride =
         theme_ == Theme::Late ? pick({1U, 2U, 3U, 4U, 6U, 8U}) : pick({16U, 32U, 64U, 64U, 64U, 128U});
+    recipe.offset = 1 + below(8);
     recipe.crowd = crowd_ = oneIn(6);
     usualGuard_ = below(kGuards);
     for (size_t count = 0; count < 3; ++count) cells_.push_back(anyCell());
@@ -32,6 +28,7 @@ class Generator {
     if (oneIn(5)) recipe.before = {{join({cell(), " = ", small(), ";"})}};
     if (oneIn(4)) recipe.beside = {plain()};
     if (!oneIn(4)) recipe.after = {check()};
+    recipe.wideInputs = wideInputs_;
     return recipe;
   }
 
@@ -46,18 +43,6 @@ class Generator {
     Late,  // What matters happens at one of a counter's many values, long after a plateau.
   };
   static constexpr unsigned kGuards = 12;
-
-  unsigned below(unsigned count) { return static_cast<unsigned>(random_() % count); }
-  bool oneIn(unsigned count) { return below(count) == 0; }
-  template <class Item>
-  Item pick(std::initializer_list<Item> items) {
-    return items.begin()[below(static_cast<unsigned>(items.size()))];
-  }
-  static std::string join(std::initializer_list<std::string> parts) {
-    std::string text;
-    for (const std::string& part : parts) text += part;
-    return text;
-  }
 
   std::string small() { return std::to_string(below(4)); }
   std::string anyCell() {
@@ -224,7 +209,7 @@ class Generator {
   }
 
   Statement statement(unsigned depth) {
-    if (depth == 0 || !oneIn(3)) return oneIn(4) ? special() : plain();
+    if (depth == 0 || !oneIn(3)) return oneIn(4) ? special() : oneIn(4) ? risky() : plain();
     Block inner = statements(1 + below(2), depth - 1);
     if (oneIn(2)) return guarded(std::move(inner));
     if (oneIn(4)) return {"pthread_mutex_lock(&n);", "pthread_mutex_unlock(&n);", std::move(inner)};
@@ -272,16 +257,51 @@ class Generator {
     }
   }
 
-  std::mt19937_64 random_;
+  // What the verifier must treat with care: the ends of objects, faults that a run may go on past, handles
+  // and wide inputs.
+  Statement risky() {
+    switch (below(12)) {
+      case 0:
+        return {
+            "{ u8 *q = atomic_exchange(&box, 0); q = realloc(q, 1 + me); *q = l; free(atomic_exchange(&box, "
+            "q)); }"};
+      case 1:
+        return {join({"{ u8 *q = calloc(1, 1); ", pick({"box", "p", "parcel.to"}), " = q; ",
+                      pick({"", "l = *q; ", "z = 1; "}), "free(q); }"})};
+      case 2: return {pick({"parcel.to = &cells[me];", "parcel.to = p;", "parcel.to = box;"})};
+      case 3:
+        return {
+            join({"{ u8 *q = ", pick({"parcel.to", "p"}), "; if (q) ", pick({"l = *q", "*q = 2"}), "; }"})};
+      case 4: return {pick({"l = expose(l) & 3;", "{ u8 local = 1; p = &local; CHECK(local) }"})};
+      case 5:
+        return {join({"if (", condition(), ") pthread_mutex_unlock(", pick({"&idle", "&idle", "&m"}), ");"})};
+      case 6: return {join({"l = __INT_MAX__ - ", small(), " + ", cell(), " < 0;"})};
+      case 7: return {join({"l = 1U << (", pick({"30", "31", "32"}), " + (", cell(), " & 3)) & 3;"})};
+      case 8:
+        return {"{ pthread_t t; void *r; pthread_create(&t, 0, " + std::string(pick({"echo", "child"})) +
+                ", (void *)(long)l); pthread_join(t, &r); l = ((long)r + 1) & 3; }"};
+      case 9:
+        return {pick(
+            {"l = pthread_self() & 3;", "l = atomic_exchange(&visitor, pthread_self()) == pthread_self();"})};
+      case 10: return {"l = walk(" + std::to_string(2 + below(3)) + ");"};
+      default:
+        // The values that the search for the truth samples give every result that these can have.
+        wideInputs_ = true;
+        return {pick({"l = __VERIFIER_nondet_int() < 0;", "l = __VERIFIER_nondet_ulong() & 3;",
+                      "l = __VERIFIER_nondet_uint() % 3;", "l = __VERIFIER_nondet_long() > 70000;"})};
+    }
+  }
+
   Theme theme_ = Theme::Mixed;
   bool crowd_ = false;
   bool endless_ = false;
+  bool wideInputs_ = false;
   unsigned usualGuard_ = 0;
   std::vector<std::string> cells_;
 };
 
 }  // namespace
 
-Recipe generate(uint64_t seed) { return Generator(seed).recipe(); }
+Recipe generateFinite(uint64_t seed) { return Generator(seed).recipe(); }
 
 }  // namespace druba::fuzz

@@ -18,9 +18,15 @@ struct Declaration {
 constexpr std::array kDeclarations = std::to_array<Declaration>({
     {"__VERIFIER_nondet_bool", "_Bool __VERIFIER_nondet_bool(void);"},
     {"__VERIFIER_nondet_uchar", "u8 __VERIFIER_nondet_uchar(void);"},
+    {"__VERIFIER_nondet_int", "int __VERIFIER_nondet_int(void);"},
+    {"__VERIFIER_nondet_uint", "unsigned __VERIFIER_nondet_uint(void);"},
+    {"__VERIFIER_nondet_long", "long __VERIFIER_nondet_long(void);"},
+    {"__VERIFIER_nondet_ulong", "unsigned long __VERIFIER_nondet_ulong(void);"},
     {"__VERIFIER_assume", "void __VERIFIER_assume(int);"},
     {"__VERIFIER_atomic_begin", "void __VERIFIER_atomic_begin(void), __VERIFIER_atomic_end(void);"},
     {"malloc", "void *malloc(__SIZE_TYPE__);"},
+    {"calloc", "void *calloc(__SIZE_TYPE__, __SIZE_TYPE__);"},
+    {"realloc", "void *realloc(void *, __SIZE_TYPE__);"},
     {"free", "void free(void *);"},
     {"x", "u8 x;"},
     {"y", "u8 y;"},
@@ -34,6 +40,8 @@ constexpr std::array kDeclarations = std::to_array<Declaration>({
     {"both", "union { u8 half[2]; unsigned short whole; } both;"},
     {"p", "u8 *p = &cells[0];"},
     {"box", "u8 *_Atomic box;"},
+    {"parcel", "struct __attribute__((packed)) { u8 before[OFFSET]; u8 *to; } parcel;"},
+    {"visitor", "_Atomic pthread_t visitor;"},
     {"own", "_Thread_local u8 own;"},
     {"taken", "_Atomic u8 taken;"},
     {"next", "_Atomic u8 next;"},
@@ -41,6 +49,7 @@ constexpr std::array kDeclarations = std::to_array<Declaration>({
     {"wants", "_Atomic u8 wants[2], turn;"},
     {"m", "pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;"},
     {"n", "pthread_mutex_t n = PTHREAD_MUTEX_INITIALIZER;"},
+    {"idle", "pthread_mutex_t idle = PTHREAD_MUTEX_INITIALIZER;"},
     {"changed", "pthread_cond_t changed = PTHREAD_COND_INITIALIZER;"},
     {"rw", "pthread_rwlock_t rw = PTHREAD_RWLOCK_INITIALIZER;"},
     {"slots", "#include <semaphore.h>\nsem_t slots;", "sem_init(&slots, 0, 1);"},
@@ -49,6 +58,10 @@ constexpr std::array kDeclarations = std::to_array<Declaration>({
     {"put", "void put(u8 *to, u8 value) { *to = value; }"},
     {"walk", "u8 walk(u8 depth) { return depth == 0 ? x : (walk(depth - 1) + y) & 3; }"},
     {"nest", "void nest(u8 depth) {\n  a += STRIDE;\n  if (depth != 0) nest(depth - 1);\n  b += STRIDE;\n}"},
+    {"expose",
+     "u8 expose(u8 value) {\n  u8 *before = p;\n  p = &value;\n  value ^= x;\n  p = before;\n  return "
+     "value;\n}"},
+    {"echo", "void *echo(void *arg) { return arg; }"},
     {"child", "void *child(void *arg) {\n  x = (x + 1) & 3;\n  return arg;\n}"},
 });
 
@@ -111,10 +124,21 @@ Block mainOf(const Recipe& recipe, std::optional<unsigned> copies) {
   return starts;
 }
 
+std::string macrosOf(const Recipe& recipe, int limit) {
+  if (recipe.plant)
+    return std::string("#define TWIN(faulty, repaired) ") +
+           (recipe.plant->repaired ? "repaired\n" : "faulty\n");
+  return "#define STRIDE " + std::to_string(recipe.stride) + "\n#define OFFSET " +
+         std::to_string(recipe.offset) +
+         "\n#define CHECK(value) { u8 v = (value); assert(v <= " + kLimitName + "); }\nconst volatile int " +
+         kLimitName + " = " + std::to_string(limit) + ";\n";
+}
+
 }  // namespace
 
 std::string render(const Recipe& recipe, int limit, std::optional<unsigned> copies) {
   std::string roles;
+  print(recipe.definitions, 0, roles);
   for (size_t index = 0; index < recipe.roles.size(); ++index) {
     roles +=
         "\nvoid *role" + std::to_string(index) + "(void *arg) {\n  u8 me = (long)arg & 1, l = 0, c = 0;\n";
@@ -134,12 +158,9 @@ std::string render(const Recipe& recipe, int limit, std::optional<unsigned> copi
     declarations.insert(0, std::string(declaration.text) + "\n");
     if (declaration.setUp != nullptr) setUp += std::string("  ") + declaration.setUp + "\n";
   }
-  return "#include <assert.h>\n#include <pthread.h>\n#include <stdatomic.h>\n#define STRIDE " +
-         std::to_string(recipe.stride) +
-         "\n#define CHECK(value) { u8 v = (value); assert(v <= " + kLimitName +
-         "); }\ntypedef unsigned char u8;\nconst volatile int " + kLimitName + " = " + std::to_string(limit) +
-         ";\n" + declarations + roles + "\nint main(void) {\n  u8 me = 0, l = 0, c = 0;\n" + setUp + main +
-         "}\n";
+  return "#include <assert.h>\n#include <pthread.h>\n#include <stdatomic.h>\ntypedef unsigned char u8;\n" +
+         macrosOf(recipe, limit) + declarations + roles + "\nint main(void) {\n  u8 me = 0, l = 0, c = 0;\n" +
+         setUp + main + "}\n";
 }
 
 }  // namespace druba::fuzz

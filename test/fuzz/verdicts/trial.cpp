@@ -1,76 +1,44 @@
 #include "trial.h"
 
-#include <llvm/Support/Program.h>
-
-#include <chrono>
-#include <fstream>
-#include <random>
-
-#include "abstraction/verify.h"
-#include "frontend/load.h"
+#include "examiner.h"
 #include "truth.h"
 
 namespace druba::fuzz {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-constexpr double kSearchSeconds = 60;
 constexpr unsigned kLargestCrowd = 4;
+constexpr Kinds kAssertion = only(ViolationKind::Assertion);
+constexpr Kinds kDeadlock = only(ViolationKind::Deadlock);
+constexpr Kinds kRace = only(ViolationKind::Race);
 
-constexpr std::array kReductions{
-    std::pair{"merge", &Reductions::merge},     std::pair{"symmetry", &Reductions::symmetry},
-    std::pair{"commute", &Reductions::commute}, std::pair{"memo", &Reductions::memo},
-    std::pair{"random", &Reductions::random},   std::pair{"reorder", &Reductions::reorder},
-    std::pair{"sweep", &Reductions::sweep}};
-constexpr unsigned kAllReductions = (1U << kReductions.size()) - 1;
-constexpr unsigned kReorder = 1U << 5U;
-constexpr unsigned kSweep = 1U << 6U;
-
-// By Mode, with the value of -proof.
-constexpr std::array kProofModes{
-    std::pair{ProofMode::Automatic, "auto"},      std::pair{ProofMode::SearchOnly, "search"},
-    std::pair{ProofMode::Reduced, "reduced"},     std::pair{ProofMode::Sweep, "sweep"},
-    std::pair{ProofMode::ClosureOnly, "closure"}, std::pair{ProofMode::ClosureOnly, "closure"},
-    std::pair{ProofMode::Automatic, "auto"}};
-
-// A question that the truth answers.
-struct Question {
-  int limit = 0;
-  const char* expected = "safe";  // As a `// run:` line has it.
-  bool deadlock = false;
-  bool race = false;
-  bool safe() const { return llvm::StringRef(expected) == "safe"; }
-};
-
-// A way to put it to the verifier.
-struct Method {
-  Mode mode = Mode::Default;
-  unsigned reductions = kAllReductions;
-  unsigned jobs = 1;
-};
-
-// Each limit and check at which the answer changes.
-std::vector<Question> questionsFor(const Truth& truth, bool withRaces) {
-  if (truth.faults) return {{truth.peak, "not-safe"}};
-  std::vector<Question> questions{{truth.peak, "safe", !truth.deadlocks, withRaces && !truth.races}};
-  if (truth.peak >= 0) questions.push_back({truth.peak - 1, "assertion"});
-  if (truth.deadlocks) questions.push_back({truth.peak, "deadlock", true});
-  if (truth.races) questions.push_back({truth.peak, "race", false, true});
+// Each limit and check at which the answer changes. No run ends at a deadlock that could have gone on, or at
+// a race, so the truth also holds without those two checks.
+std::vector<Question> questionsFor(const Truth& truth, Kinds checks) {
+  const Kinds faults = truth.faults & checks;
+  const Kinds apart = faults & (kDeadlock | kRace);
+  const Kinds rest = checks & ~apart;
+  if (faults != apart) return {{truth.peak, rest, faults & ~apart}};
+  std::vector<Question> questions{{truth.peak, rest}};
+  if (has(checks, ViolationKind::Assertion) && truth.peak >= 0)
+    questions.push_back({truth.peak - 1, rest, kAssertion});
+  for (const Kinds kind : {kDeadlock, kRace}) {
+    if ((apart & kind).any()) questions.push_back({truth.peak, rest | kind, kind});
+  }
   return questions;
 }
 
 class Trial {
  public:
   Trial(const Recipe& recipe, uint64_t seed, const TrialOptions& options, Tally& tally)
-      : recipe_(recipe),
-        random_(~seed),
-        options_(options),
-        tally_(tally),
-        path_(options.directory + "/trial.c") {}
+      : recipe_(recipe), draws_(~seed), options_(options), tally_(tally) {}
 
   std::optional<Disagreement> run() {
     try {
-      if (!(recipe_.crowd ? runCrowd() : runFixed())) ++tally_.tooLarge;
+      if (recipe_.plant) {
+        runPlanted(*recipe_.plant);
+      } else if (!(recipe_.crowd ? runCrowd() : runFixed())) {
+        ++tally_.tooLarge;
+      }
     } catch (Disagreement& disagreement) {
       return std::move(disagreement);
     }
@@ -79,149 +47,122 @@ class Trial {
 
  private:
   bool runFixed() {
-    const bool withRaces = random_() % 4 == 0;
-    load({});
-    const std::optional<Truth> truth = findTruth(program_, withRaces, options_.mostStates);
+    const Kinds checks = drawChecks();
+    Examiner examiner(recipe_, {}, options_, tally_);
+    const std::optional<Truth> truth =
+        findTruth(examiner.program(), checks, drawLimit(checks), options_.mostStates);
     if (!truth) return false;
-    count(*truth);
-    // One reduction alone or none, or else any of them together.
-    const auto alone = (1U << random_() % (kReductions.size() + 1)) & kAllReductions;
-    const auto some = static_cast<unsigned>(random_()) & kAllReductions;
-    const std::array searches{Method{}, Method{Mode::Search, alone}, Method{Mode::Search, some, 2}};
-    const Method search = searches.at(random_() % searches.size());
-    const Method reduced{Mode::Reduced, random_() % 3 == 0 ? some | kReorder : kAllReductions};
-    const Method sweep{Mode::Sweep, some | kSweep, 1 + some % 2};
-    const Method closure{Mode::Closure, random_() % 4 == 0 ? some : kAllReductions};
-    for (const Question& question : questionsFor(*truth, withRaces)) {
-      ask(question, search);
-      ask(question, reduced);
-      ask(question, sweep);
-      if (options_.proofSeconds > 0) ask(question, closure);
-      if (!truth->cycles && !truth->deadlocks && !truth->faults && !question.race) askPeers(question);
+    count(*truth, checks);
+    // A search is exhaustive only for inputs that it can try every value of.
+    const std::optional<double> seconds =
+        recipe_.wideInputs ? std::optional(options_.plantSeconds) : std::nullopt;
+    const bool plain = draws_.oneIn(3);
+    const Method search = plain ? Method{} : drawMethod(ProofMode::SearchOnly, draws_);
+    const Method reduced = drawMethod(ProofMode::Reduced, draws_);
+    const Method sweep = drawMethod(ProofMode::Sweep, draws_);
+    const Method closure = drawMethod(ProofMode::ClosureOnly, draws_);
+    for (const Question& question : questionsFor(*truth, checks)) {
+      examiner.ask(question, plain ? Mode::Default : Mode::Search, search, seconds);
+      examiner.ask(question, Mode::Reduced, reduced, seconds);
+      examiner.ask(question, Mode::Sweep, sweep, seconds);
+      if (options_.proofSeconds > 0) examiner.ask(question, Mode::Closure, closure, options_.proofSeconds);
+      if (!truth->cycles && truth->faults.none() && checks == ~kRace) examiner.askPeers(question);
     }
     return true;
   }
 
   // No proof for any count may allow less than some fixed count reaches.
   bool runCrowd() {
+    const Kinds checks = drawChecks();
+    const int limit = drawLimit(checks);
+    const Method closure = drawMethod(ProofMode::ClosureOnly, draws_);
+    const std::optional<double> seconds =
+        recipe_.wideInputs ? std::optional(options_.plantSeconds) : std::nullopt;
     std::optional<Truth> largest;
     for (unsigned copies = 2; copies <= kLargestCrowd; ++copies) {
-      load(copies);
-      const std::optional<Truth> truth = findTruth(program_, false, options_.mostStates);
+      Examiner examiner(recipe_, copies, options_, tally_);
+      const std::optional<Truth> truth = findTruth(examiner.program(), checks, limit, options_.mostStates);
       if (!truth) break;
       largest = truth;
-      for (const Question& question : questionsFor(*truth, false)) {
-        ask(question, {copies % 2 == 0 ? Mode::Default : Mode::Reduced});
+      const bool plain = copies % 2 == 0;
+      for (const Question& question : questionsFor(*truth, checks)) {
+        examiner.ask(question, plain ? Mode::Default : Mode::Reduced,
+                     {plain ? ProofMode::Automatic : ProofMode::Reduced}, seconds);
       }
     }
     if (!largest) return false;
-    count(*largest);
+    count(*largest, checks);
     if (options_.proofSeconds == 0) return true;
-    load(0);
-    for (const Question& question : questionsFor(*largest, false)) {
-      if (!question.deadlock || question.safe()) ask({question.limit, question.expected}, {Mode::AnyCount});
+    Examiner examiner(recipe_, 0, options_, tally_);
+    for (Question& question : questionsFor(*largest, checks & ~kDeadlock)) {
+      question.partial = true;
+      question.enoughThreads = largest->threads;
+      examiner.ask(question, Mode::AnyCount, closure, options_.proofSeconds);
     }
     return true;
   }
 
-  void count(const Truth& truth) {
+  // The twins differ only in the planted fault, so both are asked in the same way.
+  void runPlanted(const Plant& plant) {
+    ++tally_.programs;
+    ++tally_.planted;
+    const Kinds checks = drawChecksFor(plant);
+    const ProofMode search = draws_.pick({ProofMode::SearchOnly, ProofMode::Reduced, ProofMode::Sweep});
+    const ProofMode proof = draws_.pick({ProofMode::Automatic, ProofMode::ClosureOnly});
+    const Method method = drawMethod(draws_.oneIn(10) ? search : proof, draws_);
+    Question question{.checks = checks, .enoughThreads = plant.enoughThreads};
+
+    question.faults = (plant.faults | plant.standing) & checks;
+    Examiner(recipe_, {}, options_, tally_).ask(question, Mode::Planted, method, options_.plantSeconds);
+
+    // A false alarm takes a concrete run, which is mostly a short one.
+    constexpr double kShareOfTwin = 0.3;
+    Recipe twin = recipe_;
+    twin.plant->repaired = true;
+    question.faults = plant.standing & checks;
+    Examiner(std::move(twin), {}, options_, tally_)
+        .ask(question, Mode::Repaired, method, kShareOfTwin * options_.plantSeconds);
+  }
+
+  // Often the usual ones, but any subset may come.
+  Kinds drawChecks() {
+    Kinds checks = draws_.oneIn(4) ? ~Kinds() : ~kRace;
+    if (draws_.oneIn(2)) return checks;
+    for (size_t kind = 0; kind < checks.size(); ++kind) {
+      if (draws_.oneIn(kAssertion[kind] ? 6 : 2)) checks.reset(kind);
+    }
+    return checks;
+  }
+
+  // Mostly one of the plant's faults is looked for, and the others are in its way.
+  Kinds drawChecksFor(const Plant& plant) {
+    Kinds checks = drawChecks();
+    if (!draws_.oneIn(8)) {
+      size_t sought = 0;
+      do sought = draws_.below(checks.size());
+      while (!plant.faults[sought]);
+      checks = (checks & ~plant.faults & ~plant.standing).set(sought);
+    }
+    return checks & ~plant.open;
+  }
+
+  // An assertion that is not checked still ends a run, so its limit matters.
+  int drawLimit(Kinds checks) {
+    const int limit = draws_.pick({0, 1, 2, 127, 255});
+    return has(checks, ViolationKind::Assertion) ? -1 : limit;
+  }
+
+  void count(const Truth& truth, Kinds checks) {
+    const bool faults = (truth.faults & ~kDeadlock & ~kRace).any();
     ++tally_.programs;
     tally_.endless += truth.cycles ? 1 : 0;
-    tally_.tight += truth.peak >= 0 && !truth.faults ? 1 : 0;
-  }
-
-  void load(std::optional<unsigned> copies) {
-    copies_ = copies;
-    std::ofstream(path_) << render(recipe_, 0, copies);
-    llvm::Expected<Program> program = loadProgram({.files = {{.path = path_, .flags = {"-w"}}}});
-    if (!program) disagree({}, {}, "it does not compile: " + llvm::toString(program.takeError()));
-    program_ = std::move(*program);
-  }
-
-  void ask(const Question& question, const Method& method) {
-    VerifyOptions options;
-    options.checks.set(ViolationKind::Deadlock, question.deadlock);
-    options.checks.set(ViolationKind::Race, question.race);
-    for (size_t index = 0; index < kReductions.size(); ++index) {
-      options.reductions.*kReductions.at(index).second = (method.reductions >> index & 1U) != 0;
-    }
-    options.jobs = method.jobs;
-    options.proofMode = kProofModes.at(static_cast<size_t>(method.mode)).first;
-    const bool mustDecide = method.mode < Mode::Closure;
-    const std::chrono::duration<double> allowed(mustDecide ? kSearchSeconds : options_.proofSeconds);
-    const Clock::time_point start = Clock::now();
-    options.deadline = start + std::chrono::duration_cast<Clock::duration>(allowed);
-    setLimit(program_, question.limit);
-    const Report report = verify(program_, options);
-
-    Tally::Runs& runs = record(method.mode, report.verdict, start);
-    if (report.verdict == Verdict::Safe) {
-      runs.byClosure += report.proof.method == Proof::Method::Closure ? 1 : 0;
-      if (!question.safe()) disagree(question, method, "a wrong SAFE");
-    } else if (report.verdict == Verdict::Violation) {
-      // More threads than were counted may reach more.
-      if (question.safe() && method.mode != Mode::AnyCount) disagree(question, method, "a false alarm");
-    } else if (report.verdict == Verdict::Error || mustDecide) {
-      disagree(question, method, "no verdict: " + report.doubt.reason);
-    }
-  }
-
-  // The peers have no inputs, spurious failures or atomic blocks, and model few of the library's calls.
-  void askPeers(const Question& question) {
-    if (options_.genmc.empty() && options_.nidhugg.empty()) return;
-    const std::string source = render(recipe_, question.limit);
-    for (const char* foreign : {"__VERIFIER_", "_weak", "_cond_", "_rwlock_", "sem_", "_barrier_", "_once",
-                                "_detach", "pthread_exit", "_Thread_local", "both"}) {
-      if (llvm::StringRef(source).contains(foreign)) return;
-    }
-    std::ofstream(path_) << source;
-    askPeer(question,
-            {options_.genmc, "-sc", "-disable-race-detection", "-disable-estimation", "--", "-w", path_});
-    askPeer(question, {options_.nidhugg, "-w", "--", "--sc", "--optimal", "--no-check-mutex-init", path_});
-  }
-
-  // Both exit with 42 for a violation.
-  void askPeer(const Question& question, llvm::ArrayRef<llvm::StringRef> command) {
-    constexpr int kFoundViolation = 42;
-    constexpr unsigned kPeerSeconds = 10;
-    if (command.front().empty()) return;
-    const Clock::time_point start = Clock::now();
-    const int status = llvm::sys::ExecuteAndWait(command.front(), command, {}, {"", "", ""}, kPeerSeconds);
-    const Verdict other = status == kFoundViolation ? Verdict::Violation : Verdict::Unknown;
-    const Verdict verdict = status == 0 ? Verdict::Safe : other;
-    record(Mode::Peer, verdict, start);
-    if (verdict != Verdict::Unknown && (verdict == Verdict::Safe) != question.safe()) {
-      disagree(question, {Mode::Peer}, command.front().str() + " gives the other verdict");
-    }
-  }
-
-  Tally::Runs& record(Mode mode, Verdict verdict, Clock::time_point start) {
-    Tally::Runs& runs = tally_.runs.at(static_cast<size_t>(mode));
-    runs.seconds += std::chrono::duration<double>(Clock::now() - start).count();
-    uint64_t& other = verdict == Verdict::Violation ? runs.violation : runs.unknown;
-    ++(verdict == Verdict::Safe ? runs.safe : other);
-    return runs;
-  }
-
-  [[noreturn]] void disagree(const Question& question, const Method& method, std::string what) const {
-    std::string line = std::string("// run: ") + question.expected + " -jobs=" + std::to_string(method.jobs);
-    line += std::string(" -proof=") + kProofModes.at(static_cast<size_t>(method.mode)).second;
-    if (!question.deadlock) line += " -no-check=deadlock";
-    if (question.race) line += " -check=race";
-    for (size_t index = 0; index < kReductions.size(); ++index) {
-      if ((method.reductions >> index & 1U) == 0)
-        line += std::string(" -no-reduce=") + kReductions.at(index).first;
-    }
-    throw Disagreement{method.mode, std::move(what), line + "\n" + render(recipe_, question.limit, copies_)};
+    tally_.tight += has(checks, ViolationKind::Assertion) && truth.peak >= 0 && !faults ? 1 : 0;
   }
 
   const Recipe& recipe_;
-  std::mt19937_64 random_;
+  Draws draws_;
   const TrialOptions& options_;
   Tally& tally_;
-  std::string path_;
-  Program program_;
-  std::optional<unsigned> copies_;  // Of the program that is loaded.
 };
 
 }  // namespace

@@ -13,12 +13,14 @@ struct TrialOptions {
   std::string directory;  // For scratch files.
   size_t mostStates = 0;
   double proofSeconds = 0;  // For each closure proof; zero for none.
+  double plantSeconds = 0;  // For each run that need not end: on a plant, or with wide inputs.
   std::string genmc;        // The peers' commands, if they are to be asked.
   std::string nidhugg;
 };
 
-enum class Mode : uint8_t { Default, Search, Reduced, Sweep, Closure, AnyCount, Peer };
-constexpr std::array kModeNames{"default", "search", "reduced", "sweep", "closure", "any count", "peer"};
+enum class Mode : uint8_t { Default, Search, Reduced, Sweep, Closure, AnyCount, Planted, Repaired, Peer };
+constexpr std::array kModeNames{"default",   "search",  "reduced",  "sweep", "closure",
+                                "any count", "planted", "repaired", "peer"};
 
 struct Tally {
   struct Runs {
@@ -30,6 +32,7 @@ struct Tally {
   };
   uint64_t programs = 0;
   uint64_t tooLarge = 0;  // Not among `programs`: they have no truth.
+  uint64_t planted = 0;   // Among `programs`. A pair of twins counts once.
   uint64_t endless = 0;
   uint64_t tight = 0;  // They were tried with assertions that only just hold, and that only just fail.
   std::array<Runs, kModeNames.size()> runs;
@@ -41,7 +44,7 @@ struct Disagreement {
   std::string source;  // With a `// run:` line that repeats the run.
 };
 
-// `seed` picks the reductions and checks to try. Stops at the first disagreement.
+// `seed` picks the options and checks to try. Stops at the first disagreement.
 std::optional<Disagreement> trial(const Recipe& recipe, uint64_t seed, const TrialOptions& options,
                                   Tally& tally);
 

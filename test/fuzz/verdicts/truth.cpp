@@ -10,9 +10,9 @@ namespace druba::fuzz {
 namespace {
 
 // Every loop is cut, so no step runs for long.
-Rules plainRules(const Program& program, bool withRaces) {
+Rules plainRules(const Program& program, Kinds checks) {
   Rules rules(program, false);
-  rules.checks.set(ViolationKind::Race, withRaces);
+  rules.checks = checksOf(checks);
   rules.cutLoops.flip();
   return rules;
 }
@@ -27,10 +27,12 @@ InputSamples everyByte() {
 // earlier step, so one search finds the peak.
 class PlainSearch {
  public:
-  PlainSearch(Program& program, bool withRaces)
+  PlainSearch(Program& program, Kinds checks, int leastLimit)
       : program_(program),
-        system_(program, plainRules(program, withRaces), everyByte(), false),
-        runner_(system_) {}
+        system_(program, plainRules(program, checks), everyByte(), false),
+        runner_(system_),
+        checks_(checks),
+        truth_{.peak = leastLimit} {}
 
   std::optional<Truth> run(size_t mostStates) {
     setLimit(program_, truth_.peak);
@@ -42,9 +44,10 @@ class PlainSearch {
       for (uint32_t slot = 0; slot < threadCount(state); ++slot) {
         while (!expand(id, slot, waits[slot])) setLimit(program_, ++truth_.peak);
       }
-      truth_.deadlocks = truth_.deadlocks || !findDeadlock(runner_.codec(), state, [&](uint32_t slot) {
-                                                return waits[slot];
-                                              }).empty();
+      truth_.threads = std::max<uint32_t>(truth_.threads, threadCount(state) - 1);
+      if (isSought(ViolationKind::Deadlock) &&
+          !findDeadlock(runner_.codec(), state, [&](uint32_t slot) { return waits[slot]; }).empty())
+        truth_.faults |= only(ViolationKind::Deadlock);
     }
     if (unsupported_) return std::nullopt;
     truth_.cycles = hasCycle();
@@ -52,6 +55,8 @@ class PlainSearch {
   }
 
  private:
+  bool isSought(ViolationKind kind) const { return has(checks_ & ~truth_.faults, kind); }
+
   // False if an assertion failed.
   bool expand(uint32_t id, uint32_t slot, std::optional<Wait>& wait) {
     const StateView state = states_[id];
@@ -65,10 +70,13 @@ class PlainSearch {
       summary.add(outcome);
       if (outcome.kind == Outcome::Kind::Moved) {
         edges_.emplace_back(id, states_.intern(next));
-        truth_.races = truth_.races || findConflict(system_.parts(), runner_.codec(), outcome, slot, next);
+        if (isSought(ViolationKind::Race) &&
+            findConflict(system_.parts(), runner_.codec(), outcome, slot, next))
+          truth_.faults |= only(ViolationKind::Race);
       } else if (outcome.kind == Outcome::Kind::Faulted) {
-        held = runner_.machine().trouble().kind != ViolationKind::Assertion;
-        truth_.faults = truth_.faults || held;
+        const ViolationKind kind = runner_.machine().trouble().kind;
+        held = kind != ViolationKind::Assertion;
+        if (held) truth_.faults |= only(kind);
       } else if (outcome.kind != Outcome::Kind::Blocked) {
         unsupported_ = true;
       }
@@ -99,6 +107,7 @@ class PlainSearch {
   StepRunner runner_;
   InternTable states_;
   std::vector<Edge> edges_;
+  Kinds checks_;
   Truth truth_;
   bool unsupported_ = false;
 };
@@ -112,8 +121,8 @@ void setLimit(Program& program, int limit) {
   std::memcpy(object->bytes.data(), &limit, sizeof limit);
 }
 
-std::optional<Truth> findTruth(Program& program, bool withRaces, size_t mostStates) {
-  return PlainSearch(program, withRaces).run(mostStates);
+std::optional<Truth> findTruth(Program& program, Kinds checks, int leastLimit, size_t mostStates) {
+  return PlainSearch(program, checks, leastLimit).run(mostStates);
 }
 
 }  // namespace druba::fuzz
