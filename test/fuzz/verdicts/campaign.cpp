@@ -30,7 +30,7 @@ struct Flags {
   cl::opt<double> proofSeconds{"proof-seconds", cl::desc("The time for each closure proof; 0 tries none"),
                                cl::init(0.5), cl::cat(category)};
   cl::opt<double> plantSeconds{"plant-seconds", cl::desc("The time for each program with a planted fault"),
-                               cl::init(0.15), cl::cat(category)};
+                               cl::init(0.12), cl::cat(category)};
   cl::opt<unsigned> failures{"failures", cl::desc("Stop after this many disagreements"), cl::init(1),
                              cl::cat(category)};
   cl::opt<bool> shrink{"shrink", cl::desc("Shrink the programs that bring one"), cl::init(true),

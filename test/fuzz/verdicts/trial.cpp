@@ -53,9 +53,7 @@ class Trial {
         findTruth(examiner.program(), checks, drawLimit(checks), options_.mostStates);
     if (!truth) return false;
     count(*truth, checks);
-    // A search is exhaustive only for inputs that it can try every value of.
-    const std::optional<double> seconds =
-        recipe_.wideInputs ? std::optional(options_.plantSeconds) : std::nullopt;
+    const std::optional<double> seconds = searchSeconds();
     const bool plain = draws_.oneIn(3);
     const Method search = plain ? Method{} : drawMethod(ProofMode::SearchOnly, draws_);
     const Method reduced = drawMethod(ProofMode::Reduced, draws_);
@@ -76,8 +74,7 @@ class Trial {
     const Kinds checks = drawChecks();
     const int limit = drawLimit(checks);
     const Method closure = drawMethod(ProofMode::ClosureOnly, draws_);
-    const std::optional<double> seconds =
-        recipe_.wideInputs ? std::optional(options_.plantSeconds) : std::nullopt;
+    const std::optional<double> seconds = searchSeconds();
     std::optional<Truth> largest;
     for (unsigned copies = 2; copies <= kLargestCrowd; ++copies) {
       Examiner examiner(recipe_, copies, options_, tally_);
@@ -112,8 +109,10 @@ class Trial {
     const Method method = drawMethod(draws_.oneIn(10) ? search : proof, draws_);
     Question question{.checks = checks, .enoughThreads = plant.enoughThreads};
 
+    // A proof by views takes longer.
+    const double seconds = options_.plantSeconds * (plant.enoughThreads ? 2 : 1);
     question.faults = (plant.faults | plant.standing) & checks;
-    Examiner(recipe_, {}, options_, tally_).ask(question, Mode::Planted, method, options_.plantSeconds);
+    Examiner(recipe_, {}, options_, tally_).ask(question, Mode::Planted, method, seconds);
 
     // A false alarm takes a concrete run, which is mostly a short one.
     constexpr double kShareOfTwin = 0.3;
@@ -122,6 +121,11 @@ class Trial {
     question.faults = plant.standing & checks;
     Examiner(std::move(twin), {}, options_, tally_)
         .ask(question, Mode::Repaired, method, kShareOfTwin * options_.plantSeconds);
+  }
+
+  // A search cannot try every value of a wide input, so it need not decide.
+  std::optional<double> searchSeconds() const {
+    return recipe_.wideInputs ? std::optional(options_.plantSeconds) : std::nullopt;
   }
 
   // Often the usual ones, but any subset may come.

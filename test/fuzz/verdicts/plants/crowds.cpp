@@ -74,7 +74,9 @@ Gathering shortGathering(Bed& bed) {
       bed.defineCell("DONE", "unsigned", "0");
       return {{{"pthread_mutex_lock(&m); DONE++; pthread_cond_signal(&changed); pthread_mutex_unlock(&m);"}},
               {},
-              {{"pthread_mutex_lock(&m); while (DONE < AWAITED) pthread_cond_wait(&changed, &m);"}}};
+              {{"pthread_mutex_lock(&m);",
+                "pthread_mutex_unlock(&m);",
+                {{"while (DONE < AWAITED) pthread_cond_wait(&changed, &m);"}}}}};
   }
 }
 
@@ -132,8 +134,8 @@ Recipe plantJoinResult(Bed& bed) {
 // the steps of threads that came both before and after it. The states that seed a proof have too few
 // threads for that, or end too early.
 Recipe plantRelay(Bed& bed) {
-  const uint64_t early = bed.oneIn(2) ? bed.lateness() : 0;
-  const uint64_t seats = early == 0 ? bed.between(6, 7) : bed.between(3, 4);
+  const uint64_t early = bed.oneIn(3) ? 0 : bed.lateness();
+  const uint64_t seats = early == 0 ? bed.between(6, 7) : bed.pick({3U, 3U, 4U});
   Block relay = bed.oneIn(4) ? relayByNumbers(bed, seats) : relayByFlags(bed, seats);
   return runLateInCrowd(bed, early, {}, std::move(relay), seats);
 }
