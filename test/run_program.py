@@ -4,8 +4,9 @@
 Each line `// run: EXPECTED FLAGS...` of a program is one run of druba-cc. EXPECTED is `safe`, `unknown`,
 `error`, a kind of violation, or `not-safe`: the bug may lie too deep to reach, so unknown is right too.
 
-No result depends on the machine's speed: a line's own -timeout is replaced here, unless running out of time
-is an answer that the line expects.
+No result depends on the machine's speed: a line's own -timeout is replaced here. A line that may end with no
+verdict gets a fixed amount of work instead. The `safe` lines of its file must be proved within the same amount, so
+a proof that wrongly covered the broken form too would be found in it.
 """
 import argparse
 import json
@@ -19,7 +20,7 @@ MARK = '// run:'
 VERDICTS = ['safe', 'violation', 'unknown', 'error']  # By exit code.
 KINDS = {'assertion', 'deadlock', 'memory', 'arithmetic', 'misuse', 'race'}
 PATIENCE = '-timeout=250'
-GLANCE = '-timeout=1.5'
+WORK = '-max-work=4'
 
 
 def runs_of(program: Path) -> list[list[str]]:
@@ -27,9 +28,13 @@ def runs_of(program: Path) -> list[list[str]]:
     return [shlex.split(line.removeprefix(MARK)) for line in lines if line.startswith(MARK)]
 
 
-def time_limit(expected: str, flags: list[str]) -> str:
-    limited = any(flag.startswith('-timeout=') for flag in flags)
-    return GLANCE if expected == 'not-safe' or (expected == 'unknown' and limited) else PATIENCE
+def may_not_end(expected: str, flags: list[str]) -> bool:
+    return expected == 'not-safe' or (expected == 'unknown' and any(flag.startswith('-timeout=') for flag in flags))
+
+
+def limits(expected: str, flags: list[str], runs: list[list[str]]) -> list[str]:
+    is_yardstick = expected == 'safe' and any(other == 'not-safe' for other, *_ in runs)
+    return [PATIENCE, WORK] if is_yardstick or may_not_end(expected, flags) else [PATIENCE]
 
 
 def execute(*command: str | Path) -> subprocess.CompletedProcess[str]:
@@ -46,6 +51,8 @@ def check_verdict(tool: Path, program: Path, expected: str, flags: list[str]) ->
         return f'exit code {result.returncode} with verdict {report.get("verdict")}\n{result.stderr}'
     if report.get('reason', '').startswith('internal failure'):
         return result.stdout
+    if 'the time limit was reached' in json.dumps(report):
+        return f'it ran out of time before its work was done\n{result.stdout}'
     answer = report['violation']['kind'] if 'violation' in report else report['verdict']
     if answer in (KINDS | {'unknown'} if expected == 'not-safe' else {expected}):
         return None
@@ -74,10 +81,11 @@ def main() -> int:
     passed = failed = 0
     for place in options.places:
         for program in sorted(place.rglob('*.c')) if place.is_dir() else [place]:
-            for expected, *flags in runs_of(program):
+            runs = runs_of(program)
+            for expected, *flags in runs:
                 if options.native and (expected != 'safe' or '-m32' in flags):  # Not every kernel runs those.
                     continue
-                flags += [time_limit(expected, flags), *shlex.split(options.add)]
+                flags += [*limits(expected, flags, runs), *shlex.split(options.add)]
                 problem = (check_natively(options.tool, program, flags) if options.native
                            else check_verdict(options.tool, program, expected, flags))
                 if problem:

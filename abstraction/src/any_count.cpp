@@ -49,6 +49,9 @@ class AnyCount {
         if (wholeRuns_.advance(share) == WholeRuns::Status::Violation) return failedWholeRun();
       }
       if (std::optional<Report> verdict = proveViews(3 * share)) return *verdict;
+      uint64_t spent = work_;
+      for (const std::unique_ptr<ProofEffort>& effort : views_) spent += effort->prover().work();
+      if (spent > options_.maxWork) budget_.outOfWork();
       const bool hopeless = open_.empty() && next_ > kMostCounts;
       constexpr uint64_t kHopelessWork = 6'000'000;
       if (budget_.exceeded() != Budget::Limit::None || hopeless || (work_ > kHopelessWork && viewsAreSpent()))

@@ -44,6 +44,7 @@ FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Bud
 std::optional<Report> FixedCount::advance() {
   std::optional<Report> verdict = takeTurns();
   if (verdict) return verdict;
+  if (work() > options_.maxWork) budget_.outOfWork();
   if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
   return giveUp();
 }

@@ -56,6 +56,9 @@ Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refus
     doubt.reason =
         "the run is out of memory (the limit is " + std::to_string(options.maxMemoryBytes >> 20U) + " MB)";
     doubt.advice.emplace_back("allow more memory with -max-memory=MB");
+  } else if (limit == Budget::Limit::Work) {
+    doubt.reason = "the limit on work was reached";
+    doubt.advice.emplace_back("allow more work with -max-work=N");
   } else {
     doubt.reason = "the time limit was reached";
     doubt.advice.emplace_back("allow more time with -timeout=SECONDS");

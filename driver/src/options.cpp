@@ -100,6 +100,12 @@ Error setTimeout(Options& options, StringRef value) {
   return set(options.timeoutSeconds, seconds);
 }
 
+Error setWork(Options& options, StringRef value) {
+  uint64_t units = 0;
+  if (Error error = setNumber(units, value, 1, kLargestBound)) return error;
+  return set(options.verify.maxWork, units * 1'000'000);
+}
+
 Error setMemory(Options& options, StringRef value) {
   uint64_t megabytes = 0;
   if (Error error = setNumber(megabytes, value, 1, kLargestBound)) return error;
@@ -153,6 +159,8 @@ constexpr OptionSpec kProofOptions[] = {
 constexpr OptionSpec kLimitOptions[] = {
     {"timeout", "SECONDS", "Answer UNKNOWN after this long (default 60)", setTimeout},
     {"max-memory", "MB", "Answer UNKNOWN at this much memory (default 4096)", setMemory},
+    {"max-work", "N",
+     "Answer UNKNOWN after N units of work: about a second each, but the same on any machine", setWork},
     {"jobs", "N", "Use N cores (default all, up to 8)",
      [](Options& o, StringRef v) { return setNumber(o.verify.jobs, v, 1, kMostJobs); }},
     {"rounds", "R", "Test within R rounds of the scheduler only",

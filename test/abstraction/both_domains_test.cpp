@@ -70,7 +70,7 @@ class BothDomains : public Loading, public testing::WithParamInterface<unsigned>
         runner(concrete),
         cells(program),
         census(program, cells, 1),
-        symbolic(concrete, cells, census, terms, {}),
+        symbolic(concrete, cells, census, counters, terms, {}),
         memory(program, concrete.parts().memory) {
     for (const char* name : {"a", "b", "c"})
       cells.hide(cells.ofMemory(static_cast<Site>(objectOf(name)), 0, GetParam() / 8));
@@ -139,6 +139,7 @@ class BothDomains : public Loading, public testing::WithParamInterface<unsigned>
   Terms terms;
   Cells cells;
   Census census;
+  Counters counters{terms};
   SymbolicSystem symbolic;
   Memory memory;
   size_t changed = 0;

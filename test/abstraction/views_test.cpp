@@ -30,14 +30,15 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
     search.widen(kStates);
     cells = std::make_unique<Cells>(program);
     census = std::make_unique<Census>(program, *cells, 48);
+    counters = std::make_unique<Counters>(terms);
     seeds = census->take(search.system(), 600, 1);
     census->hideGrowing();
     std::erase_if(seeds, [](const StateWords& state) { return threadCount(state) > 3; });
-    Attempt::Settings settings{
-        {{.counters = true, .seenWrapping = std::vector<bool>(program.code.size())}, 1, 2}};
+    Attempt::Settings settings{{{.counters = true}, 1, 2}};
     Attempt::Status status = Attempt::Status::Stale;
     while (status == Attempt::Status::Stale && !(attempt && attempt->lesson())) {
-      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *census, terms, finder, settings);
+      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *census, *counters, terms, finder,
+                                          settings);
       do status = attempt->advance();
       while (status == Attempt::Status::Working);
     }
@@ -52,6 +53,7 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
   EscapeFinder finder{terms, budget};
   std::unique_ptr<Cells> cells;
   std::unique_ptr<Census> census;
+  std::unique_ptr<Counters> counters;
   std::vector<StateWords> seeds;
   std::unique_ptr<Attempt> attempt;
 };

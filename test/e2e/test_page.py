@@ -53,8 +53,19 @@ class Page(Case):
         self.assertEqual(page['verdict'], ['SAFE'])
         self.assertEqual(set(page['plateau']), set(page['last']))
         self.assertEqual(len(page['last']), 1)
-        self.assertEqual('disrespectful' in page['tags'], bool(report['proof']['disrespectful']))
+        lines = {step['line'] for step in report['proof']['disrespectful']}
+        self.assertTrue(lines)
+        self.assertEqual(page['tags'].count('disrespectful'), len(lines))
         self.assertTrue(any(tag.startswith('observes') for tag in page['tags']))
+
+    def test_what_a_proof_leaves_out_is_shown(self) -> None:
+        self.write('idle.c', '#include <druba.h>\nint main(void) {\n  druba_assume(0);\n  druba_assert(0);\n}\n')
+        self.druba('idle.c', '-html=page.html')
+        page = self.evaluate("{labels: texts('dt'), lines: texts('dd'), tags: texts('#source .tag')}")
+        facts = dict(zip(page['labels'], page['lines']))
+        self.assertIn('data races', facts['not checked'])
+        self.assertIn('vacuous', facts['warning'])
+        self.assertEqual(page['tags'], ['never reached'])
 
     def test_an_error_is_shown(self) -> None:
         self.druba('missing.c', '-html=page.html', code=ERROR)

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <random>
+#include <set>
 #include <utility>
 
 #include "interp/machine/footprint.h"
@@ -80,25 +81,23 @@ TEST_F(MemoryTest, AHugeDeadObjectLeavesNoTraceEither) {
   EXPECT_EQ(memory.commit(), 0U);
 }
 
-TEST_F(MemoryTest, RecountedMentionsEqualThoseCountedAfresh) {
+TEST_F(MemoryTest, APointerIsAMentionAtEveryAlignment) {
   std::mt19937 random(4);
-  const auto recount = [&](Memory::Root from, Memory::Root to, std::map<uint64_t, int>& counts) {
-    memory.recountMentions(from, to, [&](uint64_t word, int change) {
-      counts[word] += change;
-      if (counts[word] == 0) counts.erase(word);
-    });
-  };
   allocate();
-  std::map<uint64_t, int> kept;
+  constexpr uint32_t kFirst = 64;
+  constexpr uint32_t kStride = 13;
+  std::set<uint32_t> pointers;
+  int mentions = 0;
   Memory::Root last = 0;
-  for (int round = 0; round < 200; ++round) {
-    const auto offset = static_cast<uint32_t>(40 * (1 + random() % 20));
-    memory.write(kGlobal, offset, 8, {random() % 2 * program.addresses.address(kHeap, offset)});
+  for (int round = 0; round < 1000; ++round) {
+    const auto offset = static_cast<uint32_t>(kFirst + kStride * (random() % 64));
+    const bool points = pointers.erase(offset) == 0;
+    if (points) pointers.insert(offset);
+    memory.write(kGlobal, offset, 8, {points ? program.addresses.address(kHeap, offset) : 0});
     const Memory::Root root = memory.commit();
-    recount(std::exchange(last, root), root, kept);
-    std::map<uint64_t, int> fresh{{program.addresses.address(kHeap), 1}};
-    memory.forEachWord(root, [&](uint64_t word) { ++fresh[word]; });
-    ASSERT_EQ(kept, fresh);
+    memory.recountMentions(std::exchange(last, root), root,
+                           [&](ObjectId object, int change) { mentions += object == kHeap ? change : 0; });
+    ASSERT_EQ(mentions, 1 + pointers.size());  // One is for being alive.
   }
 }
 

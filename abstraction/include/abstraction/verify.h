@@ -65,6 +65,9 @@ struct VerifyOptions {
   // Called with the report before the search gives back its memory, which can take seconds.
   std::function<void(const Report&)> onReport;
   bool fullSchedule = false;  // Otherwise the middle of a very long failing run is left out.
+  // Looked at between rounds of search and proof. A unit is about a microsecond, but the same on every
+  // machine.
+  uint64_t maxWork = UINT64_MAX;
 };
 
 Report verify(const Program& program, const VerifyOptions& options);

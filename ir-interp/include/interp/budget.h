@@ -11,7 +11,7 @@ namespace druba {
 // Says when to give up. Once a limit is passed it stays passed. Any host thread may ask.
 class Budget {
  public:
-  enum class Limit : uint8_t { None, Time, Memory, Interrupt };
+  enum class Limit : uint8_t { None, Time, Memory, Interrupt, Work };
 
   Budget(std::chrono::steady_clock::time_point deadline, uint64_t maxMemoryBytes,
          const std::atomic<bool>* interrupted)
@@ -20,6 +20,8 @@ class Budget {
   // One with this share of the memory, which can be spent while this one is not.
   Budget part(double memoryShare) const { return {*this, memoryShare}; }
   void cancel() { pass(Limit::Interrupt); }
+  // Work is counted by those who do it.
+  void outOfWork() { pass(Limit::Work); }
 
   // Costs one reading of the clock; memory is sampled every few milliseconds.
   Limit exceeded();

@@ -39,15 +39,50 @@ PlainRun::PlainRun(const Program& program, Checks checks, uint32_t revision)
       runner_(system_),
       state_(system_.initial()) {}
 
-PlainRun::End::Kind PlainRun::take(uint32_t thread, std::deque<uint64_t>& script, Listener listener) {
-  events_.clear();
-  if (listener) before_ = labels_;
-  const std::optional<Outcome> outcome = step(thread, script, listener ? &events_ : nullptr);
-  if (!outcome || outcome->kind == Outcome::Kind::Blocked) return End::Kind::CannotMove;
-  instructions_ = outcome->instructions;
-  if (listener) listener(thread, events_, before_, outcome->kind == Outcome::Kind::Moved);
-  if (outcome->kind == Outcome::Kind::Moved) return race_ ? End::Kind::Race : End::Kind::Complete;
-  return outcome->kind == Outcome::Kind::Faulted ? End::Kind::Fault : End::Kind::Unsupported;
+// In a long run, one thread's steps are taken many at a time, unless they could meet a footprint.
+bool PlainRun::mayHurry(uint32_t slot) const {
+  constexpr uint64_t kLongRun = 100'000;
+  constexpr uint64_t kMostAtOnce = 256;
+  if (steps_ < kLongRun || steps_ % kMostAtOnce == 0) return false;
+  for (uint32_t other = 0; other < threadCount(state_); ++other) {
+    if (other != slot && (state_[other + 1] & kHasFootprint) != 0) return false;
+  }
+  return true;
+}
+
+PlainRun::End::Kind PlainRun::take(uint32_t thread, std::deque<uint64_t>& script, Listener listener,
+                                   llvm::function_ref<bool(const Outcome&)> isDue) {
+  Machine<Concrete>& machine = runner_.machine();
+  const auto tell = [&](const Outcome& outcome) {
+    if (listener) listener(thread, events_, labels_, outcome.kind == Outcome::Kind::Moved);
+    ++steps_;
+    const bool due = isDue(outcome);
+    events_.clear();
+    runner_.domain().taken().clear();
+    return due;
+  };
+  for (bool due = true; due;) {
+    const std::optional<uint32_t> slot = labels_.slotOf(thread);
+    if (!slot || !mayMove(runner_.codec(), state_, *slot)) return End::Kind::CannotMove;
+    events_.clear();
+    runner_.domain().taken().clear();
+    runner_.domain().follow(&script);
+    machine.record(listener ? &events_ : nullptr);
+    const Outcome outcome = machine.steps(
+        state_, *slot, next_, [&](const Outcome& each) { return mayHurry(*slot) && (due = tell(each)); });
+    machine.record(nullptr);
+    runner_.domain().follow(nullptr);
+    race_.reset();
+    if (outcome.kind == Outcome::Kind::Blocked) return End::Kind::CannotMove;
+    due = due && tell(outcome);
+    if (outcome.kind != Outcome::Kind::Moved)
+      return outcome.kind == Outcome::Kind::Faulted ? End::Kind::Fault : End::Kind::Unsupported;
+    race_ = findConflict(system_.parts(), runner_.codec(), outcome, *slot, next_);
+    state_.swap(next_);
+    labels_.update(*slot, outcome);
+    if (race_) return End::Kind::Race;
+  }
+  return End::Kind::Complete;
 }
 
 // A thread runs the same instructions under any reduction. An unreduced step may run past the end of a
@@ -64,15 +99,19 @@ PlainRun::End PlainRun::follow(const std::vector<Stride>& strides, Listener list
     script.insert(script.end(), stride.choices.begin(), stride.choices.end());
   }
   End end;
-  for (const Stride& stride : strides) {
-    Progress& thread = threads[stride.thread];
-    for (thread.due += stride.instructions; thread.done < thread.due; thread.done += instructions_) {
-      const End::Kind kind = take(stride.thread, thread.script, listener);
-      if (kind == End::Kind::CannotMove) return end;
-      extend(schedule, stride.thread, runner_.domain().taken());
-      end = {kind, schedule.turns.size() - 1, schedule.turns.back().steps, end.steps + 1};
-      if (kind != End::Kind::Complete || instructions_ == 0) return end;
-    }
+  for (size_t next = 0; next < strides.size() && end.kind == End::Kind::Complete;) {
+    const uint32_t label = strides[next].thread;
+    Progress& thread = threads[label];
+    for (; next < strides.size() && strides[next].thread == label; ++next)
+      thread.due += strides[next].instructions;
+    if (thread.done >= thread.due) continue;
+    const End::Kind kind = take(label, thread.script, listener, [&](const Outcome& outcome) {
+      extend(schedule, label, runner_.domain().taken());
+      end = {End::Kind::Complete, schedule.turns.size() - 1, schedule.turns.back().steps, end.steps + 1};
+      return outcome.instructions != 0 && (thread.done += outcome.instructions) < thread.due;
+    });
+    if (kind == End::Kind::CannotMove) break;
+    end.kind = kind;
   }
   return end;
 }
@@ -82,10 +121,13 @@ PlainRun::End PlainRun::follow(const Schedule& schedule, Listener listener) {
   for (; end.turn < schedule.turns.size(); ++end.turn) {
     const Schedule::Turn& turn = schedule.turns[end.turn];
     std::deque<uint64_t> script(turn.choices.begin(), turn.choices.end());
-    for (end.stepsOfTurn = 1; end.stepsOfTurn <= turn.steps; ++end.stepsOfTurn, ++end.steps) {
-      end.kind = take(turn.thread, script, listener);
-      if (end.kind != End::Kind::Complete) return end;
-    }
+    end.stepsOfTurn = 0;
+    if (turn.steps == 0) continue;
+    end.kind = take(turn.thread, script, listener, [&](const Outcome&) {
+      ++end.steps;
+      return ++end.stepsOfTurn < turn.steps;
+    });
+    if (end.kind != End::Kind::Complete) return end;
   }
   return end;
 }
@@ -93,25 +135,6 @@ PlainRun::End PlainRun::follow(const Schedule& schedule, Listener listener) {
 std::vector<StuckThread> PlainRun::deadlock() {
   if (!system_.rules().checks.has(ViolationKind::Deadlock)) return {};
   return runner_.deadlock(state_);
-}
-
-std::optional<Outcome> PlainRun::step(uint32_t thread, std::deque<uint64_t>& script,
-                                      std::vector<Event>* events) {
-  const std::optional<uint32_t> slot = labels_.slotOf(thread);
-  if (!slot || !mayMove(runner_.codec(), state_, *slot)) return std::nullopt;
-  runner_.domain().taken().clear();
-  runner_.domain().follow(&script);
-  runner_.machine().record(events);
-  const Outcome outcome = runner_.machine().step(state_, *slot, next_);
-  runner_.machine().record(nullptr);
-  runner_.domain().follow(nullptr);
-  race_.reset();
-  if (outcome.kind == Outcome::Kind::Moved) {
-    race_ = findConflict(system_.parts(), runner_.codec(), outcome, *slot, next_);
-    state_.swap(next_);
-    labels_.update(*slot, outcome);
-  }
-  return outcome;
 }
 
 }  // namespace druba

@@ -61,9 +61,10 @@ class PlainRun {
   StateParts& parts() { return system_.parts(); }
 
  private:
-  // None if the thread does not exist or may not move. The state changes only if the thread moved.
-  std::optional<Outcome> step(uint32_t thread, std::deque<uint64_t>& script, std::vector<Event>* events);
-  End::Kind take(uint32_t thread, std::deque<uint64_t>& script, Listener listener);
+  // Takes a step of the thread, and further ones while `isDue`, which hears of each that is taken.
+  End::Kind take(uint32_t thread, std::deque<uint64_t>& script, Listener listener,
+                 llvm::function_ref<bool(const Outcome&)> isDue);
+  bool mayHurry(uint32_t slot) const;
 
   ProgramSystem system_;
   StepRunner runner_;
@@ -72,8 +73,7 @@ class PlainRun {
   SlotLabels labels_;
   std::optional<Conflict> race_;
   std::vector<Event> events_;
-  SlotLabels before_;
-  uint64_t instructions_ = 0;  // Of the last step.
+  uint64_t steps_ = 0;
 };
 
 }  // namespace druba

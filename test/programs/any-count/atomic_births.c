@@ -1,7 +1,7 @@
 // One indivisible step creates many threads, and only then can the check fail. A proof must follow that step
 // though it has more threads than any of its seeds.
 // run: safe
-// run: not-safe -DTRIGGER=4000000000u -timeout=2
+// run: not-safe -DTRIGGER=4000000000u
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

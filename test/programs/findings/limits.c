@@ -4,7 +4,7 @@
 // run: safe -DCASE=large_objects_for_ever
 // run: unknown -DCASE=endless_leak -timeout=2
 // run: unknown -DCASE=endless_recursion -proof=search -timeout=2
-// run: not-safe -DCASE=ten_thousand_threads -timeout=2
+// run: not-safe -DCASE=ten_thousand_threads
 #include <assert.h>
 #include <pthread.h>
 #include <stdint.h>

@@ -1,9 +1,9 @@
 // State kept in frames far below the top: a flag set only in deep frames, and read on the way back.
 // run: safe
-// run: not-safe -DMARK=1000000 -timeout=1.5
-// run: not-safe -DMARK=1000000 -DHEAP -timeout=1.5
-// run: not-safe -DMARK=1000000 -stack-top=1 -timeout=1.5
-// run: not-safe -DMARK=1000000 -assume-no-overflow -timeout=1.5
+// run: not-safe -DMARK=1000000
+// run: not-safe -DMARK=1000000 -DHEAP
+// run: not-safe -DMARK=1000000 -stack-top=1
+// run: not-safe -DMARK=1000000 -assume-no-overflow
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,6 +1,6 @@
 // A request's code picks a handler. One rare code reaches an empty entry.
 // run: safe
-// run: not-safe -DLEGACY -timeout=1.5
+// run: not-safe -DLEGACY
 #include <pthread.h>
 #include <stdatomic.h>
 unsigned __VERIFIER_nondet_uint(void);

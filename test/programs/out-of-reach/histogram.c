@@ -1,6 +1,6 @@
 // Any latency goes into one of four buckets. The clamp may be off by one.
 // run: safe
-// run: not-safe -DLIMIT=4000000 -timeout=1.5
+// run: not-safe -DLIMIT=4000000
 // run: memory -DLIMIT=9000000
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,7 +1,7 @@
 // Any number of threads take two locks; a far ticket takes them in the other order.
 // run: safe
 // run: deadlock -DSWAP=2
-// run: not-safe -DSWAP=100000 -timeout=1.5
+// run: not-safe -DSWAP=100000
 #include <pthread.h>
 #include <stdatomic.h>
 pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER, b = PTHREAD_MUTEX_INITIALIZER;

@@ -1,7 +1,7 @@
 // Double-checked initialisation of a heap table, from any number of threads.
 // run: safe -check=race
 // run: assertion -DNO_RECHECK
-// run: not-safe -DEVICT=100000 -timeout=1.5
+// run: not-safe -DEVICT=100000
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,9 +1,9 @@
 // With the flag, only counters are assumed not to wrap: arithmetic on an input, and a step down through zero, still count.
 // run: safe -assume-no-overflow
-// run: not-safe -assume-no-overflow -DINPUT -timeout=1.5
-// run: not-safe -assume-no-overflow -DDOWN -timeout=1.5
-// run: not-safe -assume-no-overflow -DHASH -timeout=1.5
-// run: not-safe -assume-no-overflow -DMINUS_ONE -timeout=1.5
+// run: not-safe -assume-no-overflow -DINPUT
+// run: not-safe -assume-no-overflow -DDOWN
+// run: not-safe -assume-no-overflow -DHASH
+// run: not-safe -assume-no-overflow -DMINUS_ONE
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

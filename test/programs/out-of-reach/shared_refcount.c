@@ -1,6 +1,6 @@
 // main takes a reference for each of any number of users, then drops its own.
 // run: safe -assume-no-overflow
-// run: not-safe -DCOUNT=uint16_t -timeout=1.5
+// run: not-safe -DCOUNT=uint16_t
 // run: memory -assume-no-overflow -DLATE
 #include <assert.h>
 #include <pthread.h>

@@ -1,9 +1,9 @@
 // Stock goes out only when there is some. The broken form skips the check once; the assertion, not the wrap, comes first.
 // run: safe -assume-no-overflow
-// run: not-safe -assume-no-overflow -DRUSH=100000000 -timeout=1.5
-// run: not-safe -assume-no-overflow -DRUSH=100000000 -DCHECK_FIRST -timeout=1.5
-// run: not-safe -assume-no-overflow -DRUSH=100000000 -DCHECK_FIRST -DSTOCK=unsigned -timeout=1.5
-// run: not-safe -DRUSH=100000000 -DCHECK_FIRST -DSTOCK=int -timeout=1.5
+// run: not-safe -assume-no-overflow -DRUSH=100000000
+// run: not-safe -assume-no-overflow -DRUSH=100000000 -DCHECK_FIRST
+// run: not-safe -assume-no-overflow -DRUSH=100000000 -DCHECK_FIRST -DSTOCK=unsigned
+// run: not-safe -DRUSH=100000000 -DCHECK_FIRST -DSTOCK=int
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

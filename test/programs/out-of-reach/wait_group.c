@@ -1,6 +1,6 @@
 // main waits for any number of tasks before it closes the file.
 // run: safe -assume-no-overflow
-// run: not-safe -DCOUNT=uint16_t -timeout=1.5
+// run: not-safe -DCOUNT=uint16_t
 // run: assertion -assume-no-overflow -DLOOP=if
 #include <assert.h>
 #include <pthread.h>

@@ -78,6 +78,11 @@ class Machine {
   // Fills `next` if the thread moved. The caller sees to it that the thread may move, and checks what the
   // step touched against the other threads' footprints.
   Outcome step(StateView state, uint32_t slot, StateWords& next);
+  // The same for several steps in a row, which spares packing the states between them. `goesOn` hears of each
+  // step that another could follow. Only the last one's accesses can be checked, and if it does not move, the
+  // earlier ones are lost too.
+  Outcome steps(StateView state, uint32_t slot, StateWords& next,
+                llvm::function_ref<bool(const Outcome&)> goesOn);
   // Calls a function that only reads, as the thread in `slot`. False if it did not return normally.
   bool evaluate(StateView state, uint32_t slot, FunctionId function, std::span<const Value> arguments,
                 Value& result);
@@ -106,6 +111,7 @@ class Machine {
 
   // stepping.h
   void begin(StateView state, uint32_t slot);
+  void beginStep();
   void run();
   void runToEnd();
   void commit(StateWords& next);

@@ -39,6 +39,24 @@ Outcome Machine<D>::step(StateView state, uint32_t slot, StateWords& next) {
   return outcome_;
 }
 
+// New objects get names that were free before the first step, and so still are.
+template <ValueDomain D>
+Outcome Machine<D>::steps(StateView state, uint32_t slot, StateWords& next,
+                          llvm::function_ref<bool(const Outcome&)> goesOn) {
+  begin(state, slot);
+  while (thread_.header.status == ThreadStatus::Running) {
+    runToEnd();
+    const bool keptToItself = born_.empty() && others_.empty() && outcome_.joined == Outcome::kNoSlot;
+    if (outcome_.kind != Outcome::Kind::Moved || thread_.header.status != ThreadStatus::Running ||
+        !keptToItself || !goesOn(outcome_)) {
+      break;
+    }
+    beginStep();
+  }
+  if (outcome_.kind == Outcome::Kind::Moved) commit(next);
+  return outcome_;
+}
+
 template <ValueDomain D>
 bool Machine<D>::evaluate(StateView state, uint32_t slot, FunctionId function,
                           std::span<const Value> arguments, Value& result) {
@@ -58,17 +76,22 @@ void Machine<D>::begin(StateView state, uint32_t slot) {
   slot_ = slot;
   others_.clear();
   born_.clear();
-  loops_.clear();
-  accesses_.clear();
   names_.reset();
-  outcome_ = {};
-  forked_ = false;
-  sectionDepth_ = 0;
-  created_.clear();
   codec_.unpack(state[slot + 1], thread_);
   domain_.unpacked(thread_);
   shared_.open(state[0]);
   private_.open(thread_.header.memory);
+  beginStep();
+}
+
+template <ValueDomain D>
+inline void Machine<D>::beginStep() {
+  loops_.clear();
+  accesses_.clear();
+  created_.clear();
+  outcome_ = {};
+  forked_ = false;
+  sectionDepth_ = 0;
   releasing_ = false;
   findGuard();
 }
