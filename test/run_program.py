@@ -4,9 +4,9 @@
 Each line `// run: EXPECTED FLAGS...` of a program is one run of druba-cc. EXPECTED is `safe`, `unknown`,
 `error`, a kind of violation, or `not-safe`: the bug may lie too deep to reach, so unknown is right too.
 
-No result depends on the machine's speed: a line's own -timeout is replaced here. A line that may end with no
-verdict gets a fixed amount of work instead. The `safe` lines of its file must be proved within the same amount, so
-a proof that wrongly covered the broken form too would be found in it.
+No result depends on the machine's speed: a line's own -timeout is replaced here, unless running out of time
+is the answer that the line expects. A `not-safe` line gets a fixed amount of work instead. The `safe` lines of its
+file must be proved within the same amount, so a proof that wrongly covered the broken form would be found in it.
 """
 import argparse
 import json
@@ -28,13 +28,11 @@ def runs_of(program: Path) -> list[list[str]]:
     return [shlex.split(line.removeprefix(MARK)) for line in lines if line.startswith(MARK)]
 
 
-def may_not_end(expected: str, flags: list[str]) -> bool:
-    return expected == 'not-safe' or (expected == 'unknown' and any(flag.startswith('-timeout=') for flag in flags))
-
-
 def limits(expected: str, flags: list[str], runs: list[list[str]]) -> list[str]:
+    if expected == 'unknown' and any(flag.startswith('-timeout=') for flag in flags):
+        return []
     is_yardstick = expected == 'safe' and any(other == 'not-safe' for other, *_ in runs)
-    return [PATIENCE, WORK] if is_yardstick or may_not_end(expected, flags) else [PATIENCE]
+    return [PATIENCE, WORK] if is_yardstick or expected == 'not-safe' else [PATIENCE]
 
 
 def execute(*command: str | Path) -> subprocess.CompletedProcess[str]:
@@ -51,7 +49,7 @@ def check_verdict(tool: Path, program: Path, expected: str, flags: list[str]) ->
         return f'exit code {result.returncode} with verdict {report.get("verdict")}\n{result.stderr}'
     if report.get('reason', '').startswith('internal failure'):
         return result.stdout
-    if 'the time limit was reached' in json.dumps(report):
+    if expected == 'not-safe' and 'the time limit was reached' in json.dumps(report):
         return f'it ran out of time before its work was done\n{result.stdout}'
     answer = report['violation']['kind'] if 'violation' in report else report['verdict']
     if answer in (KINDS | {'unknown'} if expected == 'not-safe' else {expected}):

@@ -49,9 +49,6 @@ class AnyCount {
         if (wholeRuns_.advance(share) == WholeRuns::Status::Violation) return failedWholeRun();
       }
       if (std::optional<Report> verdict = proveViews(3 * share)) return *verdict;
-      uint64_t spent = work_;
-      for (const std::unique_ptr<ProofEffort>& effort : views_) spent += effort->prover().work();
-      if (spent > options_.maxWork) budget_.outOfWork();
       const bool hopeless = open_.empty() && next_ > kMostCounts;
       constexpr uint64_t kHopelessWork = 6'000'000;
       if (budget_.exceeded() != Budget::Limit::None || hopeless || (work_ > kHopelessWork && viewsAreSpent()))
@@ -118,6 +115,7 @@ class AnyCount {
       if (!count.mayExceedThreadLimit()) return verdict;
       // A run with fewer threads is one in which their creator is delayed.
       proved_ = std::max(proved_, threads);
+      countAssumptions_ = verdict->proof.assumptions;
       open_.erase(open_.begin(), open_.upper_bound(threads));
     } else {
       if (!countDoubt_ && budget_.exceeded() == Budget::Limit::None) countDoubt_ = verdict->doubt;
@@ -163,13 +161,21 @@ class AnyCount {
       if (options_.checks.has(kind) && (kind == ViolationKind::Deadlock || usesHandles()))
         report.proof.boundedChecks.push_back({kind, proved_});
     }
-    if (!constant) return report;
+    for (const std::string& assumption : countAssumptions_) {
+      if (!report.proof.boundedChecks.empty() && !llvm::is_contained(report.proof.assumptions, assumption))
+        report.proof.assumptions.push_back(assumption);
+    }
+    if (!constant) {
+      return wholeRuns_.advance(kFirstShare) == WholeRuns::Status::Violation ? failedWholeRun() : report;
+    }
     if (!report.proof.boundedChecks.empty()) {
       const WholeRuns::Status status = wholeRuns_.advance(Search::kNoLimit);
       if (status == WholeRuns::Status::Violation) return failedWholeRun();
       if (status != WholeRuns::Status::Passed) return withoutWholeRuns(status, report.stats);
     }
     for (Proof::BoundedCheck& check : report.proof.boundedChecks) check.wholeRuns = wholeRuns_.runsPassed();
+    if (wholeRuns_.cutShort() && !report.proof.boundedChecks.empty())
+      report.proof.assumptions.emplace_back("the endless runs with all threads go on as they began");
     if (wholeRuns_.runsPassed() > 0) report.proof.threads = wholeRuns_.threads();
     return report;
   }
@@ -224,6 +230,7 @@ class AnyCount {
   std::map<uint32_t, std::unique_ptr<FixedCount>> open_;
   uint32_t next_ = 1;
   uint32_t proved_ = 0;
+  std::vector<std::string> countAssumptions_;  // Of the latest count that was proved.
   uint64_t work_ = 0;
   Statistics stats_;
   std::optional<Doubt> countDoubt_;

@@ -42,11 +42,23 @@ FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Bud
       states_(kFirstStates) {}
 
 std::optional<Report> FixedCount::advance() {
+  const uint64_t images = search_.allImages();
   std::optional<Report> verdict = takeTurns();
   if (verdict) return verdict;
-  if (work() > options_.maxWork) budget_.outOfWork();
+  budget_.spend((search_.allImages() - images) / 4);  // Most come from the memo, at little cost.
+  shareDoubt();
   if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
   return giveUp();
+}
+
+// A step or a query may not return in time for a report of its own.
+void FixedCount::shareDoubt() {
+  constexpr double kSecondsBetween = 0.25;
+  if (!options_.onDoubt || budget_.secondsLeft() > lastDoubt_ - kSecondsBetween) return;
+  lastDoubt_ = budget_.secondsLeft();
+  Doubt doubt{.missingModels = program_.missingModels};
+  explainGrowth(program_, search_, doubt);
+  options_.onDoubt(doubt);
 }
 
 // The round/delay search sets the pace.

@@ -36,6 +36,7 @@ class FixedCount {
 
  private:
   std::optional<Report> takeTurns();
+  void shareDoubt();
   bool likelyFinite() const;
   uint64_t expectedImages() const;
   ProgramSearch::Result hunt();
@@ -56,7 +57,8 @@ class FixedCount {
 
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;
-  int64_t credit_ = 0;  // The work that the proof has been granted and has not done.
+  int64_t credit_ = 0;                        // The work that the proof has been granted and has not done.
+  double lastDoubt_ = budget_.secondsLeft();  // The seconds that were left then.
   bool exhausted_ = false;
   bool provedByClosure_ = false;
 };

@@ -15,7 +15,7 @@ std::string counted(uint64_t count, const std::string& noun) {
 }  // namespace
 
 Budget budgetFor(const VerifyOptions& options) {
-  return {options.deadline, options.maxMemoryBytes, options.interrupted};
+  return {options.deadline, options.maxMemoryBytes, options.interrupted, options.maxWork};
 }
 
 void reportProgress(const Search& search, Budget& budget, const VerifyOptions& options) {

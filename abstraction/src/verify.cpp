@@ -77,6 +77,7 @@ void tellInFull(const Program& program, const VerifyOptions& options, Violation&
 
 Report verify(const Program& program, const VerifyOptions& options) {
   Budget budget = budgetFor(options);
+  if (options.onDoubt) options.onDoubt({.missingModels = program.missingModels});
   Report report = decide(program, options, budget, [&](Report found) {
     if (found.verdict == Verdict::Safe) noteChecks(program, options, found.proof);
     if (found.verdict == Verdict::Unknown) found.doubt.missingModels = program.missingModels;

@@ -159,8 +159,8 @@ constexpr OptionSpec kProofOptions[] = {
 constexpr OptionSpec kLimitOptions[] = {
     {"timeout", "SECONDS", "Answer UNKNOWN after this long (default 60)", setTimeout},
     {"max-memory", "MB", "Answer UNKNOWN at this much memory (default 4096)", setMemory},
-    {"max-work", "N",
-     "Answer UNKNOWN after N units of work: about a second each, but the same on any machine", setWork},
+    {"max-work", "N", "Answer UNKNOWN after N units of work: about a second each, whatever the load",
+     setWork},
     {"jobs", "N", "Use N cores (default all, up to 8)",
      [](Options& o, StringRef v) { return setNumber(o.verify.jobs, v, 1, kMostJobs); }},
     {"rounds", "R", "Test within R rounds of the scheduler only",

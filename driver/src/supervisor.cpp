@@ -37,6 +37,7 @@ struct Mailbox {
   std::optional<Outcome> outcome;
   std::optional<Outcome> early;
   Progress progress;
+  Doubt doubt;
   std::atomic<bool> interrupted = false;
 
   void deliver(Outcome result) {
@@ -103,7 +104,11 @@ Outcome attempt(const Job& job, const VerifyOptions& options, Mailbox& mailbox) 
   }
 }
 
-Outcome abandoned(const Progress& progress, Doubt doubt) {
+Outcome abandoned(const Mailbox& mailbox, Doubt doubt) {
+  const Progress& progress = mailbox.progress;
+  doubt.notes = mailbox.doubt.notes;
+  llvm::append_range(doubt.advice, mailbox.doubt.advice);
+  doubt.missingModels = mailbox.doubt.missingModels;
   const Statistics stats{.rounds = progress.rounds,
                          .delays = progress.delays,
                          .states = progress.states,
@@ -150,7 +155,7 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
   for (;;) {
     mailbox.delivered.wait_for(lock, kTick, [&] { return mailbox.outcome.has_value(); });
     if (const std::optional<std::string> signal = CrashTrap::sprung()) {
-      return abandoned(mailbox.progress, internalFailure(*signal));
+      return abandoned(mailbox, internalFailure(*signal));
     }
     if (mailbox.outcome) return std::move(*mailbox.outcome);
     const Clock::time_point now = Clock::now();
@@ -163,9 +168,9 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
     if (mailbox.early && (now > deadline || tooLarge)) return *mailbox.early;
     if (now - supervision.grace > deadline) {
       const auto limit = mailbox.interrupted ? Budget::Limit::Interrupt : Budget::Limit::Time;
-      return abandoned(mailbox.progress, doubtAtLimit(limit, options));
+      return abandoned(mailbox, doubtAtLimit(limit, options));
     }
-    if (tooLarge) return abandoned(mailbox.progress, doubtAtLimit(Budget::Limit::Memory, options));
+    if (tooLarge) return abandoned(mailbox, doubtAtLimit(Budget::Limit::Memory, options));
     line.update(mailbox.progress, now);
   }
 }
@@ -178,6 +183,10 @@ Outcome supervise(const Supervision& supervision, VerifyOptions options, Job job
   options.onProgress = [mailbox](const Progress& progress) {
     const std::lock_guard lock(mailbox->mutex);
     mailbox->progress = progress;
+  };
+  options.onDoubt = [mailbox](const Doubt& doubt) {
+    const std::lock_guard lock(mailbox->mutex);
+    mailbox->doubt = doubt;
   };
   growHeapsInLargeSteps();
   const Interrupts interrupts;

@@ -84,6 +84,7 @@ TEST(TextReport, SaysWhatAProofCovers) {
       "SAFE for main and any number of threads, every schedule, runs of any length\n"
       "  checked        assertions, thread API\n"
       "                 deadlock only for up to 3 threads\n"
+      "  not checked    hangs, the exit status, leaks, weak memory\n"
       "  proof          1,700 abstract states, closed at round 9, delay 4; 1 of 11 steps disrespectful\n"
       "  hidden         s, l\n"
       "  observed       s == l (yours), c != '0'\n"

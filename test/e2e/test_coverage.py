@@ -45,6 +45,12 @@ class Safe(Programs):
         self.assertIn('no signed overflow of s, l', self.report(SOURCE / 'examples/toy.c')['proof']['assumptions'])
         self.assertEqual(self.report(SOURCE / 'examples/ticket.c')['proof']['assumptions'], ['sequential consistency'])
 
+    def test_a_helper_names_all_its_counters(self) -> None:
+        source = '''int a, b; void bump(int *p) { *p += 1; }
+            void *worker(void *p) { for (;;) { bump(&a); bump(&b); } }
+            int main(void) { pthread_t t; pthread_create(&t, 0, worker, 0); worker(0); }'''
+        self.assertRegex(str(self.of(source)['proof']['assumptions']), 'no signed overflow of (a, b|b, a)')
+
     def test_no_spurious_is_named(self) -> None:
         self.assertIn('-no-spurious', str(self.of('int main(void) {}', '-no-spurious')['proof']['assumptions']))
 

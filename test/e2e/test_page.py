@@ -47,7 +47,7 @@ class Page(Case):
         self.assertIn('count = 1', page['changed'])
 
     def test_a_proof_has_its_grid_and_marks_the_source(self) -> None:
-        report = self.report(SOURCE / 'examples/ticket.c', '-pred', 's==l', '-html=page.html')
+        report = self.report(SOURCE / 'examples/ticket.c', '-html=page.html')
         page = self.evaluate('''{verdict: texts('#verdict'), last: texts('#grid .last'),
                                  plateau: texts('#grid .plateau'), tags: texts('#source .tag')}''')
         self.assertEqual(page['verdict'], ['SAFE'])

@@ -64,10 +64,10 @@ struct VerifyOptions {
   std::function<void(const Progress&)> onProgress;  // Called a few times a second at most.
   // Called with the report before the search gives back its memory, which can take seconds.
   std::function<void(const Report&)> onReport;
-  bool fullSchedule = false;  // Otherwise the middle of a very long failing run is left out.
-  // Looked at between rounds of search and proof. A unit is about a microsecond, but the same on every
-  // machine.
-  uint64_t maxWork = UINT64_MAX;
+  bool fullSchedule = false;      // Otherwise the middle of a very long failing run is left out.
+  uint64_t maxWork = UINT64_MAX;  // As Budget counts it.
+  // Called now and then with the notes, advice and missing models that a report at a limit would have.
+  std::function<void(const Doubt&)> onDoubt;
 };
 
 Report verify(const Program& program, const VerifyOptions& options);

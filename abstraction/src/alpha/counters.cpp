@@ -80,14 +80,14 @@ bool Counters::widen(CellId cell, const Form& value) {
   }
   Pace& pace = paces_[cell];
   const Pace before = pace;
-  if (more.starts) {
+  if (more.starts && !more.unbounded) {
     const Range old = pace.starts.value_or(*more.starts);
     pace.starts = {std::min(old.low, more.starts->low), std::max(old.high, more.starts->high)};
   }
   pace.up = std::max(pace.up, more.up);
   pace.down = std::max(pace.down, more.down);
   pace.fromInput = pace.fromInput || more.fromInput;
-  pace.unbounded = pace.unbounded || more.unbounded || std::max(pace.up, pace.down) > kLargestStep;
+  pace.unbounded = pace.unbounded || more.unbounded;
   return pace != before;
 }
 
@@ -107,18 +107,16 @@ bool Counters::fits(const Operation& operation) const {
   const Pace b = paceOf(operation.b);
   if (a.unbounded || b.unbounded) return false;
   const auto moves = [](const Pace& pace) { return pace.up != 0 || pace.down != 0; };
-  const auto varies = [](const Form& form) { return form.rest.low != form.rest.high; };
-  const bool fromInput = a.fromInput || b.fromInput || varies(operation.a) || varies(operation.b);
+  const auto isIrregular = [](const Pace& pace, const Form& form) {
+    return pace.fromInput || form.rest.low != form.rest.high ||
+           std::max({pace.up, pace.down, form.rest.high, -form.rest.low}) > kLargestStep;
+  };
   if (moves(a) || moves(b)) {
-    // What moves is a counter, and what meets it a small step. But two counters that move the same way are no
+    // What moves is a counter, and what meets it a step. But two counters that move the same way are no
     // further apart than one is from its start.
-    const auto isSmall = [](const Form& form) {
-      return form.cells.empty() && form.rest.low >= -kLargestStep && form.rest.high <= kLargestStep;
-    };
     const bool isDistance = operation.op == Op::Sub && moves(a) && moves(b) &&
                             ((a.up == 0 && b.up == 0) || (a.down == 0 && b.down == 0));
-    const bool isStep =
-        operation.op != Op::Mul && (isSmall(operation.a) || isSmall(operation.b));
+    const bool isStep = operation.op != Op::Mul && (operation.a.cells.empty() || operation.b.cells.empty());
     if (!isStep && !isDistance) return false;
   }
 
@@ -127,7 +125,7 @@ bool Counters::fits(const Operation& operation) const {
   const auto isInRange = [&](const Range& range) {
     return range.low >= least && range.high < least + modulus;
   };
-  const Wide steps = fromInput ? kImpossibleRun : kLongRun;
+  const Wide steps = isIrregular(a, operation.a) || isIrregular(b, operation.b) ? kImpossibleRun : kLongRun;
   const auto rangeOf = [&](const Pace& pace) {
     const Range starts = pace.starts.value_or(Range{});
     const Range range{starts.low - steps * pace.down, starts.high + steps * pace.up};
@@ -168,16 +166,15 @@ std::set<Counters::Assumed> Counters::assumed() const {
   return found;
 }
 
-CellId Counters::originOf(CellId cell, llvm::function_ref<bool(CellId)> hasName) const {
+std::vector<CellId> Counters::sourcesOf(CellId cell) const {
   llvm::SetVector<CellId> sources;
   sources.insert(cell);
   for (size_t next = 0; next < sources.size(); ++next) {
-    if (hasName(sources[next])) return sources[next];
     for (const auto& [target, value] : values_) {
       if (target == sources[next] && !value.cells.empty()) sources.insert(value.cells.begin()->first);
     }
   }
-  return cell;
+  return {sources.begin(), sources.end()};
 }
 
 }  // namespace druba

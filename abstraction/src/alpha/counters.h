@@ -4,8 +4,9 @@
 // a hidden cell is noted here, as a start or as a step from another cell. By induction over a run whose steps
 // are all among those paths, a cell then lies within its starts, plus the run's length times the greatest
 // step that leads to it. An operation is assumed not to overflow only if that keeps it in range for the first
-// kLongRun steps. Where inputs choose the starts or the steps, it must for more steps than any run could take,
-// which leaves only cells of 64 bits. Later paths can widen a range, so each assumption is kept, and must still hold at the end.
+// kLongRun steps. Where the steps are large, or inputs choose them or the starts, it must for more steps than
+// any run could take, which leaves only cells of 64 bits. Later paths can widen a range, so each assumption
+// is kept, and must still hold at the end.
 #pragma once
 
 #include <llvm/ADT/STLFunctionalExtras.h>
@@ -25,7 +26,7 @@ using CellOf = llvm::function_ref<std::optional<CellId>(uint32_t variable)>;
 class Counters {
  public:
   static constexpr int64_t kLongRun = 2'000'000;
-  static constexpr int64_t kImpossibleRun = int64_t{1} << 44U;
+  static constexpr int64_t kImpossibleRun = int64_t{1} << 40U;
   static constexpr int64_t kLargestStep = 1 << 16;
 
   explicit Counters(const Terms& terms) : terms_(terms) {}
@@ -49,8 +50,8 @@ class Counters {
   };
   // Leaves out the operations that fit in a run of any length.
   std::set<Assumed> assumed() const;
-  // The nearest of the cells that this one takes its value from that has a name; itself if none has.
-  CellId originOf(CellId cell, llvm::function_ref<bool(CellId)> hasName) const;
+  // This cell, and all that it takes its value from.
+  std::vector<CellId> sourcesOf(CellId cell) const;
 
  private:
   __extension__ using Wide = __int128;

@@ -64,19 +64,22 @@ bool Symbolic::signedOverflow(Op op, unsigned width, const Value& a, const Value
   if (isKnown(a) && isKnown(b)) return overflows(op, width, true, a.bits, b.bits);
   const TermId left = termOf(a, width);
   const TermId right = termOf(b, width);
-  if (op == Op::Shl || assumeFits(op, true, left, right, false)) return false;
+  if (observes_ || (op != Op::Shl && assumeFits(op, true, left, right, false))) return false;
   // The way that overflows ends there, so this fork is no reason to cut a loop short.
   const unsigned forks = forks_;
-  const bool fits = decideTerm(terms_.fits(op, true, left, right));
+  const bool fits = decideTerm(
+      op != Op::Shl
+          ? terms_.fits(op, true, left, right)
+          : terms_.binary(Op::Eq, terms_.binary(Op::AShr, terms_.binary(op, left, right), right), left));
   forks_ = forks;
   return !fits;
 }
 
 // An unsigned counter that also falls may be just below zero, from where one step wraps it. All that can be
 // assumed of it is what can of a signed one.
-void Symbolic::mayWrap(Op op, unsigned width, bool isSigned, const Value& a, const Value& b) {
+void Symbolic::mayWrap(Op op, unsigned width, bool isSigned, bool atomic, const Value& a, const Value& b) {
   if (isKnown(a) == isKnown(b) || (op != Op::Add && op != Op::Sub)) return;
-  if (!overflow_.counters && !(isSigned && overflow_.signedArithmetic)) return;
+  if (!overflow_.counters && !(isSigned && !atomic && overflow_.signedArithmetic)) return;
   const TermId left = termOf(a, width);
   const TermId right = termOf(b, width);
   if (isSigned) {

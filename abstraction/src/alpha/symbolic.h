@@ -87,7 +87,7 @@ class Symbolic {
   Value select(unsigned width, const Value& condition, const Value& a, const Value& b);
   Value anyValue(unsigned width) { return fresh({0, static_cast<uint8_t>(width), false, false}); }
   bool signedOverflow(Op op, unsigned width, const Value& a, const Value& b);
-  void mayWrap(Op op, unsigned width, bool isSigned, const Value& a, const Value& b);
+  void mayWrap(Op op, unsigned width, bool isSigned, bool atomic, const Value& a, const Value& b);
   void meet(Landmark landmark) {
     if (!llvm::is_contained(way_.landmarks, landmark)) way_.landmarks.push_back(landmark);
   }

@@ -207,15 +207,21 @@ class ProofAccount {
     return graph;
   }
 
+  // A temporary or a parameter stands for all the variables that it is a copy of.
   void nameCounters() {
     for (const Counters::Assumed& assumed : system_.counters().assumed()) {
-      const CellName name =
-          nameOf(program_, system_.cells()[system_.counters().originOf(assumed.cell, [&](CellId cell) {
-            return system_.cells()[cell].inMemory || nameOf(program_, system_.cells()[cell]).inSource;
-          })]);
-      addOnce(assumed.wrapsInC ? result_.counters : result_.signedCounters, name.text);
-      if (assumed.wrapsInC && assumed.isSigned && program_[name.type].kind != Type::Kind::Signed)
-        addOnce(result_.halfRangeCounters, name.text);
+      std::vector<CellName> names;
+      for (const CellId cell : system_.counters().sourcesOf(assumed.cell)) {
+        if (CellName name = nameOf(program_, system_.cells()[cell]);
+            name.inSource || system_.cells()[cell].inMemory)
+          names.push_back(std::move(name));
+      }
+      if (names.empty()) names.push_back(nameOf(program_, system_.cells()[assumed.cell]));
+      for (const CellName& name : names) {
+        addOnce(assumed.wrapsInC ? result_.counters : result_.signedCounters, name.text);
+        if (assumed.wrapsInC && assumed.isSigned && program_[name.type].kind == Type::Kind::Unsigned)
+          addOnce(result_.halfRangeCounters, name.text);
+      }
     }
   }
 

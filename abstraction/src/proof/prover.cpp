@@ -38,7 +38,9 @@ Prover::Status Prover::advance(uint64_t work) {
   Status status = Status::Working;
   while (status == Status::Working && work_ < limit && promising_.empty() &&
          budget_.exceeded() == Budget::Limit::None) {
+    const uint64_t before = work_;
     status = !attempt_ ? gatherSeeds() : attempt_->wantsSeeds() && !plateauReached_ ? reachPlateau() : step();
+    budget_.spend(work_ - before);
   }
   return status;
 }

@@ -102,6 +102,14 @@ struct SourceFile {
   std::string text;  // Empty if it could not be read.
 };
 
+// A loop is open if it never ends, or only once an input or another thread says so.
+enum class LoopKind : uint8_t {
+  None,
+  Open,
+  Bounded,  // As far as can be told.
+  BoundedInOpen,
+};
+
 // Rows of different lengths, one for each pc. Equal rows may share their items.
 template <class Item>
 struct PerPc {
@@ -127,9 +135,8 @@ struct Program {
   std::vector<Predicate> predicates;  // An expression that fits several functions appears once for each.
 
   std::vector<FunctionId> functionAt;  // By pc.
-  std::vector<bool>
-      inOpenLoop;        // By pc: in a loop that never ends, unless an input or another thread ends it.
-  PerPc<Register> live;  // Before the instruction, in rising order.
+  std::vector<LoopKind> loopAt;        // By pc: the innermost loop around it.
+  PerPc<Register> live;                // Before the instruction, in rising order.
 
   std::vector<SourceFile> files;
   std::vector<SourceLocation> locations;  // By pc.

@@ -83,7 +83,7 @@ void appendFunction(Draft draft, FunctionId function, Program& program) {
     }
     program.code.push_back(entry.instruction);
     program.functionAt.push_back(function);
-    program.inOpenLoop.push_back(entry.inOpenLoop);
+    program.loopAt.push_back(entry.loop);
     program.locations.push_back(entry.location);
     addRow(program.live, live[index]);
     addRow(program.bindings, bindings[index]);

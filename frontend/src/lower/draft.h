@@ -21,7 +21,7 @@ struct DraftEntry {
   unsigned results = 0;  // How many registers it sets, from `dst` up.
   Binding binding;       // From here on, for Bind; only the variable for Unbind.
   SourceLocation location;
-  bool inOpenLoop = false;
+  LoopKind loop = LoopKind::None;
 
   bool is(Op op) const { return kind == Kind::Instruction && instruction.op == op; }
   // The operands that running it reads.

@@ -31,8 +31,8 @@ class Emitter {
 
   void setLocation(SourceLocation location) { location_ = location; }
   // Of the entries from this index on.
-  void markOpenLoop(size_t first) {
-    for (DraftEntry& entry : llvm::drop_begin(draft_.entries, first)) entry.inOpenLoop = true;
+  void markLoop(size_t first, LoopKind kind) {
+    for (DraftEntry& entry : llvm::drop_begin(draft_.entries, first)) entry.loop = kind;
   }
   Operands newRegisters(unsigned count);
   Operand constant(Word word) { return constants_.add(word); }

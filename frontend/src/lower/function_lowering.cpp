@@ -23,7 +23,7 @@ FunctionLowering::FunctionLowering(llvm::Function& function, const LoweringConte
       id_(context.statics.functionId(function)),
       out_(context.constants),
       countedLoops_(ir::findCountedLoops(function)),
-      blocksOfOpenLoops_(ir::findBlocksOfOpenLoops(function)) {}
+      loopKinds_(ir::findLoopKinds(function)) {}
 
 // In reverse post-order a value comes before its uses, and each cycle has an edge to a block already begun.
 Draft FunctionLowering::run() {
@@ -40,7 +40,7 @@ Draft FunctionLowering::run() {
   for (const llvm::BasicBlock* block : blocks) {
     const size_t first = out_.size();
     lowerBlock(*block);
-    if (blocksOfOpenLoops_.contains(block)) out_.markOpenLoop(first);
+    out_.markLoop(first, loopKinds_.lookup(block));
   }
   return out_.finish(parameters_);
 }

@@ -68,15 +68,19 @@ class Openness {
 
 }  // namespace
 
-llvm::DenseSet<const BasicBlock*> findBlocksOfOpenLoops(Function& function) {
+llvm::DenseMap<const BasicBlock*, LoopKind> findLoopKinds(Function& function) {
   const llvm::DominatorTree dominators(function);
   const llvm::LoopInfo loops(dominators);
-  llvm::DenseSet<const BasicBlock*> blocks;
+  llvm::DenseMap<const BasicBlock*, LoopKind> kinds;
   for (const llvm::Loop* loop : loops.getLoopsInPreorder()) {
-    if (!blocks.contains(loop->getHeader()) && Openness(*loop).isOpen())
-      blocks.insert(loop->block_begin(), loop->block_end());
+    const LoopKind around = kinds.lookup(loop->getHeader());
+    const bool inOpen = around == LoopKind::Open || around == LoopKind::BoundedInOpen;
+    const LoopKind kind = Openness(*loop).isOpen() ? LoopKind::Open
+                          : inOpen                 ? LoopKind::BoundedInOpen
+                                                   : LoopKind::Bounded;
+    for (const BasicBlock* block : loop->blocks()) kinds[block] = kind;
   }
-  return blocks;
+  return kinds;
 }
 
 }  // namespace druba::ir

@@ -27,19 +27,6 @@ bool indexesInnerArray(const Instruction& instruction) {
                           : isa<llvm::GEPOperator>(element->getPointerOperand());
 }
 
-bool isScrambled(const Value* value, unsigned depth = 4) {
-  const auto* op = dyn_cast<Instruction>(value);
-  if (op == nullptr || depth == 0 || !isa<BinaryOperator, llvm::CastInst>(op)) return false;
-  if (op->isShift() || op->getOpcode() == Instruction::Mul) return !isa<Constant>(op->getOperand(0));
-  return op->getOpcode() == Instruction::Xor ||
-         llvm::any_of(op->operand_values(), [&](const Value* part) { return isScrambled(part, depth - 1); });
-}
-
-bool unscramblesPointer(const Instruction& instruction) {
-  return isa<llvm::IntToPtrInst>(instruction) && isScrambled(instruction.getOperand(0)) &&
-         instruction.getModule()->getFunction("__druba_free") != nullptr;
-}
-
 bool ordersAddresses(const llvm::ICmpInst& comparison) {
   return comparison.isRelational() && llvm::all_of(comparison.operand_values(), [](const Value* value) {
            return value->getType()->isPointerTy() ||
@@ -61,7 +48,6 @@ void markSimplifications(Function& function) {
   for (Instruction* instruction : instructionsOf(function)) {
     if (usesResultOfCreation(*instruction)) found.insert(Simplification::THREAD_CREATION);
     if (indexesInnerArray(*instruction)) found.insert(Simplification::FIELD_BOUNDS);
-    if (unscramblesPointer(*instruction)) found.insert(Simplification::DISGUISED_POINTERS);
     if (auto* comparison = dyn_cast<llvm::ICmpInst>(instruction);
         comparison != nullptr && ordersAddresses(*comparison)) {
       Builder builder(comparison);

@@ -1,4 +1,4 @@
-// The limits on a verification's time and memory.
+// The limits on a verification's time, memory and work.
 #pragma once
 
 #include <atomic>
@@ -14,14 +14,14 @@ class Budget {
   enum class Limit : uint8_t { None, Time, Memory, Interrupt, Work };
 
   Budget(std::chrono::steady_clock::time_point deadline, uint64_t maxMemoryBytes,
-         const std::atomic<bool>* interrupted)
-      : deadline_(deadline), maxMemoryBytes_(maxMemoryBytes), interrupted_(interrupted) {}
+         const std::atomic<bool>* interrupted, uint64_t maxWork = UINT64_MAX)
+      : deadline_(deadline), maxMemoryBytes_(maxMemoryBytes), maxWork_(maxWork), interrupted_(interrupted) {}
 
   // One with this share of the memory, which can be spent while this one is not.
   Budget part(double memoryShare) const { return {*this, memoryShare}; }
   void cancel() { pass(Limit::Interrupt); }
-  // Work is counted by those who do it.
-  void outOfWork() { pass(Limit::Work); }
+  // A unit of work is about a microsecond, but does not depend on the machine or its load.
+  void spend(uint64_t work) { work_->fetch_add(work, std::memory_order_relaxed); }
 
   // Costs one reading of the clock; memory is sampled every few milliseconds.
   Limit exceeded();
@@ -43,14 +43,18 @@ class Budget {
   Budget(const Budget& whole, double memoryShare)
       : deadline_(whole.deadline_),
         maxMemoryBytes_(static_cast<uint64_t>(static_cast<double>(whole.maxMemoryBytes_) * memoryShare)),
+        maxWork_(whole.maxWork_),
         interrupted_(whole.interrupted_),
-        refused_(whole.refused_) {}
+        refused_(whole.refused_),
+        work_(whole.work_) {}
   void pass(Limit limit);
 
   std::chrono::steady_clock::time_point deadline_;
   uint64_t maxMemoryBytes_;
+  uint64_t maxWork_;
   const std::atomic<bool>* interrupted_;
   std::shared_ptr<std::atomic<bool>> refused_ = std::make_shared<std::atomic<bool>>(false);
+  std::shared_ptr<std::atomic<uint64_t>> work_ = std::make_shared<std::atomic<uint64_t>>(0);
   std::atomic<Limit> passed_ = Limit::None;
   std::atomic<std::chrono::steady_clock::rep> nextSample_ = 0;
 };

@@ -38,7 +38,8 @@ using WaitOf = llvm::function_ref<std::optional<Wait>(uint32_t slot)>;
 
 // The threads that can never move again: all of them, or some that wait for each other's locks and ends
 // while the rest run on. Empty if there is no deadlock. With `sharedLocks`, the rest may release any lock.
-std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf, bool sharedLocks = false);
+std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf,
+                                      bool sharedLocks = false);
 
 // Whether the thread's next step is a join that must wait, or might if handles were told apart.
 bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot);
@@ -47,6 +48,9 @@ bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot);
 inline bool mayMove(const ThreadCodec& codec, StateView state, uint32_t slot) {
   const uint32_t word = state[slot + 1];
   if ((word & kIdle) != 0) return false;
+  uint32_t flags = 0;
+  for (const uint32_t each : state.subspan(1)) flags |= each;
+  if ((flags & kExclusive) == 0) return true;
   for (uint32_t other = 0; other < threadCount(state); ++other) {
     if (other == slot || (state[other + 1] & kExclusive) == 0) continue;
     // An atomic block goes before the first steps of the threads that it creates.

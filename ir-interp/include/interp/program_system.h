@@ -8,6 +8,7 @@
 #include <mutex>
 #include <optional>
 
+#include "interp/budget.h"
 #include "interp/deadlock.h"
 #include "interp/machine/concrete.h"
 
@@ -87,12 +88,14 @@ class ProgramStepper {
 
 class ProgramSystem {
  public:
-  ProgramSystem(const Program& program, Rules rules, InputSamples samples, bool memo)
+  ProgramSystem(const Program& program, Rules rules, InputSamples samples, bool memo,
+                Budget* budget = nullptr)
       : program_(program),
         rules_(std::move(rules)),
         samples_(std::move(samples)),
         sightings_(program),
-        memo_(memo) {}
+        memo_(memo),
+        budget_(budget) {}
 
   StateWords initial() { return StepRunner(*this).machine().initial(); }
   ProgramStepper stepper() { return ProgramStepper(*this); }
@@ -125,6 +128,7 @@ class ProgramSystem {
   const InputSamples samples_;
   Sightings sightings_;
   const bool memo_;
+  Budget* budget_;  // If there is one, it pays for the steps that the machine runs.
   StateParts parts_;
 
   std::atomic<uint8_t> steppers_ = 0;

@@ -27,6 +27,8 @@ class WholeRuns {
   bool countIsOpen() const { return countIsOpen_; }
 
   uint32_t runsPassed() const { return runsPassed_; }
+  // Whether one of them was endless, and so only followed for a long time.
+  bool cutShort() const { return cutShort_; }
   // The most at one time, beside the first.
   uint32_t threads() const { return threads_; }
   const Violation& violation() const { return violation_; }
@@ -44,6 +46,7 @@ class WholeRuns {
   std::unique_ptr<Run> run_;
   Status status_ = Status::Running;
   bool countIsOpen_ = false;
+  bool cutShort_ = false;
   uint32_t runsPassed_ = 0;
   uint32_t threads_ = 0;
   Violation violation_;

@@ -38,6 +38,8 @@ Budget::Limit Budget::exceeded() {
     pass(Limit::Interrupt);
   } else if (now >= deadline_) {
     pass(Limit::Time);
+  } else if (work_->load(std::memory_order_relaxed) > maxWork_) {
+    pass(Limit::Work);
   } else if (now.time_since_epoch().count() >= nextSample_.load(std::memory_order_relaxed)) {
     nextSample_.store((now + kSamplePeriod).time_since_epoch().count(), std::memory_order_relaxed);
     affords(0);

@@ -29,7 +29,7 @@ Exhaustion::Exhaustion(const Program& program, Rules rules, InputSamples samples
                        Settings settings)
     : settings_(settings),
       budget_(budget.part(0.95)),
-      system_(program, std::move(rules), std::move(samples), settings.memo) {
+      system_(program, std::move(rules), std::move(samples), settings.memo, &budget_) {
   if (settings.reduced) reduced_ = std::make_unique<ReducedSearch>(system_, budget_);
 }
 

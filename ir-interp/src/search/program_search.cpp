@@ -121,7 +121,7 @@ void ProgramSearch::restart() {
   outgrewMemory_ = false;
   droppedStates_ = 0;
   explorer_.reset();
-  system_ = std::make_unique<ProgramSystem>(program_, rules_, samples_, settings_.memo);
+  system_ = std::make_unique<ProgramSystem>(program_, rules_, samples_, settings_.memo, &budget_);
   explorer_ = std::make_unique<Explorer<ProgramSystem>>(*system_, budget_, settings_.explorer);
 }
 
@@ -131,7 +131,8 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
-  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_.checks); replayed.violation) {
+  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_.checks);
+      replayed.violation) {
     if (!rules_.sharedLocks && strayUnlockCanEnd(program_, *replayed.violation, rules_.checks)) {
       learn({Lesson::Kind::SharedLocks});
       return Result::Restarted;

@@ -212,10 +212,14 @@ class ProgramStepper::Implementation {
     WaitSummary summary;
     runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
       summary.add(outcome);
+      work_ += 1 + outcome.instructions / 16 + runner_.machine().mover().frames.size() / 4;
       memorable = memorable && draft(outcome, state, slot, next);
       accept(outcome, state, slot, next, image);
       return !image.failed();
     });
+    constexpr uint64_t kWorthReporting = 1000;
+    if (work_ > kWorthReporting && system_.budget_ != nullptr)
+      system_.budget_->spend(std::exchange(work_, 0));
     // The ways after a failure were not seen. It stops the search once the thread gets its turn.
     draft_.wait = image.failed() ? std::nullopt : summary.wait();
     draft_.dependencies = runner_.machine().dependencies().take();
@@ -277,6 +281,7 @@ class ProgramStepper::Implementation {
   StepMemo memo_;
   unsigned recentBits_ = 10;
   uint64_t misses_ = 0;
+  uint64_t work_ = 0;  // That the budget has yet to hear of.
   Pages recent_{sizeof(Recent) << recentBits_};
   StepTrace* trace_;
   // The dependencies of a join, by who is awaited and who waits.

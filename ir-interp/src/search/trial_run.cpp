@@ -25,6 +25,7 @@ TrialRun::TrialRun(const Program& program, Checks checks, unsigned habit, uint64
 // Of the ways that keep the thread going, takes the first with the largest input, or what the habit likes.
 bool TrialRun::step(uint32_t slot) {
   failure_.reset();
+  metFalseAssumption_ = false;
   if (!mayMove(runner_.codec(), state_, slot)) return false;
   std::optional<std::pair<bool, int64_t>> best;
   std::vector<uint64_t> choices;
@@ -46,7 +47,8 @@ bool TrialRun::step(uint32_t slot) {
     if (habit_ == 1) score.second = value == many_ ? value : way;
     if (habit_ > 1) score.second = static_cast<int64_t>(random_());
     if (!outcome.spurious && ++way > 1) hadChoice_ = true;
-    if (moved && !outcome.spurious && (!best || score > *best)) {
+    metFalseAssumption_ = metFalseAssumption_ || outcome.failedAssumption;
+    if (moved && !outcome.spurious && !outcome.failedAssumption && (!best || score > *best)) {
       best = score;
       outcome_ = outcome;
       choices = runner_.domain().taken();
@@ -60,13 +62,6 @@ bool TrialRun::step(uint32_t slot) {
   labels_.update(slot, outcome_);
   state_.swap(next_);
   return true;
-}
-
-bool TrialRun::isInOpenLoop(uint32_t slot) const {
-  Thread<Word> thread;
-  runner_.codec().unpack(state_[slot + 1], thread);
-  return std::ranges::any_of(thread.frames,
-                             [&](const Frame& frame) { return system_.program().inOpenLoop[frame.pc]; });
 }
 
 }  // namespace druba

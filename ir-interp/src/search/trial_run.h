@@ -15,14 +15,15 @@ class TrialRun {
   // input that it likes best.
   TrialRun(const Program& program, Checks checks, unsigned habit, uint64_t many = Probe::kMany);
 
-  // False if the thread cannot move, except spuriously or into a failure.
+  // False if the thread cannot move, except spuriously, into a failure or into a false assumption.
   bool step(uint32_t slot);
 
   StateView state() const { return state_; }
   uint32_t threads() const { return threadCount(state_); }
-  // These three describe the last step that was tried.
+  // These describe the last step that was tried.
   const Outcome& outcome() const { return outcome_; }
   bool stuttered() const { return state_ == next_; }
+  bool metFalseAssumption() const { return metFalseAssumption_; }
   // If a way through it fails, the run that ends with that way.
   const std::optional<Schedule>& failure() const { return failure_; }
   // Of the latest step that had no model.
@@ -32,7 +33,6 @@ class TrialRun {
   bool hadChoice() const { return hadChoice_; }
   uint64_t steps() const { return steps_; }
   uint64_t instructions() const { return instructions_; }
-  bool isInOpenLoop(uint32_t slot) const;
   StepRunner& runner() { return runner_; }
 
  private:
@@ -49,6 +49,7 @@ class TrialRun {
   Outcome outcome_;
   std::optional<Schedule> failure_;
   std::optional<Trouble> unsupported_;
+  bool metFalseAssumption_ = false;
   bool hadChoice_ = false;
   uint64_t steps_ = 0;
   uint64_t instructions_ = 0;

@@ -3,6 +3,7 @@
 // run: safe -DSTART=1000000000 -DSTEP=3
 // run: safe -DSTART=INT_MAX -DSTEP=-1000
 // run: safe -DSTART=0 -DSTEP=druba_any_uchar() -DTYPE=long
+// run: safe -DSTART=0 -DSTEP=1048576 -DTYPE=long
 // run: not-safe -DSTART=INT_MAX-1900000 -DSTEP=1
 // run: not-safe -DSTART=0 -DSTEP=2000
 // run: not-safe -DSTART=0 -DSTEP=druba_any_uchar()

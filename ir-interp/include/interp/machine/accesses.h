@@ -238,7 +238,7 @@ auto Machine<D>::modified(const Instruction& instruction, const Value& old, cons
   const unsigned width = instruction.width;
   const auto counted = [&](Op op) {
     if ((instruction.flags & (kSigned | kUnsigned)) != 0 && (old.undefined | operand.undefined) == 0) {
-      domain_.mayWrap(op, width, (instruction.flags & kSigned) != 0, old, operand);
+      domain_.mayWrap(op, width, (instruction.flags & kSigned) != 0, true, old, operand);
     }
     return compute(op, width, old, operand);
   };

@@ -38,7 +38,7 @@ template <Op kOp>
       if (isSigned && rules_.checks.has(ViolationKind::Arithmetic)) {
         if (domain_.signedOverflow(kOp, instruction.width, a, b)) overflow(instruction, a, b);
       } else {
-        domain_.mayWrap(kOp, instruction.width, isSigned, a, b);
+        domain_.mayWrap(kOp, instruction.width, isSigned, false, a, b);
       }
     } else if (isSigned && rules_.checks.has(ViolationKind::Arithmetic)) {
       passUninitialised();

@@ -44,7 +44,8 @@ class Concrete {
   static bool signedOverflow(Op op, unsigned width, Word a, Word b) {
     return overflows(op, width, true, a.bits, b.bits);
   }
-  static void mayWrap(Op /*op*/, unsigned /*width*/, bool /*isSigned*/, Word /*a*/, Word /*b*/) {}
+  static void mayWrap(Op /*op*/, unsigned /*width*/, bool /*isSigned*/, bool /*atomic*/, Word /*a*/,
+                      Word /*b*/) {}
   void meet(Landmark landmark) { sightings_.landmarks.add(landmark); }
   static bool decide(Word condition) { return condition.bits != 0; }
   static uint64_t pin(Word value, unsigned /*width*/, uint64_t /*likelyLimit*/) { return value.bits; }

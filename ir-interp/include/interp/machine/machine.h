@@ -40,8 +40,8 @@ concept ValueDomain = std::derived_from<typename D::Value, Word> &&
                         { domain.anyValue(width) } -> std::same_as<typename D::Value>;
                         // Whether this run has a signed overflow here. It may fork the step.
                         { domain.signedOverflow(op, width, value, value) } -> std::same_as<bool>;
-                        // An addition or subtraction that may wrap, of the given signedness.
-                        domain.mayWrap(op, width, true, value, value);
+                        // An addition or subtraction that may wrap, and whether it is signed and atomic.
+                        domain.mayWrap(op, width, true, true, value, value);
                         domain.meet(Landmark{});
                         // These four may each fork the step.
                         { domain.decide(value) } -> std::same_as<bool>;
