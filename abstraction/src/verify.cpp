@@ -101,6 +101,11 @@ Report replay(const Program& program, const Schedule& schedule, const VerifyOpti
   } else {
     report.verdict = Verdict::Error;
     report.doubt.reason = replayed.misfit;
+    if (schedule.revision != Schedule::kRevision) {
+      report.doubt.advice.emplace_back(
+          "the trace is an older druba-cc's, and may show a false alarm that has been corrected; verify the "
+          "program again");
+    }
   }
   return report;
 }

@@ -59,7 +59,7 @@ std::vector<std::string> notChecked(const Outcome& outcome) {
   topics.push_back(proof.weakAtomics == 0 ? "weak memory"
                                           : "weak memory, with " + counted(proof.weakAtomics, "atomic") +
                                                 " weaker than seq_cst");
-  return oneLine(topics);
+  return {llvm::join(topics, ", "), "alignment, aliasing, and orders of evaluation other than Clang's"};
 }
 
 std::vector<std::string> warnings(const Proof& proof) {

@@ -29,9 +29,9 @@ int thrd_join(thrd_t thread, int* result) {
 
 int thrd_detach(thrd_t thread) { return status_of(__druba_detach(thread)); }
 
-thrd_t thrd_current(void) { return __druba_self(); }
+thrd_t thrd_current(void) { return own_handle(); }
 
-int thrd_equal(thrd_t first, thrd_t second) { return first == second; }
+int thrd_equal(thrd_t first, thrd_t second) { return are_one_thread(first, second); }
 
 void thrd_exit(int result) { thread_exit((void*)(intptr_t)result); }
 

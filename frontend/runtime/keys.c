@@ -64,6 +64,7 @@ static void run_destructors(void) {
 }
 
 int __druba_key_create(pthread_key_t* key, destructor_function destructor) {
+  __druba_simplified(DRUBA_NONZERO_KEYS);
   __druba_sync_begin(&keys);
   unsigned slot = 0;
   while (is_live(slot) || (__druba_replays_first_revision() && keys.deletions[slot] != 0)) {

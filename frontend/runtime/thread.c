@@ -63,9 +63,9 @@ int pthread_clockjoin_np(pthread_t thread, void** result, clockid_t clock, const
 
 int pthread_detach(pthread_t thread) { return __druba_detach(thread); }
 
-pthread_t pthread_self(void) { return __druba_self(); }
+pthread_t pthread_self(void) { return own_handle(); }
 
-int pthread_equal(pthread_t first, pthread_t second) { return first == second; }
+int pthread_equal(pthread_t first, pthread_t second) { return are_one_thread(first, second); }
 
 void pthread_exit(void* result) { thread_exit(result); }
 

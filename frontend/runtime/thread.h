@@ -16,6 +16,16 @@ extern _Thread_local uint64_t __druba_signal_mask;
 extern _Thread_local void (*__druba_run_cleanup_handlers)(void);
 extern _Thread_local void (*__druba_run_key_destructors)(void);
 
+INLINE pthread_t own_handle(void) {
+  __druba_simplified(DRUBA_FRESH_HANDLES);
+  return __druba_self();
+}
+
+INLINE int are_one_thread(pthread_t first, pthread_t second) {
+  __druba_simplified(DRUBA_FRESH_HANDLES);
+  return first == second;
+}
+
 // The handle is stored before the thread starts, as in glibc.
 INLINE void thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t), void* function,
                           void* argument, int detached) {

@@ -85,6 +85,7 @@ TEST(TextReport, SaysWhatAProofCovers) {
       "  checked        assertions, thread API\n"
       "                 deadlock only for up to 3 threads\n"
       "  not checked    hangs, the exit status, leaks, weak memory\n"
+      "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
       "  proof          1,700 abstract states, closed at round 9, delay 4; 1 of 11 steps disrespectful\n"
       "  hidden         s, l\n"
       "  observed       s == l (yours), c != '0'\n"

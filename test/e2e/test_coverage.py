@@ -30,6 +30,7 @@ class Safe(Programs):
     def test_only_the_simplifications_that_a_run_meets_are_named(self) -> None:
         for statement, text in [('free(malloc(1))', 'allocation never fails'), ('getenv("A")', 'environment is empty'),
                                 ('signal(SIGINT, SIG_IGN)', 'no signal arrives'),
+                                ('pthread_self()', 'handle of one that has gone'),
                                 ('int a, b; mode = &a < &b', 'one fixed order')]:
             source = f'int mode = MODE;\nint main(void) {{ if (mode) {{ {statement}; }} }}'
             for method in ['-proof=search', '-proof=closure']:
@@ -63,9 +64,11 @@ class Safe(Programs):
               int known = 1;
               druba_assert(known == 1);
               if (off) assert(0);
+              if (!on) __assert_fail("on", "", 0, "");
+              if (on) {} else assert(!"never");
             }'''
         for method in ['-proof=search', '-proof=closure', '-proof=reduced', '-proof=sweep', '-delays=2']:
-            self.assertEqual([place['line'] for place in self.of(source, method)['proof']['unreached']], [2, 5, 8])
+            self.assertEqual([place['line'] for place in self.of(source, method)['proof']['unreached']], [2, 5, 8, 10])
         for report in self.in_every_format():
             self.assertIn('program.c:5  no run reaches this assertion', report)
 
@@ -128,7 +131,10 @@ class Unknown(Programs):
     def test_no_smaller_count_is_claimed_for_a_constant_one(self) -> None:
         source = '''_Atomic unsigned long turns;
             void *worker(void *a) { for (;;) assert(++turns != 1ul << 60 || a); }
-            int main(void) { pthread_t t; for (int i = 0; i < 400; i++) pthread_create(&t, 0, worker, (void *)(long)(i != 399)); }'''
+            int main(void) {
+              pthread_t t;
+              for (long i = 0; i < 400; i++) pthread_create(&t, 0, worker, (void *)(long)(i != 399));
+            }'''
         self.assertNotIn('proved_threads', self.of(source, '-max-work=1', code=UNKNOWN))
 
 

@@ -1,3 +1,4 @@
+#include <llvm/Analysis/ValueTracking.h>
 #include <llvm/IR/DebugInfoMetadata.h>
 
 #include "passes/passes.h"
@@ -11,19 +12,24 @@ void markEvaluation(Instruction& place, const CallInst& assertion, size_t index)
   callRuntime(builder, kAssertionMarker, builder.getVoidTy(), {builder.getInt32(index)});
 }
 
-// Whether the branch belongs to the assertion, and not to a statement around one that can only fail. All of a
-// macro has one location; in a preprocessed file, the failure is the second arm.
-bool testsAssertion(const BranchInst& branch, const CallInst& failure) {
-  const StringRef arm = failure.getParent()->getName();
-  return branch.isConditional() && (branch.getDebugLoc() == failure.getDebugLoc() || arm.empty() ||
-                                    arm.starts_with("if.else") || arm.starts_with("cond.false"));
+// Such as assert(0) or assert(!"why"). A branch before one is that of a statement around it.
+bool canOnlyFail(const CallInst& failure) {
+  StringRef text;
+  if (failure.arg_empty() || !failure.getArgOperand(0)->getType()->isPointerTy() ||
+      !llvm::getConstantStringInfo(failure.getArgOperand(0), text)) {
+    return false;
+  }
+  text = text.split("&&").first.trim("() ");
+  return text == "0" || text == "false" || text.starts_with("!\"");
 }
 
 // The mark goes where the assertion has held, which all ways through its condition reach.
 void markSuccess(CallInst& failure, size_t index) {
   for (BasicBlock* before : llvm::predecessors(failure.getParent())) {
     auto* branch = dyn_cast<BranchInst>(before->getTerminator());
-    if (branch == nullptr || !testsAssertion(*branch, failure)) continue;
+    if (branch == nullptr || !branch->isConditional()) continue;
+    // All of a macro has one location.
+    if (canOnlyFail(failure) && branch->getDebugLoc() != failure.getDebugLoc()) continue;
     BasicBlock* success = branch->getSuccessor(branch->getSuccessor(0) == failure.getParent() ? 1 : 0);
     markEvaluation(*success->getFirstInsertionPt(), failure, index);
   }

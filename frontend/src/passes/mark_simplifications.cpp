@@ -15,16 +15,24 @@ bool usesResultOfCreation(const Instruction& instruction) {
          (callee->getName() == "pthread_create" || callee->getName() == "thrd_create");
 }
 
-// A member or a row that is an array, at an index that is not a constant.
-bool indexesInnerArray(const Instruction& instruction) {
-  const auto* element = dyn_cast<llvm::GetElementPtrInst>(&instruction);
-  if (element == nullptr || !element->getSourceElementType()->isArrayTy() ||
-      element->hasAllConstantIndices() || element->getSourceElementType()->getArrayNumElements() == 0) {
-    return false;
-  }
-  const auto* whole = dyn_cast<GlobalVariable>(element->getPointerOperand());
-  return whole != nullptr ? whole->getValueType() != element->getSourceElementType()
-                          : isa<llvm::GEPOperator>(element->getPointerOperand());
+// The arrays in unions are mostly those of the C library's opaque types.
+bool hasInnerArray(const Type* type, bool isInner = false) {
+  if (type->isArrayTy())
+    return type->getArrayNumElements() != 0 && (isInner || hasInnerArray(type->getArrayElementType(), true));
+  const auto* record = dyn_cast<llvm::StructType>(type);
+  return record != nullptr && !(record->hasName() && record->getName().starts_with("union.")) &&
+         llvm::any_of(record->elements(), [](const Type* member) { return hasInnerArray(member, true); });
+}
+
+bool mayUseInnerArray(const Instruction& instruction) {
+  const auto* part = dyn_cast<llvm::GetElementPtrInst>(&instruction);
+  if (part != nullptr && hasInnerArray(part->getSourceElementType())) return true;
+  return llvm::any_of(instruction.operand_values(), [](const Value* operand) {
+    const auto* whole = isa<Constant>(operand) && operand->getType()->isPointerTy()
+                            ? dyn_cast<GlobalVariable>(operand->stripInBoundsOffsets())
+                            : nullptr;
+    return whole != nullptr && !isLibrary(*whole) && hasInnerArray(whole->getValueType());
+  });
 }
 
 bool ordersAddresses(const llvm::ICmpInst& comparison) {
@@ -47,7 +55,7 @@ void markSimplifications(Function& function) {
   std::set<Simplification> found;
   for (Instruction* instruction : instructionsOf(function)) {
     if (usesResultOfCreation(*instruction)) found.insert(Simplification::THREAD_CREATION);
-    if (indexesInnerArray(*instruction)) found.insert(Simplification::FIELD_BOUNDS);
+    if (mayUseInnerArray(*instruction)) found.insert(Simplification::FIELD_BOUNDS);
     if (auto* comparison = dyn_cast<llvm::ICmpInst>(instruction);
         comparison != nullptr && ordersAddresses(*comparison)) {
       Builder builder(comparison);

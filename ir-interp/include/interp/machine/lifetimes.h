@@ -101,9 +101,11 @@ void Machine<D>::destroy(ObjectId object) {
     outcome_.readOthers = true;
     dependencies_.onBytes(object, 0, std::max(header.size, 1U), true);
     accesses_.forget(object);
-    // Later accesses report themselves if memory is checked, and no other thread has seen an object of this
-    // step. Otherwise the end of a life is a write like any other, and stays in the footprint.
-    if (rules_.checks.has(ViolationKind::Memory) || llvm::is_contained(llvm::reverse(created_), object)) {
+    // Later accesses report themselves if memory is checked. No other thread can have seen an object of this
+    // step, unless an unlock came between. Otherwise the end of a life is a write like any other, and stays
+    // in the footprint.
+    if (rules_.checks.has(ViolationKind::Memory) ||
+        llvm::is_contained(llvm::reverse(llvm::drop_begin(created_, published_)), object)) {
       accesses_.add({object, Access::kWrite, 0, header.size, header.site});
     } else {
       touch({object, 0, header.site}, std::max(header.size, 1U), true, false);

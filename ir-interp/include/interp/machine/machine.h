@@ -272,6 +272,7 @@ class Machine {
   bool releasing_ = false;  // The section is a merged unlock.
   Guard guard_;
   std::vector<ObjectId> created_;  // The names that it gave out.
+  size_t published_ = 0;           // How many of those came before a merged unlock.
   int joinError_ = 0;
   std::vector<LoopCount> loops_;
   std::vector<Value> passed_;  // Arguments or results on their way.

@@ -89,6 +89,7 @@ inline void Machine<D>::beginStep() {
   loops_.clear();
   accesses_.clear();
   created_.clear();
+  published_ = 0;
   outcome_ = {};
   forked_ = false;
   sectionDepth_ = 0;

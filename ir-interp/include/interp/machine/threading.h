@@ -146,6 +146,7 @@ template <ValueDomain D>
 int Machine<D>::refuse(ViolationKind kind, const char* message, int error) {
   if (rules_.checks.has(kind)) fault(kind, message);
   if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
+  meet(Simplification::BAD_HANDLE);
   return error;
 }
 

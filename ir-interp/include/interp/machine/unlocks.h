@@ -78,6 +78,7 @@ bool Machine<D>::mergeUnlock(const Target& lock) {
   if (!canGuard(lock)) relearn({Lesson::Kind::LockSite, lock.site});
   accesses_.release();
   releasing_ = true;
+  published_ = created_.size();
   return true;
 }
 
