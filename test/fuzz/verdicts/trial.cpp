@@ -11,8 +11,8 @@ constexpr Kinds kAssertion = only(ViolationKind::Assertion);
 constexpr Kinds kDeadlock = only(ViolationKind::Deadlock);
 constexpr Kinds kRace = only(ViolationKind::Race);
 
-// Each limit and check at which the answer changes. No run ends at a deadlock that could have gone on, or at
-// a race, so the truth also holds without those two checks.
+// Each limit and check at which the answer changes. No run ends at a race, so the truth also holds without
+// that check. Without the check for deadlock, it holds at least in part.
 std::vector<Question> questionsFor(const Truth& truth, Kinds checks) {
   const Kinds faults = truth.faults & checks;
   const Kinds apart = faults & (kDeadlock | kRace);
@@ -46,6 +46,18 @@ class Trial {
   }
 
  private:
+  // A run goes on past some deadlocks if they are not checked, as glibc then returns an error. So the
+  // questions without that check need a truth of their own.
+  std::vector<Question> exactQuestions(Program& program, const Truth& truth, Kinds checks) const {
+    std::vector<Question> questions = questionsFor(truth, checks);
+    if ((truth.faults & checks & kDeadlock).none()) return questions;
+    std::erase_if(questions, [](const Question& question) { return (question.checks & kDeadlock).none(); });
+    const int least = has(checks, ViolationKind::Assertion) ? -1 : truth.peak;
+    if (const std::optional<Truth> past = findTruth(program, checks & ~kDeadlock, least, options_.mostStates))
+      llvm::append_range(questions, questionsFor(*past, checks & ~kDeadlock));
+    return questions;
+  }
+
   bool runFixed() {
     const Kinds checks = drawChecks();
     Examiner examiner(recipe_, {}, options_, tally_);
@@ -59,7 +71,7 @@ class Trial {
     const Method reduced = drawMethod(ProofMode::Reduced, draws_);
     const Method sweep = drawMethod(ProofMode::Sweep, draws_);
     const Method closure = drawMethod(ProofMode::ClosureOnly, draws_);
-    for (const Question& question : questionsFor(*truth, checks)) {
+    for (const Question& question : exactQuestions(examiner.program(), *truth, checks)) {
       examiner.ask(question, plain ? Mode::Default : Mode::Search, search, seconds);
       examiner.ask(question, Mode::Reduced, reduced, seconds);
       examiner.ask(question, Mode::Sweep, sweep, seconds);
@@ -82,7 +94,7 @@ class Trial {
       if (!truth) break;
       largest = truth;
       const bool plain = copies % 2 == 0;
-      for (const Question& question : questionsFor(*truth, checks)) {
+      for (const Question& question : exactQuestions(examiner.program(), *truth, checks)) {
         examiner.ask(question, plain ? Mode::Default : Mode::Reduced,
                      {plain ? ProofMode::Automatic : ProofMode::Reduced}, seconds);
       }
