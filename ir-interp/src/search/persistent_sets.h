@@ -25,6 +25,8 @@ class PersistentSets {
   // Gives the successors under a small persistent set, or under all threads, and says whether some thread
   // that might have moved was left out. If a step fails, so does the image.
   bool expand(StateView state, bool reduce, Image& successors);
+  // Whether a thread was in an atomic section in the state that was expanded last.
+  bool wasExclusive() const { return exclusive_; }
   bool fails(StateView state) { return stepper_.fails(state); }
   void prefetch(StateView state) const { stepper_.prefetch(state); }
 

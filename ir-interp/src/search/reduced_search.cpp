@@ -53,8 +53,10 @@ class ReducedSearch::Walk {
   static constexpr uint32_t kQuietScouts = 6;
   struct Visit {
     StateRef state;
-    bool reduced = false;
     size_t firstOpen = 0;
+    bool reduced = false;
+    bool exclusive = false;  // A thread is in an atomic section, so no other can run.
+    bool onCycle = false;    // An exclusive successor of it closes a cycle.
   };
 
   // A spoilt pass goes on while it is still learning, since each lesson would spoil the next one.
@@ -86,6 +88,7 @@ class ReducedSearch::Walk {
   void advance() {
     Visit& top = stack_.back();
     if (open_.size() == top.firstOpen) {
+      if (top.reduced && top.onCycle) return runAllThreads();
       store_->setExpanded(top.state, kDone);
       stack_.pop_back();
       return;
@@ -104,24 +107,39 @@ class ReducedSearch::Walk {
     sets_.prefetch(state);  // While the store waits for memory.
     const auto [ref, isNew] = store_->insert(state, hash, parent);
     if (isNew) {
-      stack_.push_back({ref, false, open_.size()});
+      stack_.push_back({ref, open_.size()});
       expand(true);
       // This comes last, so that the successors' slots arrive meanwhile.
       if (sets_.fails((*store_)[ref].state())) {
         failedInStep_ = false;
         stop_ = Stop::Failure;
       }
-    } else if (stack_.back().reduced && !(*store_)[ref].expanded(kDone)) {
-      // Every cycle needs a state in which all threads run, or a thread could be put off for ever.
-      --reductions_;
-      expand(false);
+    } else if (!(*store_)[ref].expanded(kDone)) {
+      closeCycle();
     }
+  }
+
+  // Every cycle needs a state in which all threads run, or a thread could be put off for ever. An exclusive
+  // state cannot be that one, so the state before it is. A step that leads to two exclusive states in a row
+  // is in no persistent set, so there is no need to look further back.
+  void closeCycle() {
+    if (stack_.back().reduced) {
+      runAllThreads();
+    } else if (stack_.back().exclusive && stack_.size() > 1) {
+      stack_[stack_.size() - 2].onCycle = true;
+    }
+  }
+
+  void runAllThreads() {
+    --reductions_;
+    expand(false);
   }
 
   void expand(bool reduce) {
     Visit& top = stack_.back();
     successors_.clear();
     top.reduced = sets_.expand((*store_)[top.state].state(), reduce, successors_);
+    top.exclusive = sets_.wasExclusive();
     reductions_ += top.reduced ? 1 : 0;
     if (successors_.failed()) {
       failedInStep_ = true;
