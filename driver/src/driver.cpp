@@ -6,14 +6,14 @@
 
 #include <csignal>
 
-#include "command_line.h"
-#include "competition.h"
-#include "compiler_mode.h"
-#include "documents.h"
-#include "files.h"
-#include "publisher.h"
-#include "recorded_flags.h"
-#include "verification.h"
+#include "cc/compiler_mode.h"
+#include "cli/command_line.h"
+#include "cli/documents.h"
+#include "host/files.h"
+#include "inputs/competition.h"
+#include "inputs/recorded_flags.h"
+#include "run/publisher.h"
+#include "run/verification.h"
 
 namespace druba {
 namespace {

@@ -8,6 +8,8 @@
 
 #include <vector>
 
+#include "frontend/runtime_constants.h"
+
 namespace druba::ir {
 
 using llvm::AllocaInst;
@@ -72,8 +74,11 @@ bool isWideInteger(const Type* type);
 // Calls a function of the runtime, or a primitive. A user's variable or static function of that name is not
 // it.
 CallInst* callRuntime(Builder& builder, StringRef name, Type* result, ArrayRef<Value*> arguments);
-// As druba_fault in runtime/primitives.h.
-enum class Fault : uint8_t { Assertion = 0, Memory = 2, Arithmetic = 3 };
+enum class Fault : uint8_t {
+  Assertion = DRUBA_ASSERTION,
+  Memory = DRUBA_MEMORY,
+  Arithmetic = DRUBA_ARITHMETIC
+};
 void fail(Builder& builder, Fault fault, StringRef message);
 // Reports the fault before `place`, if `condition` holds. If it is not checked, the run ends there.
 void failIf(Value* condition, Instruction& place, Fault fault, StringRef message);

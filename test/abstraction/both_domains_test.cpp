@@ -4,8 +4,8 @@
 #include <gtest/gtest.h>
 
 #include "abstraction/random_terms.h"
-#include "alpha/symbolic_system.h"
 #include "frontend/loading.h"
+#include "symbolic/symbolic_system.h"
 
 namespace druba {
 namespace {
@@ -69,8 +69,7 @@ class BothDomains : public Loading, public testing::WithParamInterface<unsigned>
         concrete(program, Rules(program, true), {}, false),
         runner(concrete),
         cells(program),
-        census(program, cells, 1),
-        symbolic(concrete, cells, census, counters, terms, {}),
+        symbolic(concrete, cells, counters, terms, {}),
         memory(program, concrete.parts().memory) {
     for (const char* name : {"a", "b", "c"})
       cells.hide(cells.ofMemory(static_cast<Site>(objectOf(name)), 0, GetParam() / 8));
@@ -114,20 +113,19 @@ class BothDomains : public Loading, public testing::WithParamInterface<unsigned>
     }
     StateWords next;
     const Outcome outcome = runner.machine().step(state, 0, next);
-    // A proof assumes that there is no signed overflow, except in a division.
-    const std::string& message = runner.machine().trouble().message;
+    // Nothing has been noted for these cells, so they pass for counters that stand at zero.
     const bool overflowed = outcome.kind == Outcome::Kind::Faulted &&
-                            message.starts_with("signed integer overflow") &&
+                            runner.machine().trouble().fault.cause == Fault::Cause::Overflow &&
                             body.find("nsw") != std::string::npos;
-    ASSERT_EQ(taken.size(), overflowed ? 0U : 1U);
-    if (overflowed) return;
+    if (overflowed && taken.empty()) return;
+    ASSERT_EQ(taken.size(), 1U);
     if (outcome.kind == Outcome::Kind::Moved) {
       ASSERT_EQ(taken[0]->end, Path::End::Moves);
       ASSERT_EQ(memoryOf(taken[0]->targets[0], point), next[0]);
       changed += next[0] != state[0] ? 1 : 0;
     } else {
       ASSERT_EQ(taken[0]->end, Path::End::Faults);
-      ASSERT_EQ(taken[0]->trouble.kind, runner.machine().trouble().kind);
+      ASSERT_EQ(taken[0]->trouble.fault.kind, runner.machine().trouble().fault.kind);
       ++faulted;
     }
   }
@@ -138,7 +136,6 @@ class BothDomains : public Loading, public testing::WithParamInterface<unsigned>
   StepRunner runner;
   Terms terms;
   Cells cells;
-  Census census;
   Counters counters{terms};
   SymbolicSystem symbolic;
   Memory memory;

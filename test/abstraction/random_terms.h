@@ -4,7 +4,7 @@
 #include <functional>
 #include <random>
 
-#include "interp/machine/words.h"
+#include "interp/state/words.h"
 #include "logic/term.h"
 
 namespace druba {

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "frontend/load.h"
-#include "interp/program_search.h"
-#include "proof/attempt.h"
+#include "interp/search/program_search.h"
+#include "strategy/attempt.h"
 
 namespace druba {
 namespace {
@@ -29,15 +29,15 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
     attempt.reset();
     search.widen(kStates);
     cells = std::make_unique<Cells>(program);
-    census = std::make_unique<Census>(program, *cells, 48);
+    profile = std::make_unique<ValueProfile>(program, *cells, 48);
     counters = std::make_unique<Counters>(terms);
-    seeds = census->take(search.system(), 600, 1);
-    census->hideGrowing();
+    seeds = profile->take(search.system(), 600, 1);
+    profile->hideGrowing();
     std::erase_if(seeds, [](const StateWords& state) { return threadCount(state) > 3; });
     Attempt::Settings settings{{{.counters = true}, 1, 2}};
     Attempt::Status status = Attempt::Status::Stale;
-    while (status == Attempt::Status::Stale && !(attempt && attempt->lesson())) {
-      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *census, *counters, terms, finder,
+    while (status == Attempt::Status::Stale && !(attempt && attempt->withdrawal())) {
+      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *profile, *counters, terms, finder,
                                           settings);
       do status = attempt->advance();
       while (status == Attempt::Status::Working);
@@ -52,7 +52,7 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
   Terms terms;
   EscapeFinder finder{terms, budget};
   std::unique_ptr<Cells> cells;
-  std::unique_ptr<Census> census;
+  std::unique_ptr<ValueProfile> profile;
   std::unique_ptr<Counters> counters;
   std::vector<StateWords> seeds;
   std::unique_ptr<Attempt> attempt;
@@ -60,13 +60,13 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
 
 TEST_P(ProofForAnyCount, HasEveryViewThatIsReached) {
   Attempt::Status status = prove();
-  for (std::optional<Lesson> lesson; (lesson = attempt->lesson()); status = prove()) {
+  for (std::optional<Withdrawal> withdrawal; (withdrawal = attempt->withdrawal()); status = prove()) {
     attempt.reset();
-    search.learn(*lesson);
+    search.learn(*withdrawal);
   }
   ASSERT_EQ(status, Attempt::Status::Proved);
 
-  std::vector<StateWords> states = census->take(search.system(), 600, 2);
+  std::vector<StateWords> states = profile->take(search.system(), 600, 2);
   for (uint32_t id = 0; id < search.explorer().size(); ++id)
     search.explorer().state(static_cast<StateId>(id), states.emplace_back());
   std::array<unsigned, 6> byCount{};

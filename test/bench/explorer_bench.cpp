@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdio>
 
-#include "interp/explorer.h"
-#include "interp/word_hash.h"
+#include "interp/explore/explorer.h"
+#include "interp/state/word_hash.h"
 #include "isolated.h"
 
 namespace druba {

@@ -12,7 +12,7 @@
 #include "isolated.h"
 #include "pushdown/closure.h"
 #include "pushdown/prover.h"
-#include "search_report.h"
+#include "explain/search_report.h"
 
 namespace druba {
 namespace {

@@ -1,4 +1,4 @@
-#include "command_line.h"
+#include "cli/command_line.h"
 
 #include <gtest/gtest.h>
 #include <llvm/ADT/StringExtras.h>
@@ -6,7 +6,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "documents.h"
+#include "cli/documents.h"
 #include "scratch.h"
 
 namespace druba {

@@ -3,11 +3,11 @@
 
 #include <random>
 
-#include "carried_ir.h"
-#include "competition.h"
-#include "files.h"
+#include "host/files.h"
+#include "inputs/carried_ir.h"
+#include "inputs/competition.h"
+#include "report/trace_file.h"
 #include "scratch.h"
-#include "trace_file.h"
 
 namespace druba {
 namespace {

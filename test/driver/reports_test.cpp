@@ -1,4 +1,4 @@
-#include "reports.h"
+#include "report/reports.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -6,7 +6,7 @@
 
 #include <future>
 
-#include "supervisor.h"
+#include "run/supervisor.h"
 
 namespace druba {
 namespace {
@@ -80,18 +80,25 @@ TEST(TextReport, CutsTheMiddleOutOfWhatIsLong) {
 
 TEST(TextReport, SaysWhatAProofCovers) {
   EXPECT_EQ(
-      textReport(proved(), {}),
+      textReport(proved(), {.explain = true}),
       "SAFE for main and any number of threads, every schedule, runs of any length\n"
       "  checked        assertions, thread API\n"
       "                 deadlock only for up to 3 threads\n"
       "  not checked    hangs, the exit status, leaks, weak memory\n"
       "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
+      "  assumed        sequential consistency\n"
       "  proof          1,700 abstract states, closed at round 9, delay 4; 1 of 11 steps disrespectful\n"
       "  hidden         s, l\n"
       "  observed       s == l (yours), c != '0'\n"
       "  disrespectful  a.c:7  s++\n"
-      "  assumed        sequential consistency\n"
       "  next time      -pred 's == l' -pred 'c != '\\''0'\\'''\n");
+}
+
+TEST(TextReport, TellsAProofPlainlyByDefault) {
+  const std::string text = textReport(proved(), {});
+  EXPECT_EQ(text.substr(text.find("  proof")),
+            "  proof        no step leads out of 1,700 safe cases, which cover all values of s, l\n"
+            "  cases by     s == l, c != '0'\n");
 }
 
 TEST(TextReport, SaysHowFarAnUnknownGot) {
@@ -99,7 +106,7 @@ TEST(TextReport, SaysHowFarAnUnknownGot) {
   outcome.report.doubt.advice = {"wait"};
   outcome.report.doubt.provedThreads = 1;
   outcome.report.stats = {.rounds = 2, .delays = 1, .states = 5, .seconds = 1.5};
-  EXPECT_EQ(textReport(outcome, {}),
+  EXPECT_EQ(textReport(outcome, {.explain = true}),
             "UNKNOWN: out of time\n"
             "  searched  5 states up to round 2, delay 1 in 1.5 s, with no violation\n"
             "  proved    safe for up to 1 thread\n"

@@ -128,8 +128,8 @@ class Outputs(Case):
         self.assertEqual(self.execute('cvc5', 'c.smt2').stdout, 'sat\n')
 
     def test_the_printed_predicates_give_the_proof_again(self) -> None:
-        flags, = re.findall(r'next time +(.*)', self.druba(SOURCE / 'examples/ticket.c').stdout)
-        self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', *shlex.split(flags)).stdout)
+        flags, = re.findall(r'next time +(.*)', self.druba(SOURCE / 'examples/ticket.c', '-explain').stdout)
+        self.assertIn('(yours)', self.druba(SOURCE / 'examples/ticket.c', '-explain', *shlex.split(flags)).stdout)
 
     def test_sarif_has_the_schedule_as_thread_flows(self) -> None:
         trace = self.report('counter.c', '-DRACY', '-sarif=r.sarif', code=VIOLATION)['violation']['trace']
@@ -184,14 +184,34 @@ class Documents(Case):
                         titles = re.findall(r'(?m)^#+ (.*)', target.read_text().lower())
                         self.assertIn(anchor, [re.sub(r'[^\w -]', '', t).replace(' ', '-') for t in titles])
 
-    def test_the_readme_shows_real_output(self) -> None:
-        """Figures and schedules may move with the search, so only the first line is held to."""
-        shown = re.findall(r'(?m)^\$ druba-cc (.*)\n(.*)', (SOURCE / 'README.md').read_text())
-        self.assertGreaterEqual(len(shown), 2)
+    def test_the_readme_and_the_tutorial_show_real_output(self) -> None:
+        """Figures, schedules and the predicates that are found may move with the search. The rest is held to."""
         (self.folder / 'examples').symlink_to(SOURCE / 'examples')
-        for command, first_line in shown:
-            result = self.druba(*shlex.split(command), code=SAFE if 'SAFE' in first_line else VIOLATION)
-            self.assertEqual(result.stdout.splitlines()[0], first_line)
+        for page in ('README.md', 'docs/tutorial.md'):
+            shown = re.findall(r'(?ms)^\$ druba-cc (.*?)\n(.*?)^(?=\n|```)', (SOURCE / page).read_text())
+            self.assertGreaterEqual(len(shown), 2)
+            for command, output in shown:
+                lines = output.splitlines()
+                code = VIOLATION if 'VIOLATION' in lines else UNKNOWN if 'UNKNOWN' in lines else SAFE
+                real = self.druba(*shlex.split(command), code=code).stdout.splitlines()
+                self.assertEqual(real[0], lines[0])
+                for line in lines:
+                    if re.match(r'  (checked|not checked|assumed|advice) ', line):
+                        self.assertIn(line, real)
+
+    def test_the_second_opinion_of_the_tutorial(self) -> None:
+        (self.folder / 'examples').symlink_to(SOURCE / 'examples')
+        prove, check = re.findall(r'(?m)^    ((?:druba-cc|cvc5) .*)', (SOURCE / 'docs/tutorial.md').read_text())
+        self.execute(*shlex.split(prove))
+        self.assertEqual(set(re.findall(r'(?m)^(?:\w*sat|unknown)$', self.execute(*shlex.split(check)).stdout)),
+                         {'unsat'})
+
+    def test_an_include_that_points_upwards_is_refused(self) -> None:
+        self.write('ir-interp/src/reduce/low.cpp', '#include "interp/machine/machine.h"\n')
+        self.execute(SOURCE / 'scripts/check-layers', '.')
+        self.write('ir-interp/src/machine/high.cpp', '#include "interp/reduce/merging.h"\n')
+        self.assertIn('high.cpp: includes interp/reduce/merging.h',
+                      self.execute(SOURCE / 'scripts/check-layers', '.', code=1).stderr)
 
     def test_the_manual_page_is_well_formed(self) -> None:
         result = self.execute('groff', '-man', '-ww', '-Tascii', '-P-cbou', BUILD / 'share/man/man1/druba-cc.1')

@@ -182,12 +182,39 @@ TEST_F(Bytecode, HintsAtLoopsThatCount) {
   EXPECT_FALSE(counts("for (;; i++) if (stop && i == 3) break;"));
 }
 
-TEST_F(Bytecode, TellsHowAnAtomicUpdateIsTypedAndOrdered) {
+TEST_F(Bytecode, TellsHowAnAtomicUpdateIsTyped) {
   const Program program = load(
       "_Atomic int a; unsigned b;\nint main(void) { a++; __atomic_fetch_add(&b, 1, __ATOMIC_RELAXED); }");
   std::vector<int> found;
   for (const Pc pc : pcsOf(program, "main", Op::Rmw)) found.push_back(program.code[pc].flags);
-  EXPECT_THAT(found, ElementsAre(kSigned, kUnsigned | kRelaxed));
+  EXPECT_THAT(found, ElementsAre(kSigned, kUnsigned));
+}
+
+TEST_F(Bytecode, KeepsOrdersFencesAndVolatile) {
+  const Program program = load(R"(
+      int a; volatile int v;
+      int main(void) {
+        __atomic_store_n(&a, 1, __ATOMIC_RELEASE);
+        int seen = __atomic_load_n(&a, __ATOMIC_CONSUME);
+        v = seen;
+        __atomic_fetch_add(&a, 1, __ATOMIC_RELAXED);
+        __sync_bool_compare_and_swap(&a, 1, 2);
+        __atomic_thread_fence(__ATOMIC_ACQ_REL);
+        __atomic_signal_fence(__ATOMIC_SEQ_CST);
+        __asm__ volatile("pause # no lock");
+        __asm__ volatile("mfence" ::: "memory");
+      })");
+  const auto ordersOf = [&](Op op) {
+    std::vector<MemoryOrder> found;
+    for (const Pc pc : pcsOf(program, "main", op)) found.push_back(program.code[pc].order);
+    return found;
+  };
+  EXPECT_THAT(ordersOf(Op::Store), ElementsAre(MemoryOrder::Release, MemoryOrder::NotAtomic));
+  EXPECT_THAT(ordersOf(Op::Load), ElementsAre(MemoryOrder::Acquire));
+  EXPECT_THAT(ordersOf(Op::Rmw), ElementsAre(MemoryOrder::Relaxed));
+  EXPECT_THAT(ordersOf(Op::Fence), ElementsAre(MemoryOrder::AcquireRelease, MemoryOrder::SeqCst));
+  EXPECT_EQ(program.code[pcsOf(program, "main", Op::CmpXchg).at(0)].failureOrder, MemoryOrder::SeqCst);
+  EXPECT_EQ(program.code[pcsOf(program, "main", Op::Store).at(1)].flags, kVolatile);
 }
 
 TEST_F(Bytecode, MakesInputsOfUninitialisedLocalsOnlyInCompetition) {

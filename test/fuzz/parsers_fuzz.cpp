@@ -2,9 +2,9 @@
 #include <cstdlib>
 
 #include "abstraction/verify_pushdown.h"
-#include "carried_ir.h"
-#include "competition.h"
-#include "trace_file.h"
+#include "inputs/carried_ir.h"
+#include "inputs/competition.h"
+#include "report/trace_file.h"
 
 namespace druba {
 namespace {

@@ -1,4 +1,4 @@
-#include "interp/explorer.h"
+#include "interp/explore/explorer.h"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <map>
 #include <stdexcept>
 
-#include "interp/word_hash.h"
+#include "interp/state/word_hash.h"
 #include "ir-interp/small_systems.h"
 
 namespace druba {

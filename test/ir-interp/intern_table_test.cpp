@@ -1,4 +1,4 @@
-#include "interp/intern_table.h"
+#include "interp/state/intern_table.h"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <map>
 #include <thread>
 
-#include "interp/word_hash.h"
+#include "interp/state/word_hash.h"
 
 namespace druba {
 namespace {
@@ -38,9 +38,9 @@ TEST(InternTable, HostThreadsAgreeOnIdsWhileItGrows) {
   {
     std::vector<std::jthread> threads;
     for (Words& mine : ids) {
-      threads.emplace_back([&, lane = static_cast<Lane>(threads.size() / 2)] {
+      threads.emplace_back([&, shard = static_cast<Shard>(threads.size() / 2)] {
         for (uint32_t value = 0; value < kCount; ++value) {
-          mine.push_back(table.intern(Words(2 + value % 5, value), lane));
+          mine.push_back(table.intern(Words(2 + value % 5, value), shard));
           ASSERT_EQ(table[mine.back()].back(), value);
         }
       });

@@ -7,10 +7,10 @@
 #include <set>
 #include <utility>
 
-#include "interp/machine/footprint.h"
-#include "interp/machine/memory.h"
-#include "interp/machine/thread.h"
-#include "interp/machine/words.h"
+#include "interp/state/footprint.h"
+#include "interp/state/memory.h"
+#include "interp/state/thread.h"
+#include "interp/state/words.h"
 
 namespace druba {
 namespace {

@@ -1,4 +1,4 @@
-#include "search/packed_state.h"
+#include "store/packed_state.h"
 
 #include <gtest/gtest.h>
 

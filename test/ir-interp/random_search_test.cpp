@@ -1,4 +1,4 @@
-#include "interp/random_search.h"
+#include "interp/trial/random_search.h"
 
 #include <gtest/gtest.h>
 

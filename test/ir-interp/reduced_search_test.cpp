@@ -5,7 +5,7 @@
 #include <set>
 
 #include "frontend/load.h"
-#include "interp/program_search.h"
+#include "interp/search/program_search.h"
 #include "scratch.h"
 
 namespace druba {

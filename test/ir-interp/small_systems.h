@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "interp/budget.h"
-#include "interp/explorer.h"
+#include "interp/explore/explorer.h"
 
 namespace druba {
 

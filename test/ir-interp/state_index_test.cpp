@@ -1,4 +1,4 @@
-#include "search/state_index.h"
+#include "store/state_index.h"
 
 #include <gtest/gtest.h>
 

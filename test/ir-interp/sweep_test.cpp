@@ -1,4 +1,4 @@
-#include "interp/sweep.h"
+#include "interp/exhaust/sweep.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "interp/word_buffer.h"
+#include "interp/state/word_buffer.h"
 
 #include <gtest/gtest.h>
 #include <sys/mman.h>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "interp/source_names.h"
+#include "interp/state/source_names.h"
 
 namespace druba {
 namespace {

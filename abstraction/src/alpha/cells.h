@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "alpha/register_shapes.h"
-#include "interp/machine/memory.h"
+#include "interp/state/memory.h"
 
 namespace druba {
 

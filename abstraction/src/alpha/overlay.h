@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "interp/machine/memory.h"
+#include "interp/state/memory.h"
 #include "logic/term.h"
 
 namespace druba {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "interp/machine/floats.h"
-#include "interp/machine/words.h"
+#include "interp/state/floats.h"
+#include "interp/state/words.h"
 
 namespace druba {
 namespace {

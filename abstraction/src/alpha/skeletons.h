@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "alpha/cells.h"
-#include "interp/transition_system.h"
+#include "interp/state/transition_system.h"
 #include "logic/term.h"
 
 namespace druba {
@@ -51,6 +51,12 @@ struct Filled {
 
 // Values for the variables of a skeleton.
 using Point = std::vector<uint64_t>;
+
+// A state that a run reached, or one of its views.
+struct Seed {
+  SkeletonId skeleton{};
+  Point point;
+};
 
 class Skeletons {
  public:

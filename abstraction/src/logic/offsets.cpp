@@ -2,7 +2,7 @@
 
 #include <llvm/ADT/STLExtras.h>
 
-#include "interp/machine/words.h"
+#include "interp/state/words.h"
 
 namespace druba {
 

@@ -2,7 +2,7 @@
 
 #include <absl/strings/str_cat.h>
 
-#include "interp/machine/words.h"
+#include "interp/state/words.h"
 
 namespace druba {
 namespace {

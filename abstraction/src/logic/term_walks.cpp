@@ -1,7 +1,7 @@
 // Substitution, evaluation and traversal of terms. A term that is large as a tree is walked as a graph.
 #include <absl/container/flat_hash_set.h>
 
-#include "interp/machine/words.h"
+#include "interp/state/words.h"
 #include "logic/term.h"
 
 namespace druba {

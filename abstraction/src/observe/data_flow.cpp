@@ -79,7 +79,7 @@ void DataFlow::see(const Path& path) {
     if (input.isValue) inputs_.emplace(input.pc, input);
   }
   const std::span<const Role> roles = skeletons.roles(path.source);
-  forEachAtom(terms_, path.guard, [&](TermId atom) {
+  forEachAtom(terms_, path.decisions, [&](TermId atom) {
     seeAtom(atom, roles);
     const std::optional<Pattern> pattern = generalise(terms_, atom, roles);
     if (!pattern || (branches_.size() >= kMostOfAKind && !branches_.contains(*pattern))) return;
@@ -88,7 +88,7 @@ void DataFlow::see(const Path& path) {
     bool isLast = false;
     forEachAtom(terms_, path.lastDecision, [&](TermId part) { isLast = isLast || part == atom; });
     branch->second.pcs.insert(path.end == Path::End::Moves ? path.pc : path.trouble.pc);
-    branch->second.guardsFault = branch->second.guardsFault || (path.end == Path::End::Faults && isLast);
+    branch->second.leadsToFault = branch->second.leadsToFault || (path.end == Path::End::Faults && isLast);
   });
   for (const Filled& target : path.targets) seeTarget(path, target);
 }
@@ -147,7 +147,7 @@ void DataFlow::seeTarget(const Path& path, const Filled& target) {
     if (const std::optional<Pattern> pattern = generalise(terms_, formula, roles))
       learn(consequences_, *pattern);
   };
-  forEachAtom(terms_, path.guard, [&](TermId atom) {
+  forEachAtom(terms_, path.decisions, [&](TermId atom) {
     conclude(afterwards(atom));
     // A branch on an input tells what to watch for in the cell that keeps it.
     if (!path.inputs.empty()) seeAtom(afterwards(atom), roles);

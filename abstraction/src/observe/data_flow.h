@@ -7,8 +7,8 @@
 #include <set>
 #include <vector>
 
-#include "alpha/symbolic_system.h"
 #include "observe/observation.h"
+#include "symbolic/symbolic_system.h"
 
 namespace druba {
 
@@ -35,7 +35,7 @@ class DataFlow {
   // The comparisons that paths branch on, with where, and whether a fault depends on them there.
   struct Branch {
     std::set<Pc> pcs;
-    bool guardsFault = false;
+    bool leadsToFault = false;
   };
   const std::map<Pattern, Branch>& branches() const { return branches_; }
   // What a step leaves true of its results: the branches that it took, and how it computed them.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "interp/machine/words.h"
+#include "interp/state/words.h"
 
 namespace druba {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "alpha/symbolic_system.h"
+#include "symbolic/symbolic_system.h"
 
 namespace druba {
 
@@ -38,7 +38,7 @@ class GivenPredicates {
   SymbolicSystem& system_;
   const Program& program_;
   Rules rules_;
-  Machine<Symbolic> machine_;
+  ProgramMachine<Symbolic> machine_;
   absl::node_hash_map<SkeletonId, std::vector<Instance>> instances_;
 };
 

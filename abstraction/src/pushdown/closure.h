@@ -4,7 +4,7 @@
 #include <memory>
 #include <set>
 
-#include "interp/explorer.h"
+#include "interp/explore/explorer.h"
 #include "pushdown/window_set.h"
 
 namespace druba {

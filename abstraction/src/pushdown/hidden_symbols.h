@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "interp/budget.h"
-#include "interp/pushdown_system.h"
+#include "interp/pushdown/pushdown_system.h"
 #include "pushdown/window_set.h"
 
 namespace druba {

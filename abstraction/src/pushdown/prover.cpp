@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <new>
 
+#include "explain/search_report.h"
 #include "pushdown/closure.h"
-#include "search_report.h"
 
 namespace druba {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "interp/explorer.h"
-#include "interp/intern_table.h"
-#include "interp/pushdown_system.h"
+#include "interp/explore/explorer.h"
+#include "interp/pushdown/pushdown_system.h"
+#include "interp/state/intern_table.h"
 
 namespace druba {
 

@@ -61,6 +61,7 @@ enum class Op : uint8_t {
   Store,    // The `width` bits at address a = b.
   Rmw,      // dst = the `width` bits at a, which become RmwOp(detail)(dst, b), indivisibly.
   CmpXchg,  // dst = the `width` bits at a; if they equal b they become c. dst + 1 = whether they did.
+  Fence,    // Between threads. One that only binds the compiler is left out.
 
   Alloca,        // dst = a new uninitialised object of a bytes for Program::variables[c]. It dies on return.
   Release,       // Ends the life of the object at a, which an Alloca of this frame made.
@@ -84,6 +85,9 @@ enum class Op : uint8_t {
   Unsupported,  // A construct with no model. Program::messages[c] names it.
   Unreachable,  // Undefined behaviour if reached.
 };
+
+// As in C11, where `consume` counts as `acquire`.
+enum class MemoryOrder : uint8_t { NotAtomic, Relaxed, Acquire, Release, AcquireRelease, SeqCst };
 
 enum class RmwOp : uint8_t { Exchange, Add, Sub, And, Nand, Or, Xor, SMax, SMin, UMax, UMin };
 
@@ -153,13 +157,12 @@ enum class Primitive : uint8_t {
 
 enum Flag : uint8_t {
   kNoSignedWrap = 1U << 0U,  // Add, Sub, Mul, Shl: signed overflow is a fault.
-  kAtomic = 1U << 1U,        // Load, Store: the access cannot race. Rmw and CmpXchg never can.
-  kWeak = 1U << 2U,          // CmpXchg: may fail spuriously.
-  kSigned = 1U << 3U,        // Rmw: the C type is known to be signed.
-  kUnsigned = 1U << 4U,      // Rmw: the C type is known to be unsigned.
-  kPrivate = 1U << 5U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
-  kCounted = 1U << 6U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
-  kRelaxed = 1U << 7U,       // An atomic access that the source orders more weakly than seq_cst.
+  kWeak = 1U << 1U,          // CmpXchg: may fail spuriously.
+  kSigned = 1U << 2U,        // Rmw: the C type is known to be signed.
+  kUnsigned = 1U << 3U,      // Rmw: the C type is known to be unsigned.
+  kPrivate = 1U << 4U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
+  kCounted = 1U << 5U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
+  kVolatile = 1U << 6U,      // Load, Store, Rmw, CmpXchg.
 };
 
 // A "list" is a run of Program::operands. Fields that name a pc, a list, a length or a table entry are
@@ -169,10 +172,19 @@ struct Instruction {
   uint8_t width = 0;
   uint8_t detail = 0;
   uint8_t flags = 0;
+  MemoryOrder order = MemoryOrder::NotAtomic;         // Of an access or a fence.
+  MemoryOrder failureOrder = MemoryOrder::NotAtomic;  // Of a CmpXchg that does not write.
   Register dst = 0;
   Operand a = 0;
   Operand b = 0;
   Operand c = 0;
+
+  bool isAtomic() const { return order != MemoryOrder::NotAtomic; }
+  // Whether it is an atomic access that the source orders more weakly than seq_cst.
+  bool isWeakAccess() const {
+    return isAtomic() && op != Op::Fence &&
+           (order != MemoryOrder::SeqCst || (op == Op::CmpXchg && failureOrder != MemoryOrder::SeqCst));
+  }
 };
 
 }  // namespace druba

@@ -61,6 +61,7 @@ bool testsCounter(const BasicBlock& exiting, const llvm::Loop& loop) {
 
 bool onlyFails(const BasicBlock& block) {
   for (const Instruction& instruction : block) {
+    if (isa<llvm::FenceInst>(instruction)) continue;
     const auto* call = dyn_cast<llvm::CallInst>(&instruction);
     const Function* callee = call != nullptr ? call->getCalledFunction() : nullptr;
     if (callee == nullptr) return false;

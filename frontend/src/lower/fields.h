@@ -9,6 +9,7 @@ namespace druba {
 constexpr unsigned operandFields(Op op) {
   switch (op) {
     case Op::Float:
+    case Op::Fence:
     case Op::StackSave:
     case Op::Jump:
     case Op::Loop:

@@ -109,6 +109,7 @@ Operands FunctionLowering::lowerInstruction(const llvm::Instruction& instruction
     case Ir::Load: return lowerLoad(cast<llvm::LoadInst>(instruction));
     case Ir::Store: return lowerStore(cast<llvm::StoreInst>(instruction));
     case Ir::AtomicRMW: return lowerUpdate(cast<llvm::AtomicRMWInst>(instruction));
+    case Ir::Fence: return lowerFence(cast<llvm::FenceInst>(instruction));
     case Ir::AtomicCmpXchg: return lowerExchange(cast<llvm::AtomicCmpXchgInst>(instruction));
     case Ir::GetElementPtr: return lowerAddress(cast<llvm::GetElementPtrInst>(instruction));
     case Ir::Call: return lowerCall(cast<llvm::CallInst>(instruction));

@@ -69,6 +69,7 @@ class FunctionLowering {
   Operands lowerLoad(const llvm::LoadInst& load);
   Operands lowerStore(const llvm::StoreInst& store);
   Operands lowerUpdate(const llvm::AtomicRMWInst& update);
+  Operands lowerFence(const llvm::FenceInst& fence);
   Operands lowerExchange(const llvm::AtomicCmpXchgInst& exchange);
 
   // lower_calls.cpp

@@ -6,13 +6,18 @@
 namespace druba {
 namespace {
 
-uint8_t relaxedFlag(llvm::AtomicOrdering ordering) {
-  return ordering == llvm::AtomicOrdering::SequentiallyConsistent ? 0 : kRelaxed;
+MemoryOrder orderOf(llvm::AtomicOrdering ordering) {
+  switch (ordering) {
+    case llvm::AtomicOrdering::NotAtomic: return MemoryOrder::NotAtomic;
+    case llvm::AtomicOrdering::Acquire: return MemoryOrder::Acquire;
+    case llvm::AtomicOrdering::Release: return MemoryOrder::Release;
+    case llvm::AtomicOrdering::AcquireRelease: return MemoryOrder::AcquireRelease;
+    case llvm::AtomicOrdering::SequentiallyConsistent: return MemoryOrder::SeqCst;
+    default: return MemoryOrder::Relaxed;
+  }
 }
 
-uint8_t accessFlags(llvm::AtomicOrdering ordering) {
-  return ordering == llvm::AtomicOrdering::NotAtomic ? 0 : kAtomic | relaxedFlag(ordering);
-}
+uint8_t volatileFlag(const llvm::Instruction& access) { return access.isVolatile() ? kVolatile : 0; }
 
 uint8_t storedWidth(const Piece& piece) { return llvm::alignTo(piece.width, 8); }
 
@@ -95,7 +100,8 @@ Operands FunctionLowering::lowerLoad(const llvm::LoadInst& load) {
   for (const Piece& piece : pieces(load.getType())) {
     const Instruction access{.op = Op::Load,
                              .width = storedWidth(piece),
-                             .flags = accessFlags(load.getOrdering()),
+                             .flags = volatileFlag(load),
+                             .order = orderOf(load.getOrdering()),
                              .a = out_.addOffset(base, pointerBits_, piece.offset)};
     result.push_back(out_.resize(out_.emit(access, 1).front(), access.width, piece.width));
   }
@@ -109,7 +115,8 @@ Operands FunctionLowering::lowerStore(const llvm::StoreInst& store) {
   for (const auto [piece, value] : llvm::zip(pieces(type), valueOf(store.getValueOperand()))) {
     out_.emit({.op = Op::Store,
                .width = storedWidth(piece),
-               .flags = accessFlags(store.getOrdering()),
+               .flags = volatileFlag(store),
+               .order = orderOf(store.getOrdering()),
                .a = out_.addOffset(base, pointerBits_, piece.offset),
                .b = out_.resize(value, piece.width, storedWidth(piece))},
               0);
@@ -118,28 +125,36 @@ Operands FunctionLowering::lowerStore(const llvm::StoreInst& store) {
 }
 
 Operands FunctionLowering::lowerUpdate(const llvm::AtomicRMWInst& update) {
-  uint8_t flags = relaxedFlag(update.getOrdering());
+  uint8_t flags = volatileFlag(update);
   if (update.hasMetadata(ir::kSignedMark)) flags |= kSigned;
   if (update.hasMetadata(ir::kUnsignedMark)) flags |= kUnsigned;
   return out_.emit({.op = Op::Rmw,
                     .width = static_cast<uint8_t>(widthOf(update.getType())),
                     .detail = static_cast<uint8_t>(updateOp(update.getOperation())),
                     .flags = flags,
+                    .order = orderOf(update.getOrdering()),
                     .a = scalarOf(update.getPointerOperand()),
                     .b = scalarOf(update.getValOperand())},
                    1);
 }
 
 Operands FunctionLowering::lowerExchange(const llvm::AtomicCmpXchgInst& exchange) {
-  uint8_t flags = relaxedFlag(exchange.getSuccessOrdering()) | relaxedFlag(exchange.getFailureOrdering());
+  uint8_t flags = volatileFlag(exchange);
   if (exchange.isWeak()) flags |= kWeak;
   return out_.emit({.op = Op::CmpXchg,
                     .width = static_cast<uint8_t>(widthOf(exchange.getNewValOperand()->getType())),
                     .flags = flags,
+                    .order = orderOf(exchange.getSuccessOrdering()),
+                    .failureOrder = orderOf(exchange.getFailureOrdering()),
                     .a = scalarOf(exchange.getPointerOperand()),
                     .b = scalarOf(exchange.getCompareOperand()),
                     .c = scalarOf(exchange.getNewValOperand())},
                    2);
+}
+
+Operands FunctionLowering::lowerFence(const llvm::FenceInst& fence) {
+  if (fence.getSyncScopeID() == llvm::SyncScope::SingleThread) return {};
+  return out_.emit({.op = Op::Fence, .order = orderOf(fence.getOrdering())}, 0);
 }
 
 }  // namespace druba

@@ -15,6 +15,14 @@ bool onlyOrdersOrWaits(StringRef assembly) {
   return harmless.match(assembly);
 }
 
+// Of the assembly that only orders or waits. The other fences order nothing more than x86 does anyway.
+bool isFullFence(StringRef assembly) {
+  const llvm::Regex comment("#[^\n]*|/\\*[^*]*\\*/");
+  std::string code = assembly.lower();
+  while (comment.match(code)) code = comment.sub("", code);
+  return StringRef(code).contains("mfence") || StringRef(code).contains("lock");
+}
+
 // An output keeps the value of the input that is tied to it, and is uninitialised if there is none.
 Value* passInputsThrough(CallInst& call, const llvm::InlineAsm& assembly) {
   const llvm::InlineAsm::ConstraintInfoVector constraints = assembly.ParseConstraints();
@@ -45,10 +53,11 @@ Value* passInputsThrough(CallInst& call, const llvm::InlineAsm& assembly) {
 }  // namespace
 
 void dropBarriers(Function& function) {
-  for (llvm::FenceInst* fence : instructionsOf<llvm::FenceInst>(function)) fence->eraseFromParent();
   for (CallInst* call : instructionsOf<CallInst>(function)) {
     const auto* assembly = dyn_cast<llvm::InlineAsm>(call->getCalledOperand());
     if (assembly == nullptr || !onlyOrdersOrWaits(assembly->getAsmString())) continue;
+    if (isFullFence(assembly->getAsmString()))
+      Builder(call).CreateFence(llvm::AtomicOrdering::SequentiallyConsistent);
     replace(*call, call->use_empty() ? nullptr : passInputsThrough(*call, *assembly));
   }
 }

@@ -19,7 +19,7 @@ void checkShift(BinaryOperator& op) {
     op.setOperand(1, Builder(&op).CreateAnd(op.getOperand(1), bits - 1));
 }
 
-// See runtime/wide.c.
+// See runtime/libc/wide.c.
 Value* divideUnsigned(Builder& builder, Value* a, Value* b, bool remainder) {
   Type* half = builder.getInt64Ty();
   const auto low = [&](Value* value) { return builder.CreateTrunc(value, half); };

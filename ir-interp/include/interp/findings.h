@@ -5,9 +5,18 @@
 #include <string>
 #include <vector>
 
+#include "frontend/runtime_constants.h"
+
 namespace druba {
 
-enum class ViolationKind : uint8_t { Assertion, Deadlock, Memory, Arithmetic, Misuse, Race };
+enum class ViolationKind : uint8_t {
+  Assertion = DRUBA_ASSERTION,
+  Deadlock = DRUBA_DEADLOCK,
+  Memory = DRUBA_MEMORY,
+  Arithmetic = DRUBA_ARITHMETIC,
+  Misuse = DRUBA_MISUSE,
+  Race = DRUBA_RACE,
+};
 
 // The kinds of violation to look for.
 class Checks {

@@ -1,4 +1,4 @@
-#include "interp/pushdown_system.h"
+#include "interp/pushdown/pushdown_system.h"
 
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/SmallVector.h>
@@ -8,7 +8,7 @@
 #include <set>
 #include <tuple>
 
-#include "interp/word_hash.h"
+#include "interp/state/word_hash.h"
 
 namespace druba {
 namespace {

@@ -1,7 +1,7 @@
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/Twine.h>
 
-#include "interp/pushdown_system.h"
+#include "interp/pushdown/pushdown_system.h"
 
 namespace druba {
 namespace {

@@ -1,7 +1,5 @@
 #include "replay/explanations.h"
 
-#include <llvm/ADT/StringRef.h>
-
 #include <algorithm>
 #include <map>
 
@@ -28,39 +26,28 @@ Violation violationAt(const History& history, ViolationKind kind, std::string me
 }
 
 // For an access beside an array, such as " (index 2 of an array of 2)".
-std::string indexText(const History& history, uint32_t object, const Trouble& trouble) {
+std::string indexText(const History& history, uint32_t object, const Fault& fault) {
   const Program& program = history.program();
-  const Type& type = program[history.wholeOf(object, trouble.address).type];
+  const Type& type = program[history.wholeOf(object, fault.address).type];
   const bool onHeap = object != History::kNoObject && history.object(object).number != 0;
   if (!onHeap && type.kind != Type::Kind::Array) return "";
   const auto stride = static_cast<int64_t>(onHeap ? type.size : program[type.element].size);
   const auto size =
       static_cast<int64_t>(object == History::kNoObject ? type.size : history.object(object).size);
-  const int64_t offset = program.addresses.offsetOf(trouble.address);
-  if (trouble.message.find(" at offset ") == std::string::npos || stride == 0 || size % stride != 0 ||
-      offset % stride != 0) {
+  const int64_t offset = fault.offset.value_or(0);
+  if (!fault.offset || stride == 0 || size % stride != 0 || offset % stride != 0) {
     return "";
   }
   return " (index " + std::to_string(offset / stride) + " of an array of " + std::to_string(size / stride) +
          ")";
 }
 
-std::string faultMessage(const History& history, uint32_t object, const Trouble& trouble) {
-  std::string message = trouble.message;
-  if (trouble.address == 0) return message;
-  if (llvm::StringRef action = trouble.message;
-      object != History::kNoObject && action.consume_back(kOfDeadObject)) {
-    const std::string subject = action.str() + (action == "write" ? " to {}" : " of {}");
-    if (history.object(object).number == 0) {
-      message = subject + " after it went out of scope";
-    } else {
-      message = action == "free" ? "double free of {}" : subject + " after it was freed";
-    }
-  }
-  const size_t hole = message.find("{}");
-  if (hole == std::string::npos) return message;
-  return message.replace(hole, 2, inQuotes(history.wholeOf(object, trouble.address).name)) +
-         indexText(history, object, trouble);
+std::string faultMessage(const History& history, uint32_t object, const Fault& fault) {
+  if (fault.address == 0) return describe(fault);
+  FaultyObject named{inQuotes(history.wholeOf(object, fault.address).name)};
+  if (object != History::kNoObject)
+    named.end = history.object(object).number == 0 ? FaultyObject::End::OutOfScope : FaultyObject::End::Freed;
+  return describe(fault, named) + indexText(history, object, fault);
 }
 
 void noteLife(const History& history, uint32_t object, uint64_t address, std::vector<Note>& notes) {
@@ -185,16 +172,16 @@ void noteCauseOfWait(const History& history, const StuckThread& thread, const Sl
 
 Violation explainFault(const History& history, uint32_t thread, const Trouble& trouble,
                        const Thread<Word>& state) {
-  const uint32_t object = history.objectAt(thread, trouble.address);
+  const uint32_t object = history.objectAt(thread, trouble.fault.address);
   const std::vector<History::Line>& step = history.lastStepOf(thread);
   const auto sync = std::find_if(step.rbegin(), step.rend(), [&](const History::Line& line) {
     return line.event.kind == Event::Kind::Sync && line.event.pc == trouble.pc;
   });
-  Violation violation = violationAt(history, trouble.kind, faultMessage(history, object, trouble), trouble.pc,
-                                    sync != step.rend());
-  if (trouble.address != 0) {
-    noteLife(history, object, trouble.address, violation.notes);
-  } else if (trouble.message.ends_with(kIsUninitialised)) {
+  Violation violation = violationAt(history, trouble.fault.kind, faultMessage(history, object, trouble.fault),
+                                    trouble.pc, sync != step.rend());
+  if (trouble.fault.address != 0) {
+    noteLife(history, object, trouble.fault.address, violation.notes);
+  } else if (trouble.fault.cause == Fault::Cause::Uninitialised) {
     noteUninitialised(history, thread, uninitialisedLocal(history.program(), trouble.pc, state), violation);
   } else if (sync != step.rend()) {
     noteMisuse(history, *sync, violation.notes);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "interp/deadlock.h"
+#include "interp/check/deadlock.h"
 #include "interp/findings.h"
 #include "replay/history.h"
 

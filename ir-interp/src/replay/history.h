@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/source_names.h"
+#include "interp/state/source_names.h"
 #include "replay/plain_run.h"
 
 namespace druba {

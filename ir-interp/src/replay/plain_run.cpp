@@ -52,7 +52,7 @@ bool PlainRun::mayHurry(uint32_t slot) const {
 
 PlainRun::End::Kind PlainRun::take(uint32_t thread, std::deque<uint64_t>& script, Listener listener,
                                    llvm::function_ref<bool(const Outcome&)> isDue) {
-  Machine<Concrete>& machine = runner_.machine();
+  ProgramMachine<Concrete>& machine = runner_.machine();
   const auto tell = [&](const Outcome& outcome) {
     if (listener) listener(thread, events_, labels_, outcome.kind == Outcome::Kind::Moved);
     ++steps_;

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "interp/program_system.h"
-#include "interp/replay.h"
+#include "interp/replay/replay.h"
+#include "interp/system/program_system.h"
 
 namespace druba {
 
@@ -58,7 +58,7 @@ class PlainRun {
   StateView state() const { return state_; }
   const SlotLabels& labels() const { return labels_; }
   StepRunner& runner() { return runner_; }
-  StateParts& parts() { return system_.parts(); }
+  ProgramSystem& system() { return system_; }
 
  private:
   // Takes a step of the thread, and further ones while `isDue`, which hears of each that is taken.

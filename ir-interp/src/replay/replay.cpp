@@ -1,5 +1,6 @@
-#include "interp/replay.h"
+#include "interp/replay/replay.h"
 
+#include "interp/system/state_graph.h"
 #include "replay/explanations.h"
 #include "replay/narrator.h"
 #include "replay/plain_run.h"
@@ -27,7 +28,7 @@ Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule
   History history(program);
   std::vector<TraceEvent> middle;
   if (inFull) history.onSkipped = [&](const History::Line& line) { middle.push_back(tell(history, line)); };
-  const Machine<Concrete>& machine = run.runner().machine();
+  const ProgramMachine<Concrete>& machine = run.runner().machine();
   const PlainRun::End end =
       follow([&](uint32_t thread, const std::vector<Event>& events, const SlotLabels& before, bool moved) {
         history.hear(thread, events, before);
@@ -70,18 +71,11 @@ bool strayUnlockCanEnd(const Program& program, const Violation& violation, Check
   if (violation.kind != ViolationKind::Deadlock || checks.has(ViolationKind::Misuse)) return false;
   PlainRun run(program, checks);
   run.follow(violation.schedule, nullptr);
-  StepRunner& runner = run.runner();
-  InternTable states;
-  states.intern(run.state());
-  for (uint32_t id = 1; id <= states.size() && id * run.state().size() <= kMostWords; ++id) {
-    if (runner.deadlock(states[id]).empty()) return true;
-    for (uint32_t slot = 0; slot < threadCount(states[id]); ++slot) {
-      if (!mayMove(runner.codec(), states[id], slot)) continue;
-      runner.forEachWay(states[id], slot, [&](const Outcome& outcome, StateView next) {
-        if (outcome.kind == Outcome::Kind::Moved && !outcome.spurious) states.intern(next);
-        return true;
-      });
-    }
+  StateGraph graph(run.system(), run.state());
+  for (size_t words = 0; words < kMostWords; words += run.state().size()) {
+    const auto state = graph.expandNext([](uint32_t, const Outcome& outcome) { return !outcome.spurious; });
+    if (!state) break;
+    if (run.runner().deadlock(graph[*state]).empty()) return true;
   }
   return false;
 }

@@ -31,7 +31,7 @@ std::optional<Signature> signatureOf(const Program& program, Schedule& schedule,
   }
   if (end.kind != PlainRun::End::Kind::Fault) return std::nullopt;
   const Trouble& trouble = run.runner().machine().trouble();
-  return Signature{trouble.kind, trouble.pc, 0};
+  return Signature{trouble.fault.kind, trouble.pc, 0};
 }
 
 Schedule fused(const std::vector<Schedule::Turn>& turns) {

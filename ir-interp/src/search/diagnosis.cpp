@@ -29,18 +29,18 @@ bool sameThreads(StateView a, StateView b, bool inAnyOrder) {
 
 }  // namespace
 
-std::optional<Lesson> lessonOf(ProgramSystem& system, const FailingRun& run) {
+std::optional<Withdrawal> withdrawalOf(ProgramSystem& system, const FailingRun& run) {
   if (!run.inStep) return std::nullopt;
   StepRunner runner(system);
-  std::optional<Lesson> lesson;
+  std::optional<Withdrawal> withdrawal;
   anyWay(runner, run.states.back(), [&](uint32_t slot, const Outcome& outcome, StateView next) {
-    if (outcome.kind == Outcome::Kind::Relearn) lesson = runner.machine().trouble().lesson;
-    if (outcome.kind != Outcome::Kind::Moved) return lesson.has_value();
+    if (outcome.kind == Outcome::Kind::Withdraws) withdrawal = runner.machine().trouble().withdrawal;
+    if (outcome.kind != Outcome::Kind::Moved) return withdrawal.has_value();
     const auto conflict = findConflict(system.parts(), runner.codec(), outcome, slot, next);
-    if (conflict && !conflict->isRace()) lesson = conflict->lesson();
-    return lesson.has_value();
+    if (conflict && !conflict->isRace()) withdrawal = conflict->withdrawal();
+    return withdrawal.has_value();
   });
-  return lesson;
+  return withdrawal;
 }
 
 std::vector<Stride> stridesOf(ProgramSystem& system, const FailingRun& run) {

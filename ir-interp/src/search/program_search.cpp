@@ -1,6 +1,6 @@
-#include "interp/program_search.h"
+#include "interp/search/program_search.h"
 
-#include "interp/replay.h"
+#include "interp/replay/replay.h"
 #include "search/diagnosis.h"
 
 namespace druba {
@@ -60,10 +60,11 @@ void ProgramSearch::startExhausting(uint64_t images, bool likelyFinite) {
   if (outgrewMemory_ || (!settings_.reduced && !settings_.sweep)) return;
   if (!exhaustion_) {
     const bool reduced =
-        settings_.reduced && !lastResort_ && !system_->sightings().sampledInput && !system_->unsupported();
-    exhaustion_ = std::make_unique<Exhaustion>(
-        program_, rules_, samples_, budget_,
-        Exhaustion::Settings{reduced, settings_.sweep, settings_.memo, settings_.explorer.jobs});
+        settings_.reduced && !lastResort_ && !system_->encounters().sampledInput && !system_->unsupported();
+    exhaustion_ =
+        std::make_unique<Exhaustion>(program_, rules_, samples_, budget_,
+                                     Exhaustion::Settings{reduced, settings_.sweep, settings_.memo,
+                                                          settings_.explorer.jobs, settings_.shares});
   }
   explorer_->leaveCores(exhaustion_->start(images, likelyFinite));
 }
@@ -72,7 +73,7 @@ ProgramSearch::Result ProgramSearch::finishExhausting() {
   if (!exhaustion_) return Result::Paused;
   const Stop stop = exhaustion_->finish(ticker_);
   explorer_->leaveCores(false);
-  system_->addSightingsOf(exhaustion_->system());
+  system_->addEncountersOf(exhaustion_->system());
   if (stop != Stop::OutOfBudget)
     return resultOf(stop, exhaustion_->system(), [&] { return exhaustion_->failure(); });
   if (exhaustion_->limit() != Budget::Limit::Memory && budget_.exceeded() != Budget::Limit::None)
@@ -98,18 +99,13 @@ ProgramSearch::Result ProgramSearch::exhaustAlone() {
   }
 }
 
-void ProgramSearch::learn(const Lesson& lesson) {
-  rules_.learn(lesson);
+void ProgramSearch::learn(const Withdrawal& withdrawal) {
+  rules_.learn(withdrawal);
   restart();
 }
 
 void ProgramSearch::setSamples(InputSamples samples) {
   samples_ = std::move(samples);
-  restart();
-}
-
-void ProgramSearch::setThreadLimit(uint32_t threads) {
-  rules_.threadLimit = threads;
   restart();
 }
 
@@ -126,15 +122,15 @@ void ProgramSearch::restart() {
 }
 
 ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const FailingRun& run) {
-  if (const std::optional<Lesson> lesson = lessonOf(system, run)) {
-    learn(*lesson);
+  if (const std::optional<Withdrawal> withdrawal = withdrawalOf(system, run)) {
+    learn(*withdrawal);
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
   if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_.checks);
       replayed.violation) {
     if (!rules_.sharedLocks && strayUnlockCanEnd(program_, *replayed.violation, rules_.checks)) {
-      learn({Lesson::Kind::SharedLocks});
+      learn({Withdrawal::Kind::SharedLocks});
       return Result::Restarted;
     }
     violation_ = std::move(*replayed.violation);
@@ -143,7 +139,7 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
   // An anonymous join may have taken a thread that the handle does not name. Failing that, the run may
   // depend on the order of addresses, which merging can change.
   if (rules_.naming == Naming::Anonymous) {
-    learn({Lesson::Kind::NeedsNames});
+    learn({Withdrawal::Kind::NeedsNames});
   } else if (!std::exchange(lastResort_, true)) {
     rules_.contended = ContendedCells(program_, true);
     rules_.commute = false;

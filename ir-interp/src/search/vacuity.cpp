@@ -1,7 +1,10 @@
-#include "interp/vacuity.h"
+#include "interp/search/vacuity.h"
 
 #include <algorithm>
+#include <map>
 #include <random>
+
+#include "interp/system/state_graph.h"
 
 namespace druba {
 namespace {
@@ -23,38 +26,44 @@ void addAncestors(const std::vector<std::pair<uint32_t, uint32_t>>& steps, std::
   }
 }
 
-struct Expansion {
-  std::vector<StateWords> successors;
-  bool doomed = false;
-  bool complete = true;  // Each step could be followed.
+// Tells from the ways through the steps of one state whether a thread is doomed there.
+class Doom {
+ public:
+  // Whether the run goes on that way.
+  bool see(uint32_t slot, const Outcome& outcome) {
+    goesOn_[slot] |= !outcome.failedAssumption;
+    complete_ = complete_ && !outcome.atThreadLimit &&
+                (outcome.kind == Outcome::Kind::Moved || outcome.kind == Outcome::Kind::Blocked);
+    return outcome.kind == Outcome::Kind::Moved && !outcome.failedAssumption;
+  }
+  bool isDoomed() const { return llvm::is_contained(llvm::make_second_range(goesOn_), false); }
+  // Whether each step could be followed.
+  bool isComplete() const { return complete_; }
+
+ private:
+  std::map<uint32_t, bool> goesOn_;  // By slot.
+  bool complete_ = true;
 };
 
-Expansion expansionOf(ProgramSystem& system, StepRunner& runner, StateView state) {
-  Expansion found;
-  for (uint32_t slot = 0; slot < threadCount(state); ++slot) {
-    if (!mayMove(runner.codec(), state, slot)) continue;
-    bool allFail = true;
-    runner.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
-      allFail = allFail && outcome.failedAssumption;
-      if (outcome.kind == Outcome::Kind::Moved && !outcome.failedAssumption)
-        system.canonicalise(runner.codec(), found.successors.emplace_back(next.begin(), next.end()));
-      found.complete = found.complete && !outcome.atThreadLimit &&
-                       (outcome.kind == Outcome::Kind::Moved || outcome.kind == Outcome::Kind::Blocked);
-      return true;
-    });
-    found.doomed = found.doomed || allFail;
-  }
-  return found;
-}
-
 // Spares most endless programs a second search.
-bool walksFreely(ProgramSystem& system, StepRunner& runner) {
+bool walksFreely(ProgramSystem& system) {
   constexpr unsigned kLongWalk = 3000;
   std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same walk each time.
-  Expansion last = expansionOf(system, runner, system.initial());
-  for (unsigned steps = 0; steps < kLongWalk && !last.successors.empty(); ++steps)
-    last = expansionOf(system, runner, StateWords(last.successors[random() % last.successors.size()]));
-  return !last.doomed;
+  StepRunner runner(system);
+  StateWords state = system.initial();
+  for (unsigned steps = 0;; ++steps) {
+    Doom doom;
+    std::vector<StateWords> successors;
+    for (uint32_t slot = 0; slot < threadCount(state); ++slot) {
+      if (!mayMove(runner.codec(), state, slot)) continue;
+      runner.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
+        if (doom.see(slot, outcome)) successors.emplace_back(next.begin(), next.end());
+        return true;
+      });
+    }
+    if (successors.empty() || steps == kLongWalk) return !doom.isDoomed();
+    state = successors[random() % successors.size()];
+  }
 }
 
 }  // namespace
@@ -71,19 +80,17 @@ bool AssumptionGraph::endsEveryRun() const {
 }
 
 bool assumptionEndsEveryRun(ProgramSystem& system, uint64_t mostStates, Budget& budget) {
-  StepRunner runner(system);
-  if (walksFreely(system, runner)) return false;
+  if (walksFreely(system)) return false;
+  StateGraph states(system, system.initial());
   AssumptionGraph graph;
-  InternTable states;
-  states.intern(system.initial());
-  for (uint32_t id = 1; id <= states.size(); ++id) {
-    const Expansion expansion = expansionOf(system, runner, states[id]);
-    if (!expansion.complete || states.size() > mostStates || budget.exceeded() != Budget::Limit::None)
+  for (Doom doom; states.expandNext([&](uint32_t slot, const Outcome& way) { return doom.see(slot, way); });
+       doom = {}) {
+    if (!doom.isComplete() || states.size() > mostStates || budget.exceeded() != Budget::Limit::None)
       return false;
-    graph.doomed.push_back(expansion.doomed);
-    for (const StateWords& next : expansion.successors)
-      graph.steps.emplace_back(id - 1, states.intern(next) - 1);
+    graph.doomed.push_back(doom.isDoomed());
   }
+  for (const Transition& step : states.transitions())
+    graph.steps.emplace_back(static_cast<uint32_t>(step.from), static_cast<uint32_t>(step.to));
   return graph.endsEveryRun();
 }
 

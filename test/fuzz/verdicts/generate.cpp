@@ -16,7 +16,7 @@ class Generator : Draws {
         theme_ == Theme::Late ? pick({1U, 2U, 3U, 4U, 6U, 8U}) : pick({16U, 32U, 64U, 64U, 64U, 128U});
     recipe.offset = 1 + below(8);
     recipe.crowd = crowd_ = oneIn(6);
-    usualGuard_ = below(kGuards);
+    usualProtection_ = below(kProtections);
     for (size_t count = 0; count < 3; ++count) cells_.push_back(anyCell());
     endless_ = theme_ <= Theme::Groups ? oneIn(3) : theme_ == Theme::Late || !oneIn(5);
 
@@ -36,13 +36,13 @@ class Generator : Draws {
   enum class Theme : uint8_t {
     Mixed,
     Groups,  // Short threads, of which only some meet.
-    // Three protocols that hold if their guards work.
+    // Three protocols that hold if their protections work.
     Exclusion,
     Pair,
     Ring,
     Late,  // What matters happens at one of a counter's many values, long after a plateau.
   };
-  static constexpr unsigned kGuards = 12;
+  static constexpr unsigned kProtections = 12;
 
   std::string small() { return std::to_string(below(4)); }
   std::string anyCell() {
@@ -86,7 +86,7 @@ class Generator : Draws {
       case Theme::Groups:
         cells_ = {anyCell(), cells_.front()};
         return {statement(1), oneIn(2) ? plain() : check()};
-      case Theme::Exclusion: block = {guarded(exclusion())}; break;
+      case Theme::Exclusion: block = {protect(exclusion())}; break;
       case Theme::Pair: block = pair(index); break;
       case Theme::Ring: block = ring(index); break;
       case Theme::Late: return late(index);
@@ -108,7 +108,7 @@ class Generator : Draws {
   Block pair(size_t index) {
     const Statement compare{pick({"CHECK(a - b)", "CHECK(a != b)", "CHECK(b - a)", "c = b; CHECK(a - c)"})};
     if (index == 1 && oneIn(2)) {
-      if (oneIn(2)) return {guarded({compare})};
+      if (oneIn(2)) return {protect({compare})};
       return {{"c = b; l = cells[0] != cells[1]; if (a == c) CHECK(l)"}};
     }
     Block update = pick<Block>({{{"a += STRIDE;", "b += STRIDE;"}},
@@ -121,7 +121,7 @@ class Generator : Draws {
       update.push_back({join({"if (a == (u8)(", pick({"3", "7", "77", "200"}), " * STRIDE)) y = 1;"})});
     if (update.size() > 1) update.push_back({"CHECK(y)"});
     update.insert(oneIn(4) ? update.begin() : update.end(), compare);
-    return {guarded(update)};
+    return {protect(update)};
   }
 
   // A queue's two positions.
@@ -135,7 +135,7 @@ class Generator : Draws {
                             {{pick({"CHECK(!cells[tail / STRIDE & 1]) cells[tail / STRIDE & 1] = 0;",
                                     "c = tail; CHECK(head - c)"})}}};
     Block block = oneIn(3) ? Block{produce, consume} : Block{index == 0 ? produce : consume};
-    return oneIn(3) ? block : Block{guarded(block)};
+    return oneIn(3) ? block : Block{protect(block)};
   }
 
   Block late(size_t index) {
@@ -155,14 +155,14 @@ class Generator : Draws {
             {"CHECK(y)"}};
   }
 
-  Statement guarded(Block inner) {
-    Statement statement = guard(oneIn(8) ? below(kGuards) : usualGuard_);
+  Statement protect(Block inner) {
+    Statement statement = protection(oneIn(8) ? below(kProtections) : usualProtection_);
     statement.inner = std::move(inner);
     return statement;
   }
 
   // Some exclude only some threads, or none.
-  Statement guard(unsigned which) {
+  Statement protection(unsigned which) {
     switch (which) {
       case 0:
       case 1: return {"pthread_mutex_lock(&m);", "pthread_mutex_unlock(&m);"};
@@ -211,7 +211,7 @@ class Generator : Draws {
   Statement statement(unsigned depth) {
     if (depth == 0 || !oneIn(3)) return oneIn(4) ? special() : oneIn(4) ? risky() : plain();
     Block inner = statements(1 + below(2), depth - 1);
-    if (oneIn(2)) return guarded(std::move(inner));
+    if (oneIn(2)) return protect(std::move(inner));
     if (oneIn(4)) return {"pthread_mutex_lock(&n);", "pthread_mutex_unlock(&n);", std::move(inner)};
     return {join({oneIn(5) ? "while (" : "if (", condition(), ") {"}), "}", std::move(inner)};
   }
@@ -296,7 +296,7 @@ class Generator : Draws {
   bool crowd_ = false;
   bool endless_ = false;
   bool wideInputs_ = false;
-  unsigned usualGuard_ = 0;
+  unsigned usualProtection_ = 0;
   std::vector<std::string> cells_;
 };
 

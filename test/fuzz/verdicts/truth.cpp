@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "interp/program_system.h"
+#include "interp/system/program_system.h"
 #include "recipe.h"
 
 namespace druba::fuzz {
@@ -74,7 +74,7 @@ class PlainSearch {
             findConflict(system_.parts(), runner_.codec(), outcome, slot, next))
           truth_.faults |= only(ViolationKind::Race);
       } else if (outcome.kind == Outcome::Kind::Faulted) {
-        const ViolationKind kind = runner_.machine().trouble().kind;
+        const ViolationKind kind = runner_.machine().trouble().fault.kind;
         held = kind != ViolationKind::Assertion;
         if (held) truth_.faults |= only(kind);
       } else if (outcome.kind != Outcome::Kind::Blocked) {

@@ -1,55 +1,198 @@
-// The machine's addresses, loads and stores.
+// Addresses, loads and stores. Each access to shared memory goes through the memory model, and into the log.
 #pragma once
 
 #include <algorithm>
 
-#include "interp/machine/control.h"
+#include "interp/machine/arithmetic.h"
 
 namespace druba {
 
-// Pointers into objects are always known, so an unknown index forks. Arithmetic never reaches another object.
-template <ValueDomain D>
-inline auto Machine<D>::addOffset(const Instruction& instruction) -> Value {
-  const Value base = get(instruction.a);
-  const Value index = get(instruction.b);
-  if ((base.undefined | index.undefined) != 0) return uninitialised(pointerBits_);
-  const uint64_t start = domain_.pin(base, pointerBits_, 1);
-  const uint64_t scale = get(instruction.c).bits;
-  const uint64_t untagged = start & maskOf(std::min(pointerBits_, 48U));
-  const ObjectId object = addresses_.objectOf(untagged);
-  uint64_t elements = 0;
-  if (!domain_.isKnown(index) && object != ObjectId::None && scale != 0) {
-    elements = memoryOf(object).header(object).size / scale + 1;
+template <class S, MemoryModel M>
+class Accesses {
+ public:
+  using Value = typename S::Value;
+
+  Accesses(S& step, Arithmetic<S>& arithmetic) : step_(step), arithmetic_(arithmetic) {}
+
+  Value addOffset(const Instruction& instruction);
+  Flow load(const Instruction& instruction);
+  Flow store(const Instruction& instruction);
+  Flow readModifyWrite(const Instruction& instruction);
+  Flow compareExchange(const Instruction& instruction);
+  Target resolve(uint64_t address, unsigned bytes, bool write);
+  bool claim(const Target& target, uint32_t size);
+  void touch(const Target& target, uint32_t size, bool write, bool atomic);
+  void touchDead(uint64_t address, unsigned bytes, bool write);
+  std::string readString(uint64_t address);
+  Flow fence(const Instruction& instruction) {
+    model_.fence(step_.shared, instruction);
+    return Flow::Next;
   }
-  const int64_t count = asSigned(domain_.pin(index, instruction.width, elements), instruction.width);
+
+ private:
+  bool locate(uint64_t address, unsigned bytes, bool write, Target& target);
+  Flow badLoad(const Instruction& instruction, uint64_t address);
+  [[noreturn]] void badAccess(uint64_t address, unsigned bytes, bool write);
+  Value read(const Instruction& instruction, const Target& target, unsigned bytes);
+  void write(const Instruction& instruction, const Target& target, unsigned bytes, const Value& value);
+  Value modified(const Instruction& instruction, const Value& old, const Value& operand);
+
+  S& step_;
+  Arithmetic<S>& arithmetic_;
+  [[no_unique_address]] M model_;
+};
+
+// Pointers into objects are always known, so an unknown index forks. Arithmetic never reaches another object.
+template <class S, MemoryModel M>
+inline auto Accesses<S, M>::addOffset(const Instruction& instruction) -> Value {
+  const Value base = step_.get(instruction.a);
+  const Value index = step_.get(instruction.b);
+  if ((base.undefined | index.undefined) != 0) return S::uninitialised(step_.pointerBits);
+  const uint64_t start = step_.domain.pin(base, step_.pointerBits, 1);
+  const uint64_t scale = step_.get(instruction.c).bits;
+  const uint64_t untagged = start & maskOf(std::min(step_.pointerBits, 48U));
+  const ObjectId object = step_.addresses.objectOf(untagged);
+  uint64_t elements = 0;
+  if (!step_.domain.isKnown(index) && object != ObjectId::None && scale != 0) {
+    elements = step_.memoryOf(object).header(object).size / scale + 1;
+  }
+  const int64_t count = asSigned(step_.domain.pin(index, instruction.width, elements), instruction.width);
   const uint64_t distance = static_cast<uint64_t>(count) * scale;
   if (object != ObjectId::None &&
-      addresses_.objectOf((untagged + distance) & maskOf(pointerBits_)) != object) {
-    return known(addresses_.address(object, addresses_.maxObjectSize()));
+      step_.addresses.objectOf((untagged + distance) & maskOf(step_.pointerBits)) != object) {
+    return S::known(step_.addresses.address(object, step_.addresses.maxObjectSize()));
   }
-  return known((start + distance) & maskOf(pointerBits_));
+  return S::known((start + distance) & maskOf(step_.pointerBits));
 }
 
-template <ValueDomain D>
-inline bool Machine<D>::isPrivate(ObjectId object) const {
-  return program_.isStatic(object) ? program_[object].storage == Storage::ThreadPrivate
-                                   : static_cast<uint32_t>(object) >= addresses_.firstPrivate();
+template <class S, MemoryModel M>
+auto Accesses<S, M>::load(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const uint64_t address = step_.addressIn(instruction.a);
+  Target target;
+  if (!locate(address, bytes, false, target)) [[unlikely]] {
+    return badLoad(instruction, address);
+  }
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, false, instruction.isAtomic());
+  step_.registers[instruction.dst] = read(instruction, target, bytes);
+  return Flow::Next;
+}
+
+template <class S, MemoryModel M>
+auto Accesses<S, M>::store(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, true, instruction.isAtomic());
+  write(instruction, target, bytes, step_.get(instruction.b));
+  return Flow::Next;
+}
+
+template <class S, MemoryModel M>
+auto Accesses<S, M>::readModifyWrite(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes)) return Flow::Pause;
+  touch(target, bytes, true, true);
+  const Value old = read(instruction, target, bytes);
+  write(instruction, target, bytes, modified(instruction, old, step_.get(instruction.b)));
+  step_.registers[instruction.dst] = old;
+  return Flow::Next;
+}
+
+template <class S, MemoryModel M>
+auto Accesses<S, M>::compareExchange(const Instruction& instruction) -> Flow {
+  const unsigned bytes = instruction.width / 8U;
+  const bool weak = (instruction.flags & kWeak) != 0;
+  const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
+  if (!claim(target, bytes) || (weak && !step_.mayFork())) return Flow::Pause;
+  const Value old = read(instruction, target, bytes);
+  bool swaps = step_.decide(arithmetic_.compute(Op::Eq, instruction.width, old, step_.get(instruction.b)));
+  if (swaps && weak && step_.takesSpuriousWay()) swaps = false;
+  touch(target, bytes, swaps, true);
+  if (swaps) write(instruction, target, bytes, step_.get(instruction.c));
+  step_.registers[instruction.dst] = old;
+  step_.registers[instruction.dst + 1] = S::known(swaps ? 1 : 0);
+  return Flow::Next;
+}
+
+template <class S, MemoryModel M>
+inline Target Accesses<S, M>::resolve(uint64_t address, unsigned bytes, bool write) {
+  Target target;
+  if (!locate(address, bytes, write, target)) badAccess(address, bytes, write);
+  return target;
+}
+
+// Whether the step goes on with an access to these bytes.
+template <class S, MemoryModel M>
+inline bool Accesses<S, M>::claim(const Target& target, uint32_t size) {
+  return target.isPrivate || target.constant || !step_.listener.splitsAt(target, size) ||
+         step_.mayTouchShared();
+}
+
+template <class S, MemoryModel M>
+inline void Accesses<S, M>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
+  if (target.isPrivate || target.constant) return;
+  const bool inSection = step_.sectionDepth != 0;
+  atomic = atomic || inSection || step_.thread.header.atomicDepth != 0;
+  Access access{target.object, (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U), target.offset,
+                size, target.site};
+  step_.listener.onAccess(access, inSection);
+  step_.log.add(access);
+}
+
+// An access to a dead object that is not reported must still meet the footprint of the step that ended its
+// life: had that step been split, the object might have been alive.
+template <class S, MemoryModel M>
+void Accesses<S, M>::touchDead(uint64_t address, unsigned bytes, bool write) {
+  const ObjectId object = step_.addresses.objectOf(address);
+  if (step_.program.isStatic(object) || step_.isPrivate(object) || step_.addresses.offsetOf(address) < 0 ||
+      step_.shared.header(object).kind != ObjectHeader::Kind::Dead) {
+    return;
+  }
+  const auto offset = static_cast<uint32_t>(step_.addresses.offsetOf(address));
+  if (step_.settings.checks.has(ViolationKind::Memory)) return;
+  step_.note({.kind = write ? Event::Kind::Write : Event::Kind::Read,
+              .shared = true,
+              .address = address,
+              .size = bytes,
+              .value = S::uninitialised(8 * bytes)});
+  step_.log.add({object, Access::kOfDead | (write ? Access::kWrite : 0U), offset, bytes});
+}
+
+// For messages only, so it neither faults nor counts as an access.
+template <class S, MemoryModel M>
+std::string Accesses<S, M>::readString(uint64_t address) {
+  constexpr size_t kLongest = 1000;
+  std::string text;
+  const ObjectId object = step_.addresses.objectOf(address);
+  if (object == ObjectId::None || step_.addresses.offsetOf(address) < 0) return text;
+  Memory& memory = step_.memoryOf(object);
+  const uint32_t size = memory.header(object).size;
+  for (auto at = static_cast<uint32_t>(step_.addresses.offsetOf(address));
+       at < size && text.size() < kLongest; ++at) {
+    const uint64_t byte = memory.read(object, at, 1).bits;
+    if (byte == 0) break;
+    text.push_back(static_cast<char>(byte));
+  }
+  return text;
 }
 
 // False if the access is not allowed.
-template <ValueDomain D>
-[[gnu::always_inline]] inline bool Machine<D>::locate(uint64_t address, unsigned bytes, bool write,
-                                                      Target& target) {
-  const ObjectId object = addresses_.objectOf(address);
-  const int64_t offset = addresses_.offsetOf(address);
-  target = {object, static_cast<uint32_t>(offset), static_cast<Site>(object), isPrivate(object)};
+template <class S, MemoryModel M>
+[[gnu::always_inline]] inline bool Accesses<S, M>::locate(uint64_t address, unsigned bytes, bool write,
+                                                          Target& target) {
+  const ObjectId object = step_.addresses.objectOf(address);
+  const int64_t offset = step_.addresses.offsetOf(address);
+  target = {object, static_cast<uint32_t>(offset), static_cast<Site>(object), step_.isPrivate(object)};
   uint64_t size = 0;
-  if (program_.isStatic(object)) {
-    const Storage storage = program_[object].storage;
+  if (step_.program.isStatic(object)) {
+    const Storage storage = step_.program[object].storage;
     target.constant = storage == Storage::Constant;
     if (storage == Storage::Shared || target.isPrivate || (target.constant && !write))
-      size = program_[object].size;
-  } else if (const ObjectHeader header = memoryOf(object).header(object);
+      size = step_.program[object].size;
+  } else if (const ObjectHeader header = step_.memoryOf(object).header(object);
              header.kind != ObjectHeader::Kind::Handle) {
     size = header.size;
     target.site = header.site;
@@ -57,251 +200,124 @@ template <ValueDomain D>
   return offset >= 0 && static_cast<uint64_t>(offset) + bytes <= size;
 }
 
-template <ValueDomain D>
-inline Target Machine<D>::resolve(uint64_t address, unsigned bytes, bool write) {
-  Target target;
-  if (!locate(address, bytes, write, target)) badAccess(address, bytes, write);
-  return target;
-}
-
-// An access to a dead object that is not reported must still meet the footprint of the step that ended its
-// life: had that step been split, the object might have been alive.
-template <ValueDomain D>
-void Machine<D>::touchDead(uint64_t address, unsigned bytes, bool write) {
-  const ObjectId object = addresses_.objectOf(address);
-  if (program_.isStatic(object) || isPrivate(object) || addresses_.offsetOf(address) < 0 ||
-      shared_.header(object).kind != ObjectHeader::Kind::Dead) {
-    return;
-  }
-  const auto offset = static_cast<uint32_t>(addresses_.offsetOf(address));
-  if (rules_.checks.has(ViolationKind::Memory)) return;
-  note({.kind = write ? Event::Kind::Write : Event::Kind::Read,
-        .shared = true,
-        .address = address,
-        .size = bytes,
-        .value = uninitialised(8 * bytes)});
-  dependencies_.onBytes(object, offset, bytes, write);
-  accesses_.add({object, write ? Access::kWrite : 0U, offset, bytes});
-}
-
 // Hardware reads memory that is dead, or close to an object, like any other. What it finds is not known.
-template <ValueDomain D>
-auto Machine<D>::badLoad(const Instruction& instruction, uint64_t address) -> Flow {
+template <class S, MemoryModel M>
+auto Accesses<S, M>::badLoad(const Instruction& instruction, uint64_t address) -> Flow {
   constexpr int64_t kPage = 4096;
   const unsigned bytes = instruction.width / 8U;
-  const ObjectId object = addresses_.objectOf(address);
-  const ObjectHeader header = memoryOf(object).header(object);
-  const bool isData = program_.isStatic(object)
-                          ? object != ObjectId::None && program_[object].storage < Storage::Function
+  const ObjectId object = step_.addresses.objectOf(address);
+  const ObjectHeader header = step_.memoryOf(object).header(object);
+  const bool isData = step_.program.isStatic(object)
+                          ? object != ObjectId::None && step_.program[object].storage < Storage::Function
                           : header.kind != ObjectHeader::Kind::Handle;
-  const int64_t offset = addresses_.offsetOf(address);
+  const int64_t offset = step_.addresses.offsetOf(address);
   const bool isClose =
       header.kind == ObjectHeader::Kind::Dead || (offset > -kPage && offset < header.size + kPage);
-  if (rules_.checks.has(ViolationKind::Memory) || !isData || !isClose) badAccess(address, bytes, false);
+  if (step_.settings.checks.has(ViolationKind::Memory) || !isData || !isClose)
+    badAccess(address, bytes, false);
   touchDead(address, bytes, false);
-  domain_.meet({Landmark::Kind::WildRead, userPc()});
-  thread_.setMark(MarkKind::ReadWild, 0, 1);
-  registers_[instruction.dst] = uninitialised(instruction.width);
+  step_.domain.meet({Landmark::Kind::WildRead, step_.userPc()});
+  step_.thread.setMark(MarkKind::ReadWild, 0, 1);
+  step_.registers[instruction.dst] = S::uninitialised(instruction.width);
   return Flow::Next;
 }
 
-template <ValueDomain D>
-void Machine<D>::badAccess(uint64_t address, unsigned bytes, bool write) {
-  const ObjectId object = addresses_.objectOf(address);
-  const std::string action = write ? "write" : "read";
-  if (object == ObjectId::None) {
-    fault(ViolationKind::Memory,
-          action + (address < 65536 ? " through a null pointer" : " through an invalid pointer"));
+template <class S, MemoryModel M>
+void Accesses<S, M>::badAccess(uint64_t address, unsigned bytes, bool write) {
+  const ObjectId object = step_.addresses.objectOf(address);
+  const auto faultOf = [&](Fault::Cause cause) {
+    return Fault{ViolationKind::Memory, cause, write ? Fault::Action::Write : Fault::Action::Read,
+                 object == ObjectId::None ? 0 : address, bytes};
+  };
+  constexpr uint64_t kNearNull = 65536;
+  if (object == ObjectId::None)
+    step_.fault(faultOf(address < kNearNull ? Fault::Cause::NullPointer : Fault::Cause::InvalidPointer));
+  if (step_.program.isStatic(object)) {
+    const StaticObject& target = step_.program[object];
+    if (target.storage == Storage::External)
+      step_.unsupported(Gap::Definition, "the variable '" + target.name + "' is not defined");
+    if (target.storage == Storage::Function) step_.fault(faultOf(Fault::Cause::Function));
+    if (target.storage == Storage::Constant && write) step_.fault(faultOf(Fault::Cause::ReadOnly));
   }
-  if (program_.isStatic(object)) {
-    const StaticObject& target = program_[object];
-    if (target.storage == Storage::External) {
-      unsupported(Gap::Definition, "the variable '" + target.name + "' is not defined");
-    }
-    if (target.storage == Storage::Function)
-      fault(ViolationKind::Memory, action + " of the function {}", address);
-    if (target.storage == Storage::Constant && write)
-      fault(ViolationKind::Memory, "write to {}, which is read-only", address);
-  }
-  const ObjectHeader header = memoryOf(object).header(object);
+  const ObjectHeader header = step_.memoryOf(object).header(object);
   if (header.kind == ObjectHeader::Kind::Dead) {
     touchDead(address, bytes, write);
-    fault(ViolationKind::Memory, action + kOfDeadObject, address);
+    step_.fault(faultOf(Fault::Cause::DeadObject));
   }
   if (header.kind == ObjectHeader::Kind::Handle)
-    unsupported(Gap::Model, "a thread handle is used as a pointer");
-  const int64_t offset = addresses_.offsetOf(address);
-  const std::string place = static_cast<uint64_t>(offset) == addresses_.maxObjectSize()
-                                ? "far outside"
-                                : "at offset " + std::to_string(offset) + " of";
-  fault(ViolationKind::Memory,
-        "out-of-bounds " + action + " of " + std::to_string(bytes) + (bytes == 1 ? " byte " : " bytes ") +
-            place + " {}, whose size is " + std::to_string(header.size),
-        address);
+    step_.unsupported(Gap::Model, "a thread handle is used as a pointer");
+  Fault fault = faultOf(Fault::Cause::OutOfBounds);
+  fault.objectSize = header.size;
+  if (const int64_t offset = step_.addresses.offsetOf(address);
+      static_cast<uint64_t>(offset) != step_.addresses.maxObjectSize())
+    fault.offset = offset;
+  step_.fault(std::move(fault));
 }
 
-// Whether the step goes on with an access to these bytes.
-template <ValueDomain D>
-inline bool Machine<D>::claim(const Target& target, uint32_t size) {
-  return target.isPrivate || target.constant ||
-         !rules_.contended.overlaps(target.site, target.offset, size) || mayTouchShared();
-}
-
-template <ValueDomain D>
-inline void Machine<D>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
-  if (target.isPrivate || target.constant) return;
-  dependencies_.onBytes(target.object, target.offset, size, write, guard_);
-  atomic = atomic || sectionDepth_ != 0 || thread_.header.atomicDepth != 0;
-  uint32_t mode = (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U);
-  if (releasing_) mode |= Access::kReleased | Access::kLingers;
-  const bool nearLock = rules_.mergesUnlocksAt(target.site);
-  // An atomic block that waits meets no footprint, and might wait for a lock to be held.
-  if (nearLock && thread_.header.atomicDepth != 0) relearn({Lesson::Kind::KeepUnlocks});
-  if (nearLock && write && sectionDepth_ == 0) checkOverwritesNoHeldLock(target, size);
-  if (!rules_.contended.overlaps(target.site, target.offset, size)) {
-    mode |= Access::kMerged | Access::kLingers;
-  } else if (rules_.checks.has(ViolationKind::Race) && !atomic) {
-    mode |= Access::kLingers;
-  } else if (!rules_.checks.has(ViolationKind::Race) && !nearLock &&
-             rules_.contended.covers(target.site, target.offset, size)) {
-    return;  // No merged access can have touched these bytes.
+template <class S, MemoryModel M>
+inline auto Accesses<S, M>::read(const Instruction& instruction, const Target& target, unsigned bytes)
+    -> Value {
+  const Word word = target.isPrivate ? step_.own.read(target.object, target.offset, bytes)
+                                     : model_.load(step_.shared, instruction, target, bytes);
+  if (step_.events != nullptr && !target.constant) {
+    step_.note({.kind = Event::Kind::Read,
+                .shared = !target.isPrivate,
+                .address = step_.addresses.address(target.object, target.offset),
+                .size = bytes,
+                .site = target.site,
+                .value = word});
   }
-  accesses_.add({target.object, mode, target.offset, size, target.site, guard_});
+  return step_.domain.loaded(target, bytes, word);
 }
 
-template <ValueDomain D>
-inline auto Machine<D>::read(const Target& target, unsigned bytes) -> Value {
-  const Word word = (target.isPrivate ? private_ : shared_).read(target.object, target.offset, bytes);
-  if (events_ != nullptr && !target.constant) {
-    note({.kind = Event::Kind::Read,
-          .shared = !target.isPrivate,
-          .address = addresses_.address(target.object, target.offset),
-          .size = bytes,
-          .site = target.site,
-          .value = word});
+template <class S, MemoryModel M>
+inline void Accesses<S, M>::write(const Instruction& instruction, const Target& target, unsigned bytes,
+                                  const Value& value) {
+  if (step_.events != nullptr) {
+    step_.note({.kind = Event::Kind::Write,
+                .shared = !target.isPrivate,
+                .address = step_.addresses.address(target.object, target.offset),
+                .size = bytes,
+                .site = target.site,
+                .value = value});
   }
-  return domain_.loaded(target, bytes, word);
-}
-
-template <ValueDomain D>
-inline void Machine<D>::write(const Target& target, unsigned bytes, const Value& value) {
-  if (events_ != nullptr) {
-    note({.kind = Event::Kind::Write,
-          .shared = !target.isPrivate,
-          .address = addresses_.address(target.object, target.offset),
-          .size = bytes,
-          .site = target.site,
-          .value = value});
+  if (target.isPrivate) {
+    step_.own.write(target.object, target.offset, bytes, value);
+  } else {
+    model_.store(step_.shared, instruction, target, bytes, value);
   }
-  (target.isPrivate ? private_ : shared_).write(target.object, target.offset, bytes, value);
-  domain_.stored(target, bytes, value);
+  step_.domain.stored(target, bytes, value);
 }
 
-template <ValueDomain D>
-auto Machine<D>::load(const Instruction& instruction) -> Flow {
-  const unsigned bytes = instruction.width / 8U;
-  const uint64_t address = addressIn(instruction.a);
-  Target target;
-  if (!locate(address, bytes, false, target)) [[unlikely]] {
-    return badLoad(instruction, address);
-  }
-  if (!claim(target, bytes)) return Flow::Pause;
-  touch(target, bytes, false, (instruction.flags & kAtomic) != 0);
-  registers_[instruction.dst] = read(target, bytes);
-  return Flow::Next;
-}
-
-template <ValueDomain D>
-auto Machine<D>::store(const Instruction& instruction) -> Flow {
-  const unsigned bytes = instruction.width / 8U;
-  const Target target = resolve(addressIn(instruction.a), bytes, true);
-  if (!claim(target, bytes)) return Flow::Pause;
-  touch(target, bytes, true, (instruction.flags & kAtomic) != 0);
-  write(target, bytes, get(instruction.b));
-  return Flow::Next;
-}
-
-template <ValueDomain D>
-auto Machine<D>::readModifyWrite(const Instruction& instruction) -> Flow {
-  const unsigned bytes = instruction.width / 8U;
-  const Target target = resolve(addressIn(instruction.a), bytes, true);
-  if (!claim(target, bytes)) return Flow::Pause;
-  touch(target, bytes, true, true);
-  const Value old = read(target, bytes);
-  write(target, bytes, modified(instruction, old, get(instruction.b)));
-  registers_[instruction.dst] = old;
-  return Flow::Next;
-}
-
-template <ValueDomain D>
-auto Machine<D>::modified(const Instruction& instruction, const Value& old, const Value& operand) -> Value {
+template <class S, MemoryModel M>
+auto Accesses<S, M>::modified(const Instruction& instruction, const Value& old, const Value& operand)
+    -> Value {
   const unsigned width = instruction.width;
   const auto counted = [&](Op op) {
     if ((instruction.flags & (kSigned | kUnsigned)) != 0 && (old.undefined | operand.undefined) == 0) {
-      domain_.mayWrap(op, width, (instruction.flags & kSigned) != 0, true, old, operand);
+      step_.domain.mayWrap(op, width, (instruction.flags & kSigned) != 0, true, old, operand);
     }
-    return compute(op, width, old, operand);
+    return arithmetic_.compute(op, width, old, operand);
   };
   const auto ifLess = [&](Op less, const Value& then, const Value& otherwise) {
-    return select(width, compute(less, width, old, operand), then, otherwise);
+    return arithmetic_.select(width, arithmetic_.compute(less, width, old, operand), then, otherwise);
   };
   switch (static_cast<RmwOp>(instruction.detail)) {
     case RmwOp::Exchange: break;
     case RmwOp::Add: return counted(Op::Add);
     case RmwOp::Sub: return counted(Op::Sub);
-    case RmwOp::And: return compute(Op::And, width, old, operand);
+    case RmwOp::And: return arithmetic_.compute(Op::And, width, old, operand);
     case RmwOp::Nand:
-      return compute(Op::Xor, width, compute(Op::And, width, old, operand), known(maskOf(width)));
-    case RmwOp::Or: return compute(Op::Or, width, old, operand);
-    case RmwOp::Xor: return compute(Op::Xor, width, old, operand);
+      return arithmetic_.compute(Op::Xor, width, arithmetic_.compute(Op::And, width, old, operand),
+                                 S::known(maskOf(width)));
+    case RmwOp::Or: return arithmetic_.compute(Op::Or, width, old, operand);
+    case RmwOp::Xor: return arithmetic_.compute(Op::Xor, width, old, operand);
     case RmwOp::SMax: return ifLess(Op::Slt, operand, old);
     case RmwOp::SMin: return ifLess(Op::Slt, old, operand);
     case RmwOp::UMax: return ifLess(Op::Ult, operand, old);
     case RmwOp::UMin: return ifLess(Op::Ult, old, operand);
   }
   return operand;
-}
-
-// The choice is recorded even if there is none, so that a schedule replays either way.
-template <ValueDomain D>
-bool Machine<D>::takesSpuriousWay() {
-  if (domain_.choose(rules_.checks.triesSpurious() ? 2 : 1, true) == 0) return false;
-  note({.kind = Event::Kind::Spurious});
-  return true;
-}
-
-template <ValueDomain D>
-auto Machine<D>::compareExchange(const Instruction& instruction) -> Flow {
-  const unsigned bytes = instruction.width / 8U;
-  const bool weak = (instruction.flags & kWeak) != 0;
-  const Target target = resolve(addressIn(instruction.a), bytes, true);
-  if (!claim(target, bytes) || (weak && !mayFork())) return Flow::Pause;
-  const Value old = read(target, bytes);
-  bool swaps = decide(compute(Op::Eq, instruction.width, old, get(instruction.b)));
-  if (swaps && weak && takesSpuriousWay()) swaps = false;
-  touch(target, bytes, swaps, true);
-  if (swaps) write(target, bytes, get(instruction.c));
-  registers_[instruction.dst] = old;
-  registers_[instruction.dst + 1] = known(swaps ? 1 : 0);
-  return Flow::Next;
-}
-
-// For messages only, so it neither faults nor counts as an access.
-template <ValueDomain D>
-std::string Machine<D>::readString(uint64_t address) {
-  constexpr size_t kLongest = 1000;
-  std::string text;
-  const ObjectId object = addresses_.objectOf(address);
-  if (object == ObjectId::None || addresses_.offsetOf(address) < 0) return text;
-  Memory& memory = memoryOf(object);
-  const uint32_t size = memory.header(object).size;
-  for (auto at = static_cast<uint32_t>(addresses_.offsetOf(address)); at < size && text.size() < kLongest;
-       ++at) {
-    const uint64_t byte = memory.read(object, at, 1).bits;
-    if (byte == 0) break;
-    text.push_back(static_cast<char>(byte));
-  }
-  return text;
 }
 
 }  // namespace druba

@@ -1,143 +1,212 @@
-// How the machine's objects begin and end.
+// How objects begin and end.
 #pragma once
+
+#include <llvm/ADT/STLExtras.h>
 
 #include <algorithm>
 
 #include "interp/machine/accesses.h"
+#include "interp/state/names_in_use.h"
 
 namespace druba {
 
-template <ValueDomain D>
-ObjectId Machine<D>::freshObject(bool forHandle) {
-  outcome_.readOthers = true;
-  // All views of a step must agree on the name, so it depends only on the parts that they all show. A thread
-  // that still points to an earlier object of that name shows in some view together with the mover.
-  const bool open = rules_.naming == Naming::Open;
-  const std::array<uint32_t, 3> common{source_[0], source_[1], source_[slot_ + 1]};
-  const ObjectId object = names_.take(open ? StateView(common) : source_, thread_.header.kind, forHandle);
-  if (object == ObjectId::None) unsupported(Gap::Limit, "too many objects are live at one time");
-  if (open && NamesInUse(program_, parts_).isUsed(source_, object)) {
-    unsupported(Gap::Abstraction,
-                "other threads still point to freed memory, which thread views cannot express");
+template <class S, MemoryModel M>
+class Lifetimes {
+ public:
+  using Value = typename S::Value;
+
+  Lifetimes(S& step, Accesses<S, M>& accesses, StateParts& parts)
+      : step_(step), accesses_(accesses), parts_(parts), names_(step.program, parts) {}
+
+  Flow allocateOnStack(const Instruction& instruction);
+  Flow threadLocal(const Instruction& instruction);
+  Flow release(const Instruction& instruction);
+  bool popObjects(size_t keep);
+  Flow free(const Instruction& instruction);
+  ObjectId freshObject(bool forHandle);
+  ObjectId createShared(const ObjectHeader& header);
+  uint32_t checkedSize(const Value& size);
+  ObjectId heapObject(uint64_t address, Fault::Action action);
+  bool claimWhole(std::span<const ObjectId> objects);
+  void destroy(ObjectId object);
+
+  // For a new source state, and for each step from it.
+  void forgetNames() { names_.reset(); }
+  void beginStep() {
+    created_.clear();
+    published_ = 0;
   }
-  return created_.emplace_back(object);
-}
+  size_t created() const { return created_.size(); }
+  // The step has released a lock, so other threads may now find what it has made.
+  void publish() { published_ = created_.size(); }
 
-template <ValueDomain D>
-ObjectId Machine<D>::createShared(const ObjectHeader& header) {
-  const ObjectId object = freshObject(false);
-  shared_.create(object, header);
-  note({.kind = Event::Kind::Allocate,
-        .shared = true,
-        .address = addresses_.address(object),
-        .size = header.size,
-        .site = header.site});
-  return object;
-}
+ private:
+  S& step_;
+  Accesses<S, M>& accesses_;
+  StateParts& parts_;
+  NamesInUse names_;
+  std::vector<ObjectId> created_;  // In this step.
+  size_t published_ = 0;           // How many of those came before an unlock.
+};
 
-template <ValueDomain D>
-uint32_t Machine<D>::checkedSize(const Value& size) {
-  const uint64_t bytes = pin(size, pointerBits_, "the size of an object");
-  if (bytes > addresses_.maxObjectSize()) {
-    unsupported(Gap::Limit, "an object of " + std::to_string(bytes) + " bytes is past the limit of " +
-                                std::to_string(addresses_.maxObjectSize()));
-  }
-  return static_cast<uint32_t>(bytes);
-}
-
-template <ValueDomain D>
-auto Machine<D>::allocateOnStack(const Instruction& instruction) -> Flow {
-  const ObjectHeader header{ObjectHeader::Kind::Stack, false, siteOfPc(program_, pc_),
-                            checkedSize(get(instruction.a))};
-  std::vector<ObjectId>& objects = thread_.stackObjects;
+template <class S, MemoryModel M>
+auto Lifetimes<S, M>::allocateOnStack(const Instruction& instruction) -> Flow {
+  const ObjectHeader header{ObjectHeader::Kind::Stack, false, siteOfPc(step_.program, step_.pc),
+                            checkedSize(step_.get(instruction.a))};
+  std::vector<ObjectId>& objects = step_.thread.stackObjects;
   if ((instruction.flags & kPrivate) == 0) {
     objects.push_back(createShared(header));
   } else {
     const auto last =
-        std::find_if(objects.rbegin(), objects.rend(), [&](ObjectId id) { return isPrivate(id); });
-    const uint32_t id = last == objects.rend() ? addresses_.firstPrivate() : static_cast<uint32_t>(*last) + 1;
-    if (id >= addresses_.objectLimit()) unsupported(Gap::Limit, "too many objects are on one stack");
+        std::find_if(objects.rbegin(), objects.rend(), [&](ObjectId id) { return step_.isPrivate(id); });
+    const uint32_t id =
+        last == objects.rend() ? step_.addresses.firstPrivate() : static_cast<uint32_t>(*last) + 1;
+    if (id >= step_.addresses.objectLimit())
+      step_.unsupported(Gap::Limit, "too many objects are on one stack");
     objects.push_back(static_cast<ObjectId>(id));
-    private_.create(objects.back(), header);
-    note({.kind = Event::Kind::Allocate,
-          .address = addresses_.address(objects.back()),
-          .size = header.size,
-          .site = header.site});
+    step_.own.create(objects.back(), header);
+    step_.note({.kind = Event::Kind::Allocate,
+                .address = step_.addresses.address(objects.back()),
+                .size = header.size,
+                .site = header.site});
   }
-  registers_[instruction.dst] = known(addresses_.address(objects.back()));
+  step_.registers[instruction.dst] = S::known(step_.addresses.address(objects.back()));
   return Flow::Next;
 }
 
-template <ValueDomain D>
-auto Machine<D>::threadLocal(const Instruction& instruction) -> Flow {
-  const ObjectId pattern = addresses_.objectOf(addressIn(instruction.a));
+template <class S, MemoryModel M>
+auto Lifetimes<S, M>::threadLocal(const Instruction& instruction) -> Flow {
+  const ObjectId pattern = step_.addresses.objectOf(step_.addressIn(instruction.a));
   const auto site = static_cast<Site>(pattern);
-  std::vector<ObjectId>& copies = thread_.threadLocals;
+  std::vector<ObjectId>& copies = step_.thread.threadLocals;
   auto copy = std::find_if(copies.begin(), copies.end(),
-                           [&](ObjectId id) { return shared_.header(id).site == site; });
+                           [&](ObjectId id) { return step_.shared.header(id).site == site; });
   if (copy == copies.end()) {
-    const auto size = static_cast<uint32_t>(program_[pattern].size);
+    const auto size = static_cast<uint32_t>(step_.program[pattern].size);
     copy = copies.insert(copy, createShared({ObjectHeader::Kind::ThreadLocal, true, site, size}));
   }
-  registers_[instruction.dst] = known(addresses_.address(*copy));
+  step_.registers[instruction.dst] = S::known(step_.addresses.address(*copy));
   return Flow::Next;
 }
 
-// The end of an object's life conflicts with every access to it.
-template <ValueDomain D>
-bool Machine<D>::claimWhole(std::span<const ObjectId> objects) {
-  return std::all_of(objects.begin(), objects.end(), [&](ObjectId object) {
-    if (isPrivate(object)) return true;
-    const ObjectHeader header = shared_.header(object);
-    return claim({object, 0, header.site}, std::max(header.size, 1U));
-  });
+template <class S, MemoryModel M>
+auto Lifetimes<S, M>::release(const Instruction& instruction) -> Flow {
+  std::vector<ObjectId>& objects = step_.thread.stackObjects;
+  const auto object = std::find(objects.begin() + step_.thread.frames.back().firstObject, objects.end(),
+                                step_.addresses.objectOf(step_.get(instruction.a).bits));
+  if (object == objects.end()) return Flow::Next;
+  if (!claimWhole({object, 1})) return Flow::Pause;
+  destroy(*object);
+  objects.erase(object);
+  return Flow::Next;
 }
 
-template <ValueDomain D>
-void Machine<D>::destroy(ObjectId object) {
-  const bool shared = !isPrivate(object);
-  const ObjectHeader header = memoryOf(object).header(object);
-  if (shared) {
-    outcome_.readOthers = true;
-    dependencies_.onBytes(object, 0, std::max(header.size, 1U), true);
-    accesses_.forget(object);
-    // Later accesses report themselves if memory is checked. No other thread can have seen an object of this
-    // step, unless an unlock came between. Otherwise the end of a life is a write like any other, and stays
-    // in the footprint.
-    if (rules_.checks.has(ViolationKind::Memory) ||
-        llvm::is_contained(llvm::reverse(llvm::drop_begin(created_, published_)), object)) {
-      accesses_.add({object, Access::kWrite, 0, header.size, header.site});
-    } else {
-      touch({object, 0, header.site}, std::max(header.size, 1U), true, false);
-    }
-  }
-  note({.kind = Event::Kind::Free,
-        .shared = shared,
-        .address = addresses_.address(object),
-        .site = header.site});
-  memoryOf(object).destroy(object);
-  domain_.destroyed(object);
-}
-
-template <ValueDomain D>
-inline bool Machine<D>::popObjects(size_t keep) {
-  std::vector<ObjectId>& objects = thread_.stackObjects;
+template <class S, MemoryModel M>
+inline bool Lifetimes<S, M>::popObjects(size_t keep) {
+  std::vector<ObjectId>& objects = step_.thread.stackObjects;
   if (objects.size() <= keep) return true;
   if (!claimWhole(std::span(objects).subspan(keep))) return false;
   for (; objects.size() > keep; objects.pop_back()) destroy(objects.back());
   return true;
 }
 
-template <ValueDomain D>
-auto Machine<D>::release(const Instruction& instruction) -> Flow {
-  std::vector<ObjectId>& objects = thread_.stackObjects;
-  const auto object = std::find(objects.begin() + thread_.frames.back().firstObject, objects.end(),
-                                addresses_.objectOf(get(instruction.a).bits));
-  if (object == objects.end()) return Flow::Next;
-  if (!claimWhole({object, 1})) return Flow::Pause;
-  destroy(*object);
-  objects.erase(object);
+template <class S, MemoryModel M>
+auto Lifetimes<S, M>::free(const Instruction& instruction) -> Flow {
+  const ObjectId object = heapObject(step_.number(instruction, 0, Fault::Use::Address), Fault::Action::Free);
+  if (!claimWhole({&object, 1})) return Flow::Pause;
+  destroy(object);
   return Flow::Next;
+}
+
+template <class S, MemoryModel M>
+ObjectId Lifetimes<S, M>::freshObject(bool forHandle) {
+  step_.outcome.readOthers = true;
+  // All views of a step must agree on the name, so it depends only on the parts that they all show. A thread
+  // that still points to an earlier object of that name shows in some view together with the mover.
+  const bool open = step_.settings.naming == Naming::Open;
+  const std::array<uint32_t, 3> common{step_.source[0], step_.source[1], step_.source[step_.slot + 1]};
+  const ObjectId object =
+      names_.take(open ? StateView(common) : step_.source, step_.thread.header.kind, forHandle);
+  if (object == ObjectId::None) step_.unsupported(Gap::Limit, "too many objects are live at one time");
+  if (open && NamesInUse(step_.program, parts_).isUsed(step_.source, object)) {
+    step_.unsupported(Gap::Abstraction,
+                      "other threads still point to freed memory, which thread views cannot express");
+  }
+  return created_.emplace_back(object);
+}
+
+template <class S, MemoryModel M>
+ObjectId Lifetimes<S, M>::createShared(const ObjectHeader& header) {
+  const ObjectId object = freshObject(false);
+  step_.shared.create(object, header);
+  step_.note({.kind = Event::Kind::Allocate,
+              .shared = true,
+              .address = step_.addresses.address(object),
+              .size = header.size,
+              .site = header.site});
+  return object;
+}
+
+template <class S, MemoryModel M>
+uint32_t Lifetimes<S, M>::checkedSize(const Value& size) {
+  const uint64_t bytes = step_.pin(size, Fault::Use::Size);
+  if (bytes > step_.addresses.maxObjectSize()) {
+    step_.unsupported(Gap::Limit, "an object of " + std::to_string(bytes) + " bytes is past the limit of " +
+                                      std::to_string(step_.addresses.maxObjectSize()));
+  }
+  return static_cast<uint32_t>(bytes);
+}
+
+template <class S, MemoryModel M>
+ObjectId Lifetimes<S, M>::heapObject(uint64_t address, Fault::Action action) {
+  const ObjectId object = step_.addresses.objectOf(address);
+  const auto fault = [&](Fault::Cause cause) {
+    step_.fault({ViolationKind::Memory, cause, action, object == ObjectId::None ? 0 : address});
+  };
+  if (object == ObjectId::None) fault(Fault::Cause::InvalidPointer);
+  const ObjectHeader::Kind kind = step_.memoryOf(object).header(object).kind;
+  if (kind == ObjectHeader::Kind::Dead) {
+    accesses_.touchDead(address, 1, true);
+    fault(Fault::Cause::DeadObject);
+  }
+  if (kind != ObjectHeader::Kind::Heap) fault(Fault::Cause::NotOnHeap);
+  if (step_.addresses.offsetOf(address) != 0) fault(Fault::Cause::InsideBlock);
+  return object;
+}
+
+// The end of an object's life conflicts with every access to it.
+template <class S, MemoryModel M>
+bool Lifetimes<S, M>::claimWhole(std::span<const ObjectId> objects) {
+  return std::all_of(objects.begin(), objects.end(), [&](ObjectId object) {
+    if (step_.isPrivate(object)) return true;
+    const ObjectHeader header = step_.shared.header(object);
+    return accesses_.claim({object, 0, header.site}, std::max(header.size, 1U));
+  });
+}
+
+template <class S, MemoryModel M>
+void Lifetimes<S, M>::destroy(ObjectId object) {
+  const bool shared = !step_.isPrivate(object);
+  const ObjectHeader header = step_.memoryOf(object).header(object);
+  if (shared) {
+    step_.outcome.readOthers = true;
+    step_.log.forget(object);
+    // Later accesses report themselves if memory is checked. No other thread can have seen an object of this
+    // step, unless an unlock came between. Otherwise the end of a life is a write like any other, and stays
+    // in the footprint.
+    if (step_.settings.checks.has(ViolationKind::Memory) ||
+        llvm::is_contained(llvm::reverse(llvm::drop_begin(created_, published_)), object)) {
+      step_.log.add({object, Access::kWrite | Access::kOfDead, 0, std::max(header.size, 1U), header.site});
+    } else {
+      accesses_.touch({object, 0, header.site}, std::max(header.size, 1U), true, false);
+    }
+  }
+  step_.note({.kind = Event::Kind::Free,
+              .shared = shared,
+              .address = step_.addresses.address(object),
+              .site = header.site});
+  step_.memoryOf(object).destroy(object);
+  step_.domain.destroyed(object);
 }
 
 }  // namespace druba

@@ -5,9 +5,9 @@
 #include <string>
 
 #include "interp/findings.h"
-#include "interp/machine/footprint.h"
-#include "interp/machine/rules.h"
-#include "interp/machine/thread.h"
+#include "interp/machine/fault.h"
+#include "interp/state/footprint.h"
+#include "interp/state/thread.h"
 
 namespace druba {
 
@@ -22,7 +22,7 @@ struct Outcome {
     Blocked,
     Faulted,
     Unsupported,  // It met something with no model, or a limit of the machine.
-    Relearn,
+    Withdraws,
   };
   static constexpr uint32_t kNoSlot = ~0U;
 
@@ -52,19 +52,31 @@ enum class Gap : uint8_t {
   Abstraction,    // A value is one that a proof does not follow.
 };
 
-// Why a step faulted, was unsupported or must be learnt from.
-struct Trouble {
-  ViolationKind kind = ViolationKind::Assertion;
-  std::string message;  // If there is an address, "{}" stands for the name of its object.
-  uint64_t address = 0;
-  Pc pc = 0;  // In the user's code.
-  Lesson lesson;
-  Gap gap = Gap::Abstraction;
+// A reduction that a step has shown to be wrong. The search withdraws it and starts again.
+struct Withdrawal {
+  enum class Kind : uint8_t {
+    Contended,    // Threads meet at these bytes of a site.
+    CutLoop,      // The loop at this pc may not end.
+    LockSite,     // A contended lock of this site is unlocked.
+    KeepUnlocks,  // A thread may see a lock held, or what it guards, without waiting for it.
+    NeedsNames,   // Threads are told apart by their handles.
+    SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
+  };
+  Kind kind = Kind::NeedsNames;
+  Site site{};
+  uint32_t offset = 0;
+  uint32_t size = 0;
+  Pc pc = 0;
 };
 
-// How two kinds of message end. A report can say more about them than the machine knows.
-constexpr const char* kOfDeadObject = " of {} after the end of its life";
-constexpr const char* kIsUninitialised = " depends on uninitialised memory";
+// Why a step did not move. Only the members for its kind of outcome are set.
+struct Trouble {
+  Pc pc = 0;  // In the user's code.
+  Fault fault;
+  Gap gap = Gap::Abstraction;
+  std::string message;  // Of the gap.
+  Withdrawal withdrawal;
+};
 
 // Something that a step did. Recorded only on request, to explain a run or to survey the cells.
 struct Event {

@@ -1,67 +1,14 @@
-// The primitives that involve other threads.
+// All that involves other threads: their births, ends and joins, and their marks.
 #pragma once
 
+#include <llvm/ADT/SmallVector.h>
 #include <llvm/Support/xxhash.h>
 
 #include <cerrno>
 
-#include "interp/machine/primitives.h"
+#include "interp/machine/control.h"
 
 namespace druba {
-
-// The slots of the other threads that have the mark that the instruction names.
-template <ValueDomain D>
-std::vector<uint32_t> Machine<D>::othersMarked(const Instruction& instruction) {
-  outcome_.readOthers = true;
-  const auto kind = static_cast<MarkKind>(number(instruction, 0));
-  const uint64_t address = number(instruction, 1);
-  std::vector<uint32_t> slots;
-  if (isPrivate(addresses_.objectOf(address))) return slots;
-  const StateView state = others_.empty() ? source_ : StateView(others_);
-  for (uint32_t slot = 0; slot < threadCount(state); ++slot) {
-    if (slot != slot_ && codec_.markCount(state[slot + 1], kind, address) != 0) slots.push_back(slot);
-  }
-  return slots;
-}
-
-template <ValueDomain D>
-bool Machine<D>::anyOtherMarked(const Instruction& instruction) {
-  return !othersMarked(instruction).empty() || anyUnseenMarked();
-}
-
-template <ValueDomain D>
-bool Machine<D>::anyUnseenMarked() {
-  if (rules_.naming != Naming::Open || domain_.choose(2, false) == 0) return false;
-  ++outcome_.unseen;
-  return true;
-}
-
-template <ValueDomain D>
-bool Machine<D>::wake(const Instruction& instruction, bool all) {
-  std::vector<uint32_t> slots = othersMarked(instruction);
-  if (!all) {
-    // In an open state the signal may go to a thread that is not shown.
-    if (anyUnseenMarked()) return true;
-    if (slots.size() > 1) slots = {slots[domain_.choose(static_cast<unsigned>(slots.size()), true)]};
-  }
-  const auto kind = static_cast<MarkKind>(number(instruction, 0));
-  const uint64_t address = number(instruction, 1);
-  for (const uint32_t slot : slots) {
-    editOther(slot, [&](ThreadShape& other) { other.setMark(kind, address, 0); });
-    note({.kind = Event::Kind::Wake, .address = address, .size = slot});
-  }
-  return !slots.empty();
-}
-
-template <ValueDomain D>
-template <class Edit>
-void Machine<D>::editOther(uint32_t slot, Edit&& edit) {
-  if (others_.empty()) others_.assign(source_.begin(), source_.end());
-  Thread<Word> other;
-  codec_.unpack(others_[slot + 1], other);
-  edit(other);
-  others_[slot + 1] = codec_.pack(other);
-}
 
 inline bool ignoresArgument(const Program& program, uint64_t function) {
   const ObjectId object = program.addresses.objectOf(function);
@@ -69,118 +16,144 @@ inline bool ignoresArgument(const Program& program, uint64_t function) {
   return program.live[program[program[object].function].entry].empty();
 }
 
-// Never zero. Unlike threads that happen to get one kind only make a join more permissive.
-template <ValueDomain D>
-uint32_t Machine<D>::kindOf(const Value& function, const Value& argument) {
-  const uint64_t address = pin(function, pointerBits_, "a thread's function");
-  const bool alike = rules_.naming == Naming::Open || ignoresArgument(program_, address);
-  const std::array<uint64_t, 2> key{address, alike ? 0 : domain_.pin(argument, pointerBits_, 8)};
-  const auto bytes = llvm::ArrayRef(reinterpret_cast<const uint8_t*>(key.data()), sizeof key);
-  return static_cast<uint32_t>(llvm::xxh3_64bits(bytes)) | 1U << 31U;
-}
+template <class S, MemoryModel M>
+class Threading {
+ public:
+  using Value = typename S::Value;
 
-// All that is known of a handle under open naming is a bit that every address of 64 bits has, here as in
-// glibc.
-template <ValueDomain D>
-auto Machine<D>::opaqueHandle() const -> Value {
-  const uint64_t common = addresses_.address(ObjectId::None) & ~maskOf(32);
-  return Value(Word{common, maskOf(pointerBits_) & ~common});
-}
+  Threading(S& step, Arithmetic<S>& arithmetic, Lifetimes<S, M>& lifetimes, Control<S, M>& control)
+      : step_(step), arithmetic_(arithmetic), lifetimes_(lifetimes), control_(control) {}
 
-template <ValueDomain D>
-auto Machine<D>::newHandle(const Instruction& instruction) -> Value {
-  if (rules_.naming == Naming::Open) return opaqueHandle();
-  const ObjectId handle = freshObject(true);
-  if (rules_.naming == Naming::Anonymous) {
-    shared_.create(handle, {.kind = ObjectHeader::Kind::Handle,
-                            .size = kindOf(argument(instruction, 0), argument(instruction, 1))});
+  bool anyOtherMarked(const Instruction& instruction);
+  bool wake(const Instruction& instruction, bool all);
+  Value newHandle(const Instruction& instruction);
+  Flow spawn(const Instruction& instruction);
+  Flow join(const Instruction& instruction);
+  Flow detach(const Instruction& instruction);
+  Value self();
+  Flow finish(const Instruction& instruction);
+  Flow exitProcess();
+  uint32_t awaitedIdentity();
+
+  void begin() {
+    others_.clear();
+    born_.clear();
   }
-  return known(addresses_.address(handle));
+  // The state's words as this step has changed those of other threads. Empty until it has.
+  const StateWords& others() const { return others_; }
+  const std::vector<Thread<Value>>& born() const { return born_; }
+  int joinError() const { return joinError_; }
+
+ private:
+  std::vector<uint32_t> othersMarked(const Instruction& instruction);
+  bool anyUnseenMarked();
+  template <class Edit>
+  void editOther(uint32_t slot, Edit&& edit);
+  uint32_t kindOf(const Value& function, const Value& argument);
+  Value opaqueHandle() const;
+  uint32_t identityOf(uint64_t handle);
+  int refuse(Fault::Action action, int error);
+  int anyError();
+
+  S& step_;
+  Arithmetic<S>& arithmetic_;
+  Lifetimes<S, M>& lifetimes_;
+  Control<S, M>& control_;
+  StateWords others_;
+  std::vector<Thread<Value>> born_;
+  int joinError_ = 0;
+};
+
+template <class S, MemoryModel M>
+bool Threading<S, M>::anyOtherMarked(const Instruction& instruction) {
+  return !othersMarked(instruction).empty() || anyUnseenMarked();
 }
 
-// Zero if it is no handle, or is known to be stale.
-template <ValueDomain D>
-uint32_t Machine<D>::identityOf(uint64_t handle) {
-  const ObjectId object = addresses_.objectOf(handle);
-  if (program_.isStatic(object) || isPrivate(object) || addresses_.offsetOf(handle) != 0) return 0;
-  if (rules_.naming == Naming::Exact) return static_cast<uint32_t>(object);
-  const ObjectHeader header = shared_.header(object);
-  return header.kind == ObjectHeader::Kind::Handle ? header.size : 0;
-}
-
-template <ValueDomain D>
-auto Machine<D>::spawn(const Instruction& instruction) -> Flow {
-  if (!mayTouchShared()) return Flow::Pause;
-  outcome_.readOthers = true;
-  const size_t count = threadCount(source_) + born_.size();
-  if (rules_.threadLimit && count > *rules_.threadLimit) {
-    outcome_.atThreadLimit = true;
-    return block({});
+template <class S, MemoryModel M>
+bool Threading<S, M>::wake(const Instruction& instruction, bool all) {
+  std::vector<uint32_t> slots = othersMarked(instruction);
+  if (!all) {
+    // In an open state the signal may go to a thread that is not shown.
+    if (anyUnseenMarked()) return true;
+    if (slots.size() > 1) slots = {slots[step_.domain.choose(static_cast<unsigned>(slots.size()), true)]};
   }
-  if (count > rules_.mostThreads)
-    unsupported(Gap::Limit, "more than " + std::to_string(rules_.mostThreads) + " threads exist at one time");
+  const auto kind = static_cast<MarkKind>(step_.number(instruction, 0));
+  const uint64_t address = step_.number(instruction, 1);
+  for (const uint32_t slot : slots) {
+    editOther(slot, [&](ThreadShape& other) { other.setMark(kind, address, 0); });
+    step_.note({.kind = Event::Kind::Wake, .address = address, .size = slot});
+  }
+  return !slots.empty();
+}
 
-  const std::array<Value, 3> arguments{argument(instruction, 2), argument(instruction, 3),
-                                       argument(instruction, 5)};
-  const uint64_t handle = argument(instruction, 0).bits;
-  const FunctionId start = callee(number(instruction, 1));
+template <class S, MemoryModel M>
+auto Threading<S, M>::newHandle(const Instruction& instruction) -> Value {
+  if (step_.settings.naming == Naming::Open) return opaqueHandle();
+  const ObjectId handle = lifetimes_.freshObject(true);
+  if (step_.settings.naming == Naming::Anonymous) {
+    step_.shared.create(handle,
+                        {.kind = ObjectHeader::Kind::Handle,
+                         .size = kindOf(step_.argument(instruction, 0), step_.argument(instruction, 1))});
+  }
+  return S::known(step_.addresses.address(handle));
+}
+
+template <class S, MemoryModel M>
+auto Threading<S, M>::spawn(const Instruction& instruction) -> Flow {
+  if (!step_.mayTouchShared()) return Flow::Pause;
+  step_.outcome.readOthers = true;
+  const size_t count = threadCount(step_.source) + born_.size();
+  if (step_.settings.threadLimit && count > *step_.settings.threadLimit) {
+    step_.outcome.atThreadLimit = true;
+    return step_.block({});
+  }
+  if (count > step_.settings.mostThreads)
+    step_.unsupported(
+        Gap::Limit, "more than " + std::to_string(step_.settings.mostThreads) + " threads exist at one time");
+
+  const std::array<Value, 3> arguments{step_.argument(instruction, 2), step_.argument(instruction, 3),
+                                       step_.argument(instruction, 5)};
+  const uint64_t handle = step_.argument(instruction, 0).bits;
+  const FunctionId start = control_.callee(step_.number(instruction, 1));
   ThreadHeader header;
-  header.newborn = rules_.commute ? 1 : 0;
-  header.detached = truth(instruction, 4) || rules_.naming == Naming::Open ? 1 : 0;
+  header.newborn = step_.listener.splitsLives() ? 0 : 1;
+  header.detached = arithmetic_.truth(instruction, 4) || step_.settings.naming == Naming::Open ? 1 : 0;
   header.kind = kindOf(arguments[0], arguments[1]);
-  if (rules_.naming != Naming::Open) header.identity = identityOf(handle);
-  if (rules_.naming == Naming::Anonymous) {
+  if (step_.settings.naming != Naming::Open) header.identity = identityOf(handle);
+  if (step_.settings.naming == Naming::Anonymous) {
     // Only exact naming can tell a handle that is used before this point from one that is used after it.
-    if (header.identity == 0) relearn({Lesson::Kind::NeedsNames});
-    if (header.detached != 0) shared_.destroy(addresses_.objectOf(handle));
+    if (header.identity == 0) step_.withdraw({Withdrawal::Kind::NeedsNames});
+    if (header.detached != 0) step_.shared.destroy(step_.addresses.objectOf(handle));
   }
-  dependencies_.onBirthOrEnd(header.identity);
+  step_.listener.onBirthOrEnd(header.identity);
   born_.emplace_back().header = header;
-  pushFrame(born_.back(), start, arguments);
-  note({.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits});
+  control_.pushFrame(born_.back(), start, arguments);
+  step_.note({.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits});
   return Flow::Next;
 }
 
-// Reports a bad join or detach, or else gives the error with which glibc goes on.
-template <ValueDomain D>
-int Machine<D>::refuse(ViolationKind kind, const char* message, int error) {
-  if (rules_.checks.has(kind)) fault(kind, message);
-  if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
-  meet(Simplification::BAD_HANDLE);
-  return error;
-}
-
-// Under open naming any handle may be a bad one. Where that is checked, it is only up to a bound.
-template <ValueDomain D>
-int Machine<D>::anyError() {
-  llvm::SmallVector<int, 4> errors{0};
-  if (!rules_.checks.has(ViolationKind::Misuse)) errors.append({EINVAL, ESRCH});
-  if (!rules_.checks.has(ViolationKind::Deadlock)) errors.push_back(EDEADLK);
-  return errors[domain_.choose(static_cast<unsigned>(errors.size()), false)];
-}
-
-template <ValueDomain D>
-auto Machine<D>::join(const Instruction& instruction) -> Flow {
+template <class S, MemoryModel M>
+auto Threading<S, M>::join(const Instruction& instruction) -> Flow {
   // A join is always the start of a step, even in an atomic block, so that a step removes one thread at most.
-  if (outcome_.instructions != 0) return Flow::Pause;
+  if (step_.outcome.instructions != 0) return Flow::Pause;
   const auto failWith = [&](int error) {
     joinError_ = error;
-    return give(instruction, uninitialised(pointerBits_));
+    return step_.give(instruction, S::uninitialised(step_.pointerBits));
   };
-  const bool optional = truth(instruction, 1);
-  if (rules_.naming == Naming::Open)
-    return failWith(optional && domain_.choose(2, false) == 1 ? EDEADLK : anyError());
-  outcome_.readOthers = true;
-  const uint64_t handle = number(instruction, 0, "a thread handle");
+  const bool optional = arithmetic_.truth(instruction, 1);
+  if (step_.settings.naming == Naming::Open)
+    return failWith(optional && step_.domain.choose(2, false) == 1 ? EDEADLK : anyError());
+  step_.outcome.readOthers = true;
+  const uint64_t handle = step_.number(instruction, 0, Fault::Use::Handle);
   const uint32_t identity = identityOf(handle);
-  const uint32_t own = thread_.header.identity;
-  dependencies_.onJoinOrDetach(identity);
+  const uint32_t own = step_.thread.header.identity;
+  step_.listener.onJoinOrDetach(identity);
   // glibc sees that a thread joins itself, or one that joins it.
-  const bool seesCycles = own != 0 && (optional || !rules_.checks.has(ViolationKind::Deadlock));
-  if (seesCycles) dependencies_.onBirthOrEnd(own);
+  const bool seesCycles = own != 0 && (optional || !step_.settings.checks.has(ViolationKind::Deadlock));
+  if (seesCycles) step_.listener.onBirthOrEnd(own);
   const auto cycle = [&] {
-    if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
-    if (!seesCycles) fault(ViolationKind::Deadlock, "a thread joins itself");
+    if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
+    if (!seesCycles) step_.fault({ViolationKind::Deadlock, Fault::Cause::JoinsItself});
     return failWith(EDEADLK);
   };
   if (identity != 0 && identity == own) return cycle();
@@ -188,101 +161,196 @@ auto Machine<D>::join(const Instruction& instruction) -> Flow {
   bool exists = false;
   bool detached = false;
   std::vector<uint32_t> finished;
-  for (uint32_t slot = 0; slot < threadCount(source_) && identity != 0; ++slot) {
-    const ThreadHeader other = codec_.header(source_[slot + 1]);
+  for (uint32_t slot = 0; slot < threadCount(step_.source) && identity != 0; ++slot) {
+    const ThreadHeader other = step_.codec.header(step_.source[slot + 1]);
     if (other.identity != identity) continue;
     (other.detached != 0 ? detached : exists) = true;
     if (other.detached != 0) continue;
     if (seesCycles && other.awaited == own) return cycle();
-    const auto isTwin = [&](uint32_t earlier) { return source_[earlier + 1] == source_[slot + 1]; };
+    const auto isTwin = [&](uint32_t earlier) { return step_.source[earlier + 1] == step_.source[slot + 1]; };
     if (other.status == ThreadStatus::Finished && std::none_of(finished.begin(), finished.end(), isTwin)) {
       finished.push_back(slot);
     }
   }
   if (!exists) {
-    return failWith(refuse(ViolationKind::Misuse,
-                           "join of a thread that is detached, already joined or was never created",
-                           detached ? EINVAL : ESRCH));
+    return failWith(refuse(Fault::Action::Join, detached ? EINVAL : ESRCH));
   }
-  if (finished.empty()) return block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
+  if (finished.empty()) return step_.block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
 
-  const uint32_t slot = finished[domain_.choose(static_cast<unsigned>(finished.size()), false)];
+  const uint32_t slot = finished[step_.domain.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;
-  codec_.unpack(source_[slot + 1], other);
-  dependencies_.onFootprint(other.header.footprint);
-  note({.kind = Event::Kind::Join, .shared = true, .size = slot});
-  if (rules_.naming == Naming::Anonymous) shared_.destroy(addresses_.objectOf(handle));
+  step_.codec.unpack(step_.source[slot + 1], other);
+  step_.listener.onFootprintDropped(other.header.footprint);
+  step_.note({.kind = Event::Kind::Join, .shared = true, .size = slot});
+  if (step_.settings.naming == Naming::Anonymous) step_.shared.destroy(step_.addresses.objectOf(handle));
   if (other.marks.empty() && slot != 0) {
-    outcome_.joined = slot;
+    step_.outcome.joined = slot;
   } else {
     // The first thread keeps its slot, and a lock that a thread left locked keeps its holder.
     editOther(slot,
               [](ThreadShape& gone) { gone.header = {.status = ThreadStatus::Finished, .detached = 1}; });
   }
   joinError_ = 0;
-  return give(instruction, Value(other.result));
+  return step_.give(instruction, Value(other.result));
 }
 
-template <ValueDomain D>
-auto Machine<D>::detach(const Instruction& instruction) -> Flow {
-  if (rules_.naming == Naming::Open) return give(instruction, known(anyError()));
-  if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
-  if (!mayTouchShared()) return Flow::Pause;
-  outcome_.readOthers = true;
-  const uint32_t identity = identityOf(number(instruction, 0, "a thread handle"));
-  dependencies_.onJoinOrDetach(identity);
+template <class S, MemoryModel M>
+auto Threading<S, M>::detach(const Instruction& instruction) -> Flow {
+  if (step_.settings.naming == Naming::Open) return step_.give(instruction, S::known(anyError()));
+  if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
+  if (!step_.mayTouchShared()) return Flow::Pause;
+  step_.outcome.readOthers = true;
+  const uint32_t identity = identityOf(step_.number(instruction, 0, Fault::Use::Handle));
+  step_.listener.onJoinOrDetach(identity);
   const auto detachIfMatches = [&](ThreadHeader& header) {
     return identity != 0 && header.identity == identity && std::exchange(header.detached, 1) == 0;
   };
-  bool found = detachIfMatches(thread_.header);
+  bool found = detachIfMatches(step_.thread.header);
   for (Thread<Value>& child : born_) found = found || detachIfMatches(child.header);
-  for (uint32_t slot = 0; slot < threadCount(source_) && !found; ++slot) {
-    if (slot == slot_ || codec_.header(source_[slot + 1]).identity != identity) continue;
+  for (uint32_t slot = 0; slot < threadCount(step_.source) && !found; ++slot) {
+    if (slot == step_.slot || step_.codec.header(step_.source[slot + 1]).identity != identity) continue;
     editOther(slot, [&](ThreadShape& other) { found = detachIfMatches(other.header); });
   }
-  const char* complaint = "detach of a thread that is detached, already joined or was never created";
-  return give(instruction, known(found ? 0 : refuse(ViolationKind::Misuse, complaint, EINVAL)));
+  return step_.give(instruction, S::known(found ? 0 : refuse(Fault::Action::Detach, EINVAL)));
 }
 
-template <ValueDomain D>
-auto Machine<D>::self() -> Value {
-  if (rules_.naming == Naming::Open) return opaqueHandle();
-  if (rules_.naming == Naming::Anonymous) relearn({Lesson::Kind::NeedsNames});
-  return known(addresses_.address(static_cast<ObjectId>(thread_.header.identity)));
+template <class S, MemoryModel M>
+auto Threading<S, M>::self() -> Value {
+  if (step_.settings.naming == Naming::Open) return opaqueHandle();
+  if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
+  return S::known(step_.addresses.address(static_cast<ObjectId>(step_.thread.header.identity)));
 }
 
-template <ValueDomain D>
-auto Machine<D>::finish(const Instruction& instruction) -> Flow {
-  if (!rules_.commute && !mayTouchShared()) return Flow::Pause;
-  if (!claimWhole(thread_.threadLocals) || !popObjects(0)) return Flow::Pause;
-  for (const ObjectId object : thread_.threadLocals) destroy(object);
-  thread_.threadLocals.clear();
-  std::erase_if(thread_.marks, [](const Mark& mark) { return mark.kind >= MarkKind::InHiddenFrame; });
-  if (thread_.header.detached == 0) {
-    const Value result = argument(instruction, 0);
-    thread_.result = {domain_.pin(result, pointerBits_, 8) & ~result.undefined, result.undefined};
+template <class S, MemoryModel M>
+auto Threading<S, M>::finish(const Instruction& instruction) -> Flow {
+  if (step_.listener.splitsLives() && !step_.mayTouchShared()) return Flow::Pause;
+  if (!lifetimes_.claimWhole(step_.thread.threadLocals) || !lifetimes_.popObjects(0)) return Flow::Pause;
+  for (const ObjectId object : step_.thread.threadLocals) lifetimes_.destroy(object);
+  step_.thread.threadLocals.clear();
+  std::erase_if(step_.thread.marks, [](const Mark& mark) { return mark.kind >= MarkKind::InHiddenFrame; });
+  if (step_.thread.header.detached == 0) {
+    const Value result = step_.argument(instruction, 0);
+    step_.thread.result = {step_.domain.pin(result, step_.pointerBits, 8) & ~result.undefined,
+                           result.undefined};
   }
-  dependencies_.onBirthOrEnd(thread_.header.identity);
-  note({.kind = Event::Kind::Finish});
-  thread_.header.status = ThreadStatus::Finished;
-  thread_.header.atomicDepth = 0;
-  thread_.frames.clear();
+  step_.listener.onBirthOrEnd(step_.thread.header.identity);
+  step_.note({.kind = Event::Kind::Finish});
+  step_.thread.header.status = ThreadStatus::Finished;
+  step_.thread.header.atomicDepth = 0;
+  step_.thread.frames.clear();
   return Flow::End;
 }
 
+template <class S, MemoryModel M>
+auto Threading<S, M>::exitProcess() -> Flow {
+  step_.domain.meet({Landmark::Kind::Exit});
+  if (step_.slot == 0 &&
+      !std::ranges::all_of(step_.thread.stackObjects, [&](ObjectId id) { return step_.isPrivate(id); })) {
+    step_.outcome.readOthers = true;
+    for (uint32_t slot = 1; slot < threadCount(step_.source); ++slot) {
+      if (slot != step_.outcome.joined &&
+          step_.codec.header(step_.source[slot + 1]).status == ThreadStatus::Running)
+        step_.meet(Simplification::MAIN_OUTLIVED);
+    }
+    if (!born_.empty()) step_.meet(Simplification::MAIN_OUTLIVED);
+  }
+  return step_.halt();
+}
+
 // Lets the search see that a join is blocked without running it.
-template <ValueDomain D>
-uint32_t Machine<D>::awaitedIdentity() {
-  const Instruction& next = program_.code[pc_];
+template <class S, MemoryModel M>
+uint32_t Threading<S, M>::awaitedIdentity() {
+  const Instruction& next = step_.program.code[step_.pc];
   if (next.op != Op::Primitive || static_cast<Primitive>(next.detail) != Primitive::Join ||
-      rules_.naming == Naming::Open) {
+      step_.settings.naming == Naming::Open) {
     return 0;
   }
-  const Value handle = argument(next, 0);
-  const Value optional = argument(next, 1);
-  const bool plain =
-      domain_.isKnown(handle) && handle.undefined == 0 && domain_.isKnown(optional) && optional.bits == 0;
+  const Value handle = step_.argument(next, 0);
+  const Value optional = step_.argument(next, 1);
+  const bool plain = step_.domain.isKnown(handle) && handle.undefined == 0 &&
+                     step_.domain.isKnown(optional) && optional.bits == 0;
   return plain ? identityOf(handle.bits) : 0;
+}
+
+// The slots of the other threads that have the mark that the instruction names.
+template <class S, MemoryModel M>
+std::vector<uint32_t> Threading<S, M>::othersMarked(const Instruction& instruction) {
+  step_.outcome.readOthers = true;
+  const auto kind = static_cast<MarkKind>(step_.number(instruction, 0));
+  const uint64_t address = step_.number(instruction, 1);
+  std::vector<uint32_t> slots;
+  if (step_.isPrivate(step_.addresses.objectOf(address))) return slots;
+  const StateView state = others_.empty() ? step_.source : StateView(others_);
+  for (uint32_t slot = 0; slot < threadCount(state); ++slot) {
+    if (slot != step_.slot && step_.codec.markCount(state[slot + 1], kind, address) != 0)
+      slots.push_back(slot);
+  }
+  return slots;
+}
+
+template <class S, MemoryModel M>
+bool Threading<S, M>::anyUnseenMarked() {
+  if (step_.settings.naming != Naming::Open || step_.domain.choose(2, false) == 0) return false;
+  ++step_.outcome.unseen;
+  return true;
+}
+
+template <class S, MemoryModel M>
+template <class Edit>
+void Threading<S, M>::editOther(uint32_t slot, Edit&& edit) {
+  if (others_.empty()) others_.assign(step_.source.begin(), step_.source.end());
+  Thread<Word> other;
+  step_.codec.unpack(others_[slot + 1], other);
+  edit(other);
+  others_[slot + 1] = step_.codec.pack(other);
+}
+
+// Never zero. Unlike threads that happen to get one kind only make a join more permissive.
+template <class S, MemoryModel M>
+uint32_t Threading<S, M>::kindOf(const Value& function, const Value& argument) {
+  const uint64_t address = step_.pin(function, Fault::Use::ThreadFunction);
+  const bool alike = step_.settings.naming == Naming::Open || ignoresArgument(step_.program, address);
+  const std::array<uint64_t, 2> key{address, alike ? 0 : step_.domain.pin(argument, step_.pointerBits, 8)};
+  const auto bytes = llvm::ArrayRef(reinterpret_cast<const uint8_t*>(key.data()), sizeof key);
+  return static_cast<uint32_t>(llvm::xxh3_64bits(bytes)) | 1U << 31U;
+}
+
+// All that is known of a handle under open naming is a bit that every address of 64 bits has, here as in
+// glibc.
+template <class S, MemoryModel M>
+auto Threading<S, M>::opaqueHandle() const -> Value {
+  const uint64_t common = step_.addresses.address(ObjectId::None) & ~maskOf(32);
+  return Value(Word{common, maskOf(step_.pointerBits) & ~common});
+}
+
+// Zero if it is no handle, or is known to be stale.
+template <class S, MemoryModel M>
+uint32_t Threading<S, M>::identityOf(uint64_t handle) {
+  const ObjectId object = step_.addresses.objectOf(handle);
+  if (step_.program.isStatic(object) || step_.isPrivate(object) || step_.addresses.offsetOf(handle) != 0)
+    return 0;
+  if (step_.settings.naming == Naming::Exact) return static_cast<uint32_t>(object);
+  const ObjectHeader header = step_.shared.header(object);
+  return header.kind == ObjectHeader::Kind::Handle ? header.size : 0;
+}
+
+// Reports a bad join or detach, or else gives the error with which glibc goes on.
+template <class S, MemoryModel M>
+int Threading<S, M>::refuse(Fault::Action action, int error) {
+  if (step_.settings.checks.has(ViolationKind::Misuse))
+    step_.fault({ViolationKind::Misuse, Fault::Cause::BadHandle, action});
+  if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
+  step_.meet(Simplification::BAD_HANDLE);
+  return error;
+}
+
+// Under open naming any handle may be a bad one. Where that is checked, it is only up to a bound.
+template <class S, MemoryModel M>
+int Threading<S, M>::anyError() {
+  llvm::SmallVector<int, 4> errors{0};
+  if (!step_.settings.checks.has(ViolationKind::Misuse)) errors.append({EINVAL, ESRCH});
+  if (!step_.settings.checks.has(ViolationKind::Deadlock)) errors.push_back(EDEADLK);
+  return errors[step_.domain.choose(static_cast<unsigned>(errors.size()), false)];
 }
 
 }  // namespace druba

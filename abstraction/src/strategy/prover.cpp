@@ -1,0 +1,153 @@
+#include "strategy/prover.h"
+
+#include <algorithm>
+
+#include "explain/search_report.h"
+#include "strategy/shares.h"
+
+namespace druba {
+namespace {
+
+using Result = ProgramSearch::Result;
+
+}  // namespace
+
+Prover::Prover(const Program& program, const VerifyOptions& options, Budget& budget, Task task)
+    : program_(program),
+      options_(options),
+      budget_(budget),
+      settings_{{task.overflow, 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
+                options.mine,
+                options.certificate},
+      search_(program, std::move(task.rules), std::move(task.samples), budget,
+              {.memo = options.reductions.memo}),
+      finder_(terms_, budget, options.jobs) {}
+
+Prover::~Prover() = default;
+
+uint64_t Prover::scaled(uint64_t amount) const { return shares::ofGeneration(amount, generation_); }
+
+Prover::Status Prover::advance(uint64_t work) {
+  const uint64_t limit = work_ + work;
+  Status status = Status::Working;
+  while (status == Status::Working && work_ < limit && promising_.empty() &&
+         budget_.exceeded() == Budget::Limit::None) {
+    const uint64_t before = work_;
+    status = !attempt_ ? gatherSeeds() : attempt_->wantsSeeds() && !plateauReached_ ? reachPlateau() : step();
+    budget_.spend(work_ - before);
+  }
+  return status;
+}
+
+// A short search first, to learn the rules: each withdrawal would void all that follows.
+Prover::Status Prover::gatherSeeds() {
+  const uint64_t before = search_.images();
+  const Result result = search_.widen(scaled(tuning::kSeedStates));
+  work_ += 1 + search_.images() - before;
+  if (result == Result::Violation && !forced()) return Status::Violation;
+  const bool sampled = search_.system().encounters().sampledInput;
+  search_.setSamples(search_.samples());
+  plateauReached_ = false;
+  profileValues();
+  const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
+                      settings_.system.viewWidth != 0 || options_.proofMode == ProofMode::ClosureOnly;
+  if (!needed) return endGeneration();
+  startAttempt();
+  return Status::Working;
+}
+
+void Prover::profileValues() {
+  cells_ = std::make_unique<Cells>(program_);
+  counters_ = std::make_unique<Counters>(terms_);
+  // Hiding less is more precise; hiding more gives a smaller set.
+  const bool eager = options_.proofMode == ProofMode::ClosureOnly && generation_ == 0;
+  profile_ = std::make_unique<ValueProfile>(program_, *cells_,
+                                            eager     ? 3
+                                            : ranOut_ ? tuning::kManyValues / 4
+                                                      : scaled(tuning::kManyValues));
+  states_ = profile_->take(search_.system(), static_cast<uint32_t>(scaled(tuning::kWalkSteps)),
+                           options_.seed + generation_);
+  work_ += profile_->work();
+  profile_->hideGrowing();
+  // Recursion that stays shallow is tried both ways.
+  constexpr uint32_t kDeep = 12;
+  const uint32_t depth = profile_->deepestRecursion();
+  if (depth >= kDeep || (depth > 1 && (generation_ % 2 == 0 || options_.stackTop))) cells_->hideFrames();
+  settings_.system.stackTop = options_.stackTop.value_or(1 + generation_ / 2);
+  settings_.crowd = tuning::kCrowd << std::min(generation_, tuning::kLastGrowth);
+  seemsUnbounded_ =
+      profile_->seemsUnbounded() || depth >= kDeep || search_.system().encounters().sampledInput;
+}
+
+void Prover::startAttempt() {
+  attempt_.reset();
+  attempt_ = std::make_unique<Attempt>(search_.system(), states_, *cells_, *profile_, *counters_, terms_,
+                                       finder_, settings_);
+}
+
+// The paper's search. Closure does not rest on the plateau, so one that is far off is not waited for.
+Prover::Status Prover::reachPlateau() {
+  plateauReached_ = true;
+  const uint64_t before = search_.images() + attempt_->work();
+  const auto observe = [&](StateId, StateView state) {
+    states_.emplace_back(state.begin(), state.end());
+    return attempt_->observeLast();
+  };
+  const uint64_t limit = scaled(tuning::kSeedStates) * (options_.mine ? 2 : 50);
+  const Result result = search_.run([&](Search& search) { return search.searchToPlateau(observe, limit); });
+  work_ += search_.images() + attempt_->work() - before;
+  if (result == Result::Restarted) attempt_.reset();
+  if (result == Result::Violation && !forced()) return Status::Violation;
+  return Status::Working;
+}
+
+Prover::Status Prover::step() {
+  const uint64_t before = attempt_->work();
+  const Attempt::Status status = attempt_->advance();
+  work_ += 1 + attempt_->work() - before;
+  // Past a limit every query is undecided, which says nothing about the program.
+  if (attempt_->doubt() && budget_.exceeded() == Budget::Limit::None) doubt_ = attempt_->doubt();
+  llvm::append_range(promising_, attempt_->takeInputs(true));
+  llvm::append_range(hints_, attempt_->takeInputs(false));
+  switch (status) {
+    case Attempt::Status::Proved: return Status::Proved;
+    case Attempt::Status::Spent: return endGeneration();
+    case Attempt::Status::Working:
+      return work_ - generationStart_ > scaled(tuning::kGenerationWork) ? endGeneration() : Status::Working;
+    case Attempt::Status::Stale: break;
+  }
+  if (const std::optional<Withdrawal> withdrawal = attempt_->withdrawal()) {
+    attempt_.reset();
+    search_.learn(*withdrawal);
+  } else {
+    startAttempt();
+  }
+  return Status::Working;
+}
+
+Prover::Status Prover::endGeneration() {
+  // Anonymous threads need a known argument, and named ones do not.
+  beyondProof_ = attempt_ && attempt_->metUnsupported();
+  const bool needsNames = beyondProof_ && search_.rules().naming == Naming::Anonymous;
+  ranOut_ = !ranOut_ && work_ - generationStart_ > scaled(tuning::kGenerationWork);
+  attempt_.reset();
+  if (needsNames) search_.learn({Withdrawal::Kind::NeedsNames});
+  finder_.solver().tryHarder();
+  ++generation_;
+  generationStart_ = work_;
+  return Status::Spent;
+}
+
+std::vector<InputValue> Prover::takeInputs() {
+  std::vector<InputValue> inputs = std::exchange(promising_, {});
+  llvm::append_range(inputs, std::exchange(hints_, {}));
+  return inputs;
+}
+
+Statistics Prover::statistics() const {
+  Statistics stats = statisticsOf(search_.explorer());
+  stats.solverQueries = finder_.solver().queries();
+  return stats;
+}
+
+}  // namespace druba

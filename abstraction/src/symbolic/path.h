@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "alpha/skeletons.h"
+#include "symbolic/symbolic.h"
+
+namespace druba {
+
+// One way through one thread's step from a skeleton. Its terms are over the skeleton's variables, followed by
+// one for each input.
+struct Path {
+  enum class End : uint8_t { Moves, Faults, Unsupported, Withdraws };
+
+  SkeletonId source{};
+  uint32_t slot = 0;
+  Pc pc = 0;  // Where the step starts, in the user's code.
+  End end = End::Moves;
+  bool usedGap = false;
+  TermId decisions = TermId::True;
+  TermId lastDecision = TermId::True;
+  TermId condition = TermId::True;  // The decisions, and that nothing overflows which is assumed not to.
+  std::vector<SymbolicInput> inputs;
+  std::vector<Landmark> landmarks;
+  // The successor, or under thread views each of its views that this step answers for.
+  std::vector<Filled> targets;
+  std::optional<PartId> mover;  // Afterwards, unless it is gone.
+  std::vector<PartId> born;
+  Trouble trouble;  // Unless it moves.
+};
+
+}  // namespace druba

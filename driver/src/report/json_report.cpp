@@ -1,0 +1,115 @@
+#include "report/json_writer.h"
+#include "report/reports.h"
+
+namespace druba {
+namespace {
+
+constexpr int kReportVersion = 1;
+
+void writePlace(JsonWriter& json, const Place& place) {
+  json.text("file", place.file);
+  json.attribute("line", place.line);
+  json.attribute("column", place.column);
+}
+
+void writeNotes(JsonWriter& json, llvm::StringRef key, const std::vector<Note>& notes) {
+  json.objects(key, notes, [&](const Note& note) {
+    writePlace(json, note.place);
+    json.text("text", note.text);
+  });
+}
+
+void writeViolation(JsonWriter& json, const Violation& violation) {
+  json.text("kind", nameOf(violation.kind));
+  json.text("message", violation.message);
+  writePlace(json, violation.place);
+  writeNotes(json, "notes", violation.notes);
+  json.texts("threads", violation.threads);
+  json.objects("trace", violation.trace, [&](const TraceEvent& event) {
+    json.attribute("thread", event.thread);
+    writePlace(json, event.place);
+    json.text("text", event.text);
+    json.objects("changes", event.changes, [&](const TraceEvent::Change& change) {
+      json.text("name", change.name);
+      json.text("value", change.value);
+    });
+  });
+  if (violation.leftOut != 0) json.attribute("steps_left_out", violation.leftOut);
+}
+
+void writeCoverage(JsonWriter& json, const Proof& proof) {
+  json.attribute("memory", "sc");
+  std::vector<llvm::StringRef> kinds;
+  kinds.reserve(proof.notChecked.size());
+  for (const ViolationKind kind : proof.notChecked) kinds.push_back(nameOf(kind));
+  kinds.insert(kinds.end(), {"hang", "exit"});
+  json.texts("not_checked", kinds);
+  json.attribute("vacuous", proof.vacuous);
+  json.objects("unreached", proof.unreached, [&](const Place& place) { writePlace(json, place); });
+}
+
+void writeProof(JsonWriter& json, const Proof& proof) {
+  json.attribute("method", proof.method == Proof::Method::Exhaustive ? "exhaustive" : "closure");
+  json.attribute("exact", proof.exact);
+  json.attribute("threads", proof.threads ? llvm::json::Value(*proof.threads) : llvm::json::Value("any"));
+  json.texts("checks", llvm::map_range(proof.checks, [](ViolationKind kind) { return nameOf(kind); }));
+  json.objects("bounded_checks", proof.boundedChecks, [&](const Proof::BoundedCheck& check) {
+    json.text("kind", nameOf(check.kind));
+    json.attribute("threads", check.threads);
+    if (check.wholeRuns != 0) json.attribute("whole_runs", check.wholeRuns);
+  });
+  json.texts("hidden", proof.hidden);
+  json.texts("observations",
+             llvm::map_range(proof.observations, [](const Proof::Observation& each) { return each.text; }));
+  json.texts("assumptions", proof.assumptions);
+  json.attribute("steps", proof.steps);
+  writeNotes(json, "disrespectful", proof.disrespectful);
+  if (!proof.states.empty()) json.texts("states", proof.states);
+}
+
+void writeDoubt(JsonWriter& json, const Doubt& doubt) {
+  json.text("reason", llvm::StringRef(doubt.reason).rtrim());
+  if (doubt.place.line != 0) writePlace(json, doubt.place);
+  writeNotes(json, "notes", doubt.notes);
+  json.texts("advice", doubt.advice);
+  if (doubt.provedThreads) json.attribute("proved_threads", *doubt.provedThreads);
+}
+
+void writeStatistics(JsonWriter& json, const Statistics& stats) {
+  json.attribute("rounds", stats.rounds);
+  json.attribute("delays", stats.delays);
+  json.attribute("states", stats.states);
+  json.attribute("abstract_states", stats.abstractStates);
+  json.attribute("images", stats.images);
+  json.attribute("plateau_images", stats.plateauImages);
+  json.attribute("solver_queries", stats.solverQueries);
+  json.attributeBegin("seconds");
+  json.rawValue(llvm::formatv("{0:F3}", stats.seconds).str());
+  json.attributeEnd();
+}
+
+}  // namespace
+
+void writeReportMembers(JsonWriter& json, const Outcome& outcome) {
+  const Report& report = outcome.report;
+  json.attribute("version", kReportVersion);
+  json.text("verdict", nameOf(report.verdict));
+  if (report.verdict == Verdict::Safe) {
+    json.attributeObject("proof", [&] {
+      writeProof(json, report.proof);
+      if (!outcome.pushdown) writeCoverage(json, report.proof);
+    });
+  } else if (report.verdict == Verdict::Violation) {
+    json.attributeObject("violation", [&] { writeViolation(json, report.violation); });
+  } else {
+    writeDoubt(json, report.doubt);
+    if (report.verdict == Verdict::Unknown) json.texts("missing_models", report.doubt.missingModels);
+  }
+  json.attributeObject("stats", [&] { writeStatistics(json, report.stats); });
+}
+
+std::string jsonReport(const Outcome& outcome) {
+  return JsonWriter::document(2, [&](JsonWriter& json) { writeReportMembers(json, outcome); });
+}
+
+}  // namespace druba

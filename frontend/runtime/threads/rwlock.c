@@ -1,0 +1,116 @@
+// Read-write locks. Readers are only marks: a count in memory would differ for each number of threads.
+//
+// As in glibc by default, a writer that waits does not hold up new readers.
+#include "threads/attributes.h"
+#include "threads/mutex.h"
+
+// `__flags` holds the preference, as glibc's static initialisers set it, or this.
+enum { kDestroyed = 0xFF };
+
+// In glibc, one that was destroyed still works.
+INLINE void begin(pthread_rwlock_t* lock) {
+  __druba_sync_begin(lock);
+  const unsigned state = lock->__data.__flags;
+  if (__druba_defined(state) && state < PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) return;
+  if (is_known_as(state, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)) {
+    __druba_unsupported("a read-write lock that prefers writers");
+  }
+  if (is_known_as(state, kDestroyed)) {
+    misuse("use of a destroyed read-write lock");
+  } else {
+    use_before_initialisation("use of a read-write lock that is not initialised", 0);
+    lock->__data.__writers = 0;
+  }
+  lock->__data.__flags = PTHREAD_RWLOCK_DEFAULT_NP;
+}
+
+// Ends the section of a call that cannot have the lock now.
+INLINE int give_up(pthread_rwlock_t* lock, int if_busy, enum druba_wait reason) {
+  // glibc refuses the thread that holds the write lock. Few callers look, and POSIX allows a deadlock.
+  const int is_writer = if_busy != EBUSY && __druba_mark(DRUBA_HOLDS, lock);
+  if (if_busy == kBlock) __druba_wait_until(is_writer && !__druba_checks(DRUBA_DEADLOCK), reason, lock);
+  __druba_sync_end();
+  return is_writer ? EDEADLK : if_busy;
+}
+
+// In these two, `if_busy` is kBlock, or the error to return in place of waiting.
+INLINE int read_lock(pthread_rwlock_t* lock, int if_busy) {
+  begin(lock);
+  if (lock->__data.__writers) return give_up(lock, if_busy, DRUBA_FOR_READ_LOCK);
+  __druba_simplified(DRUBA_READERS_FIRST);
+  __druba_set_mark(DRUBA_HOLDS_READ, lock, __druba_mark(DRUBA_HOLDS_READ, lock) + 1);
+  __druba_sync_end();
+  return 0;
+}
+
+INLINE int write_lock(pthread_rwlock_t* lock, int if_busy) {
+  begin(lock);
+  if (lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock))
+    return give_up(lock, if_busy, DRUBA_FOR_LOCK);
+  lock->__data.__writers = 1;
+  __druba_set_mark(DRUBA_HOLDS, lock, 1);
+  __druba_sync_end();
+  return 0;
+}
+
+int pthread_rwlock_init(pthread_rwlock_t* lock, const pthread_rwlockattr_t* attributes) {
+  const int preference = attribute_value(attributes);
+  __druba_sync_begin(lock);
+  if (anyone_marked(DRUBA_HOLDS, lock) || anyone_marked(DRUBA_HOLDS_READ, lock)) {
+    inexact_misuse("initialisation of a locked read-write lock");
+    forget_holders(DRUBA_HOLDS, lock);
+    forget_holders(DRUBA_HOLDS_READ, lock);
+  }
+  lock->__data.__writers = 0;
+  lock->__data.__flags = (unsigned char)preference;
+  __druba_sync_end();
+  return 0;
+}
+
+int pthread_rwlock_destroy(pthread_rwlock_t* lock) {
+  begin(lock);
+  if (lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock)) {
+    misuse("destruction of a locked read-write lock");
+  }
+  lock->__data.__flags = kDestroyed;
+  __druba_sync_end();
+  return 0;
+}
+
+// A bad clock or deadline is refused even if the lock is free.
+#define LOCK_CALLS(mode, take)                                                                               \
+  INLINE int take##_until(pthread_rwlock_t* lock, clockid_t clock, const struct timespec* deadline) {        \
+    if (is_no_deadline(deadline)) return take(lock, kBlock);                                                 \
+    if (is_valid_deadline(clock, deadline)) return take(lock, ETIMEDOUT);                                    \
+    return __druba_replays_first_revision() ? take(lock, EINVAL) : EINVAL;                                   \
+  }                                                                                                          \
+  int pthread_rwlock_##mode(pthread_rwlock_t* lock) { return take(lock, kBlock); }                           \
+  int pthread_rwlock_try##mode(pthread_rwlock_t* lock) { return take(lock, EBUSY); }                         \
+  int pthread_rwlock_timed##mode(pthread_rwlock_t* lock, const struct timespec* deadline) {                  \
+    return take##_until(lock, CLOCK_REALTIME, deadline);                                                     \
+  }                                                                                                          \
+  int pthread_rwlock_clock##mode(pthread_rwlock_t* lock, clockid_t clock, const struct timespec* deadline) { \
+    return take##_until(lock, clock, deadline);                                                              \
+  }
+
+LOCK_CALLS(rdlock, read_lock)
+LOCK_CALLS(wrlock, write_lock)
+
+int pthread_rwlock_unlock(pthread_rwlock_t* lock) {
+  begin(lock);
+  const unsigned reads = __druba_mark(DRUBA_HOLDS_READ, lock);
+  if (reads != 0) {
+    __druba_set_mark(DRUBA_HOLDS_READ, lock, reads - 1);
+  } else if (__druba_mark(DRUBA_HOLDS, lock)) {
+    lock->__data.__writers = 0;
+    __druba_set_mark(DRUBA_HOLDS, lock, 0);
+  } else {
+    // glibc takes one off its count of readers, which wrecks a lock that has none.
+    inexact_misuse("unlock of a read-write lock that this thread does not hold");
+    __druba_wake_one(DRUBA_HOLDS_READ, lock);
+    __druba_wake_all(DRUBA_HOLDS, lock);
+    lock->__data.__writers = 0;
+  }
+  __druba_sync_end();
+  return 0;
+}

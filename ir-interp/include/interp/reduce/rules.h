@@ -1,0 +1,64 @@
+// The settings of the machine, and how far each reduction may still go.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+#include <llvm/ADT/STLExtras.h>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "frontend/program.h"
+#include "interp/machine/outcome.h"
+#include "interp/machine/settings.h"
+#include "interp/state/memory.h"
+
+namespace druba {
+
+// The bytes at which a step must start, by site.
+class ContendedCells {
+ public:
+  ContendedCells(const Program& program, bool all)
+      : extents_(program.objects.size() + program.code.size(), all ? Extent::All : Extent::None) {}
+
+  bool overlaps(Site site, uint32_t offset, uint32_t size) const {
+    const Extent extent = extents_[static_cast<uint32_t>(site)];
+    return extent == Extent::All || (extent == Extent::Some && overlapsRange(site, offset, size));
+  }
+  bool covers(Site site, uint32_t offset, uint32_t size) const {
+    return extents_[static_cast<uint32_t>(site)] == Extent::All || coveredByRange(site, offset, size);
+  }
+  void add(Site site, uint32_t offset, uint32_t size);
+
+ private:
+  enum class Extent : uint8_t { None, Some, All };
+  struct Range {
+    uint32_t begin;
+    uint32_t end;
+  };
+  bool overlapsRange(Site site, uint32_t offset, uint32_t size) const;
+
+  bool coveredByRange(Site site, uint32_t offset, uint32_t size) const;
+
+  std::vector<Extent> extents_;
+  absl::flat_hash_map<Site, std::vector<Range>> ranges_;
+};
+
+struct Rules : MachineSettings {
+  Rules(const Program& program, bool merge) : contended(program, !merge), cutLoops(program.code.size()) {}
+
+  void learn(const Withdrawal& withdrawal);
+  bool mergesUnlocks() const { return commute && !keepUnlocks; }
+  bool mergesUnlocksAt(Site site) const { return mergesUnlocks() && llvm::is_contained(lockSites, site); }
+
+  // A new thread's first private work follows its creation at once, and an exit or an unlock joins the step
+  // before it. These commute with the steps of the other threads.
+  bool commute = false;
+  bool keepUnlocks = false;
+  bool cutLongLoops = false;  // End a long step where it is, and withdraw nothing.
+  ContendedCells contended;
+  std::vector<Site> lockSites;
+  std::vector<bool> cutLoops;  // By pc.
+};
+
+}  // namespace druba
