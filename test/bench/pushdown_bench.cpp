@@ -9,10 +9,10 @@
 #include <map>
 #include <set>
 
+#include "explain/search_report.h"
 #include "isolated.h"
 #include "pushdown/closure.h"
 #include "pushdown/prover.h"
-#include "explain/search_report.h"
 
 namespace druba {
 namespace {

@@ -108,13 +108,14 @@ class Unknown(Programs):
             self.assertIn('first, raise, second', text)
 
     def test_each_cause_is_a_sentence_with_a_next_step(self) -> None:
-        for body, words, reason in [
+        cases: list[tuple[str, list[str], str]] = [
             ('raise(SIGINT);', [], 'there is no model of sending a signal'),
             ('asm("cpuid");', [], "there is no model of the inline assembly 'cpuid'"),
             ('malloc(1 << 30);', [], 'is past the limit'),
             ('int n; if (n) return 1;', ['-no-check=memory'], 'a branch depends on uninitialised memory'),
             ('return druba_any_int();', ['-proof=search'], 'an input was tried with only a few values'),
-        ]:
+        ]
+        for body, words, reason in cases:
             with self.subTest(body):
                 report = self.of(f'int main(void) {{ {body} }}', *words, code=UNKNOWN)
                 self.assertIn(reason, report['reason'])
@@ -142,7 +143,7 @@ class LongRuns(Programs):
     def test_full_schedule_gives_every_step(self) -> None:
         source = 'int total; int main(void) { for (int i = 0; i < 70000; i++) total++; assert(total == 0); }'
         short = self.of(source, '-save-trace=run.json', code=VIOLATION)['violation']
-        for words in [[], ['-replay=run.json']]:
+        for words in ((), ('-replay=run.json',)):
             whole = self.of(source, '-full-schedule', *words, code=VIOLATION)['violation']
             self.assertEqual([change['value'] for step in whole['trace'] for change in step['changes']],
                              [str(value + 1) for value in range(70000)])

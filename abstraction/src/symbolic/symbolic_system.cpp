@@ -12,7 +12,7 @@ SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Counters& 
       cells_(cells),
       counters_(counters),
       terms_(terms),
-      settings_(std::move(settings)),
+      settings_(settings),
       skeletons_(cells, terms),
       domain_(program(), terms, counters, settings_.overflow),
       frames_(program(), cells, terms, settings_.stackTop),

@@ -37,7 +37,10 @@ bool NamesInUse::isUsed(StateView state, ObjectId object) {
 }
 
 void NamesInUse::count(ObjectId object, int change) {
-  if (!program_.isStatic(object) && (mentions_[object] += change) == 0) mentions_.erase(object);
+  if (program_.isStatic(object)) return;
+  auto& mentions = mentions_[object];
+  mentions += change;
+  if (mentions == 0) mentions_.erase(object);
 }
 
 void NamesInUse::countThread(uint32_t word, int change) {
