@@ -208,7 +208,7 @@ class ProgramStepper::Implementation {
     WaitSummary summary;
     runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
       summary.add(outcome);
-      work_ += 1 + outcome.instructions / 16 + runner_.machine().mover().frames.size() / 24;
+      work_ += 1 + outcome.instructions / 16 + runner_.machine().mover().frames.size() / 64;
       memorable = memorable && draft(outcome, state, slot, next);
       accept(outcome, state, slot, next, image);
       return !image.failed();
