@@ -37,7 +37,8 @@ class Lifetimes {
     published_ = 0;
   }
   size_t created() const { return created_.size(); }
-  // The step has released a lock, so other threads may now find what it has made.
+  // Other threads may now find what the step has made: it has started a thread, or left a section or an
+  // atomic block. Only in those can it write to a contended cell after its start.
   void publish() { published_ = created_.size(); }
 
  private:
@@ -46,7 +47,7 @@ class Lifetimes {
   StateParts& parts_;
   NamesInUse names_;
   std::vector<ObjectId> created_;  // In this step.
-  size_t published_ = 0;           // How many of those came before an unlock.
+  size_t published_ = 0;           // How many of those are published.
 };
 
 template <class S, MemoryModel M>
@@ -192,7 +193,7 @@ void Lifetimes<S, M>::destroy(ObjectId object) {
     step_.outcome.readOthers = true;
     step_.log.forget(object);
     // Later accesses report themselves if memory is checked. No other thread can have seen an object of this
-    // step, unless an unlock came between. Otherwise the end of a life is a write like any other, and stays
+    // step, unless it is published. Otherwise the end of a life is a write like any other, and stays
     // in the footprint.
     if (step_.settings.checks.has(ViolationKind::Memory) ||
         llvm::is_contained(llvm::reverse(llvm::drop_begin(created_, published_)), object)) {

@@ -42,10 +42,9 @@ auto Sections<S, M>::beginSection(const Instruction& instruction) -> Flow {
   if (step_.thread.header.atomicDepth != 0 && step_.sectionDepth == 0 && step_.outcome.instructions != 0)
     return Flow::Pause;
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
-  if (step_.listener.splitsAt(target, 1) && !step_.mayTouchShared()) {
-    if (kind != Primitive::UnlockBegin || !step_.listener.joinsUnlock(target)) return Flow::Pause;
-    lifetimes_.publish();
-  }
+  if (step_.listener.splitsAt(target, 1) && !step_.mayTouchShared() &&
+      (kind != Primitive::UnlockBegin || !step_.listener.joinsUnlock(target)))
+    return Flow::Pause;
   const bool outermost = ++step_.sectionDepth == 1;
   step_.listener.onSection(target, kind, outermost, step_.outcome.instructions == 0);
   accesses_.touch(target, 1, writes, true);
@@ -57,7 +56,7 @@ auto Sections<S, M>::beginSection(const Instruction& instruction) -> Flow {
 
 template <class S, MemoryModel M>
 auto Sections<S, M>::endSection() -> Flow {
-  --step_.sectionDepth;
+  if (--step_.sectionDepth == 0) lifetimes_.publish();
   step_.listener.onSectionEnd();
   return Flow::Next;
 }
@@ -74,7 +73,7 @@ auto Sections<S, M>::beginAtomic() -> Flow {
 template <class S, MemoryModel M>
 Flow Sections<S, M>::endAtomic() {
   if (step_.thread.header.atomicDepth != 0) {
-    --step_.thread.header.atomicDepth;
+    if (--step_.thread.header.atomicDepth == 0) lifetimes_.publish();
   } else if (step_.settings.checks.has(ViolationKind::Misuse)) {
     step_.fault({ViolationKind::Misuse, Fault::Cause::StrayAtomicEnd});
   }

@@ -126,6 +126,7 @@ auto Threading<S, M>::spawn(const Instruction& instruction) -> Flow {
     if (header.detached != 0) step_.shared.destroy(step_.addresses.objectOf(handle));
   }
   step_.listener.onBirthOrEnd(header.identity);
+  lifetimes_.publish();
   born_.emplace_back().header = header;
   control_.pushFrame(born_.back(), start, arguments);
   step_.note({.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits});
