@@ -29,7 +29,7 @@ struct Edge {
   AbstractId to{};
   const Path* path = nullptr;
   uint32_t target = 0;
-  TermId premise = TermId::True;  // Of the interference, for an outsider's step.
+  TermId premise = TermId::True;  // For an outsider's step: the condition under which it interferes.
   const Order* order = nullptr;   // Of the target's variables, if like threads change places.
 
   Filled filled() const;

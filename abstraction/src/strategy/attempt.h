@@ -19,7 +19,7 @@ class Attempt {
     Working,
     Proved,
     Spent,  // Every choice of observations has failed.
-    Stale,  // More is hidden now, a cell is no counter after all, or there is a withdrawal: it must start
+    Stale,  // More is hidden now, a cell is no counter after all, or a reduction is withdrawn: it must start
             // again.
   };
   struct Settings {

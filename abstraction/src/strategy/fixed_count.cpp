@@ -70,7 +70,7 @@ std::optional<Report> FixedCount::takeTurns() {
       return verdict;
   }
 
-  // Most programs are settled by the first turn of the searches, and are spared the threads and the profile.
+  // Most programs are settled by the first turn of the searches, and need no helpers and no value profile.
   const bool first = search_.explorer().size() == 0;
   const uint64_t before = search_.images();
   if (!first) search_.startExhausting(expectedImages(), likelyFinite());
@@ -149,7 +149,7 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
                                             Prover::Task{search_.rules(), search_.samples()});
   Prover& prover = effort_->prover();
   credit_ += static_cast<int64_t>(shareOfProof(searched));
-  // A generation starts with a profile, which tells how much the proof deserves.
+  // A generation starts by profiling the values, which tells how much work the proof deserves.
   for (bool first = prover.work() == 0; credit_ > 0; first = false) {
     const uint64_t before = prover.work();
     const Prover::Status status = effort_->advance(first ? 1 : credit_);

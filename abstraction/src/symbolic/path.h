@@ -20,7 +20,7 @@ struct Path {
   bool usedGap = false;
   TermId decisions = TermId::True;
   TermId lastDecision = TermId::True;
-  TermId condition = TermId::True;  // The decisions, and that nothing overflows which is assumed not to.
+  TermId condition = TermId::True;  // The branches taken, and what is assumed of counters.
   std::vector<SymbolicInput> inputs;
   std::vector<Landmark> landmarks;
   // The successor, or under thread views each of its views that this step answers for.

@@ -24,7 +24,7 @@ class SymbolicDeadlock {
   };
   struct Ways {
     std::vector<Blocked> blocked;
-    std::vector<TermId> moving;  // Guards under which the thread surely does not wait.
+    std::vector<TermId> moving;  // Conditions under which the thread surely does not wait.
   };
   std::vector<Blocked> waitsOf(const Ways& ways) const;
 

@@ -59,7 +59,7 @@ class ReducedSearch::Walk {
     bool onCycle = false;    // An exclusive successor of it closes a cycle.
   };
 
-  // A spoilt pass goes on while it is still learning, since each withdrawal would spoil the next one.
+  // A spoilt pass goes on while the futures still grow, since any later growth would spoil the next one.
   bool passIsOver() {
     constexpr uint64_t kLeastPatience = 256;
     constexpr uint64_t kLongestScouting = 512;

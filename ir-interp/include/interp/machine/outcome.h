@@ -58,7 +58,7 @@ struct Withdrawal {
     Contended,    // Threads meet at these bytes of a site.
     CutLoop,      // The loop at this pc may not end.
     LockSite,     // A contended lock of this site is unlocked.
-    KeepUnlocks,  // A thread may see a lock held, or what it guards, without waiting for it.
+    KeepUnlocks,  // A thread may see a lock held, or what it protects, without waiting for it.
     NeedsNames,   // Threads are told apart by their handles.
     SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
   };
