@@ -8,6 +8,17 @@
 namespace druba::ir {
 namespace {
 
+// Other calls that do not return, such as pthread_exit, are an ordinary way to end a loop.
+bool reportsFailure(const BasicBlock& block) {
+  return onlyFails(block) && llvm::all_of(block, [](const Instruction& instruction) {
+           const auto* call = dyn_cast<CallInst>(&instruction);
+           if (call == nullptr) return true;
+           const StringRef name = call->getCalledOperand()->getName();
+           return name.starts_with("__assert") || name.starts_with("__druba_") ||
+                  llvm::is_contained({"abort", "reach_error", "__VERIFIER_error"}, name);
+         });
+}
+
 class Openness {
  public:
   explicit Openness(const llvm::Loop& loop) : loop_(loop) {}
@@ -17,7 +28,7 @@ class Openness {
     loop_.getExitEdges(exits);
     return llvm::all_of(exits, [&](const llvm::Loop::Edge& exit) {
       const auto* branch = dyn_cast<BranchInst>(exit.first->getTerminator());
-      return onlyFails(*exit.second) || (branch != nullptr && comesFromOutside(branch->getCondition()));
+      return reportsFailure(*exit.second) || (branch != nullptr && comesFromOutside(branch->getCondition()));
     });
   }
 
@@ -52,13 +63,15 @@ class Openness {
     });
   }
 
+  // A function that the loop passes on, as to pthread_create, counts as called by it. One whose address is
+  // stored may be called from anywhere.
   bool runsInLoop(const Instruction& instruction) {
     if (loop_.contains(&instruction)) return true;
     const Function& function = *instruction.getFunction();
     if (!seen_.insert(&function).second) return false;
     return llvm::any_of(function.uses(), [&](const llvm::Use& use) {
       const auto* call = dyn_cast<CallInst>(use.getUser());
-      return call != nullptr && call->isCallee(&use) && runsInLoop(*call);
+      return call == nullptr || runsInLoop(*call);
     });
   }
 
