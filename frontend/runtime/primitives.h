@@ -21,6 +21,12 @@ void __druba_read_begin(const volatile void* object);
 // reads nor writes the memory there.
 void __druba_queue_begin(const volatile void* address);
 
+// Inside a section only, which orders no other memory by itself. All that a thread did before a release
+// happens before all that another does after a later acquire of the same channel. A channel is any byte of
+// the section's object.
+void __druba_release(const volatile void* channel);
+void __druba_acquire(const volatile void* channel);
+
 // A user's atomic block. No other thread runs until it ends. Blocks may nest.
 void __druba_atomic_begin(void);
 void __druba_atomic_end(void);

@@ -68,8 +68,8 @@ void noteChecks(const Program& program, const VerifyOptions& options, Proof& pro
       proof.checks.push_back(kind);
     }
   }
-  proof.weakAtomics = static_cast<uint32_t>(std::ranges::count_if(
-      program.code, [](const Instruction& instruction) { return instruction.isWeakAccess(); }));
+  for (Pc pc = 0; pc < program.code.size(); ++pc)
+    proof.weakAtomics += program.code[pc].isWeakAccess() && !program[program.functionAt[pc]].library ? 1 : 0;
   std::vector<std::string> first{
       proof.weakAtomics != 0 ? "sequential consistency (atomics weaker than seq_cst were checked as seq_cst)"
                              : "sequential consistency"};

@@ -120,6 +120,8 @@ enum class Primitive : uint8_t {
   ReadBegin,
   QueueBegin,
   SyncEnd,
+  Release,
+  Acquire,
   AtomicBegin,
   AtomicEnd,
   WaitUntil,

@@ -22,6 +22,7 @@ static void add(struct handlers* handlers, void (*function)(void)) {
   __druba_sync_begin(handlers);
   if (handlers->count == kMaxHandlers) __druba_unsupported("more than 32 exit handlers");
   handlers->functions[handlers->count++] = function;
+  __druba_release(handlers);
   __druba_sync_end();
 }
 
@@ -33,6 +34,7 @@ static void run(struct handlers* handlers) {
     if (count == 0) break;
     void (*function)(void) = handlers->functions[count - 1];
     handlers->count = count - 1;
+    __druba_acquire(handlers);
     __druba_sync_end();
     function();
   }

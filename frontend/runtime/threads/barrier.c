@@ -46,6 +46,7 @@ int pthread_barrier_destroy(pthread_barrier_t* object) {
   struct barrier* barrier = begin(object);
   if (barrier->arrived != 0) misuse("destruction of a barrier that a thread waits at");
   __druba_wait_until(!__druba_others_marked(INSIDE_WAIT, object), DRUBA_FOR_BARRIER, object);
+  __druba_acquire(&barrier->arrived);
   if (__druba_checks(DRUBA_MISUSE)) barrier->count = DESTROYED;  // In glibc it still works.
   __druba_sync_end();
   return 0;
@@ -55,7 +56,9 @@ int pthread_barrier_destroy(pthread_barrier_t* object) {
 int pthread_barrier_wait(pthread_barrier_t* object) {
   struct barrier* barrier = begin(object);
   const unsigned arrived = barrier->arrived + 1;
+  __druba_release(object);
   if (arrived == barrier->count) {
+    __druba_acquire(object);
     barrier->arrived = 0;
     __druba_wake_all(HELD_BACK, object);
     __druba_sync_end();
@@ -69,6 +72,8 @@ int pthread_barrier_wait(pthread_barrier_t* object) {
   __druba_sync_begin(object);
   __druba_wait_until(!__druba_mark(HELD_BACK, object), DRUBA_FOR_BARRIER, object);
   __druba_set_mark(INSIDE_WAIT, object, 0);
+  __druba_acquire(object);
+  __druba_release(&barrier->arrived);  // For the destruction.
   __druba_sync_end();
   return 0;
 }

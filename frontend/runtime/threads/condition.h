@@ -14,6 +14,9 @@
 typedef unsigned __attribute__((may_alias)) condition_state;
 enum { kUsableCondition, kDestroyedCondition };
 
+// The channel that orders a waiter's last access before the destruction.
+INLINE const char* has_left(pthread_cond_t* condition) { return (const char*)condition + 1; }
+
 // In glibc, one that was destroyed still works.
 INLINE void condition_begin(pthread_cond_t* condition) {
   __druba_sync_begin(condition);
@@ -43,19 +46,21 @@ INLINE void condition_destroy(pthread_cond_t* condition) {
     misuse("destruction of a condition variable that a thread waits on");
   }
   __druba_wait_until(!__druba_others_marked(INSIDE_WAIT, condition), DRUBA_FOR_SIGNAL, condition);
+  __druba_acquire(has_left(condition));
   *(condition_state*)condition = kDestroyedCondition;
   __druba_sync_end();
 }
 
 INLINE void condition_signal(pthread_cond_t* condition) {
   condition_begin(condition);
-  __druba_wake_one(UNSIGNALLED, condition);
+  if (__druba_wake_one(UNSIGNALLED, condition)) __druba_release(condition);
   __druba_sync_end();
 }
 
 INLINE void condition_broadcast(pthread_cond_t* condition) {
   condition_begin(condition);
   __druba_wake_all(UNSIGNALLED, condition);
+  __druba_release(condition);
   __druba_sync_end();
 }
 
@@ -89,8 +94,11 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   const int timed_out = timed && __druba_choose(2);
   if (!timed_out && __druba_mark(UNSIGNALLED, condition)) {
     __druba_wait_until(__druba_spurious(), DRUBA_FOR_SIGNAL, condition);
+  } else if (!timed_out) {
+    __druba_acquire(condition);
   }
   set_waiting(condition, 0);
+  __druba_release(has_left(condition));
   __druba_sync_end();
 
   if (mutex_lock(mutex, kBlock) == EINVAL) {

@@ -23,7 +23,8 @@ INLINE void begin_queue(const uint32_t* word) {
 // A wait may return with no wake: futex(2) says so, as a wake may be meant for the word's earlier use.
 static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected, int timed) {
   begin_queue(word);
-  if (*word != expected) {
+  __druba_acquire(word);
+  if (__atomic_load_n(word, __ATOMIC_RELAXED) != expected) {
     __druba_sync_end();
     return status_with_errno(EAGAIN);
   }
@@ -39,6 +40,8 @@ static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected,
       __druba_wait_until(__druba_spurious(), DRUBA_FOR_FUTEX, word);
     }
     __druba_set_mark(queue, word, 0);
+  } else {
+    __druba_acquire(word);
   }
   __druba_sync_end();
   return status_with_errno(error);
@@ -49,6 +52,7 @@ static long wake(const uint32_t* word, enum druba_mark queue, int limit) {
   if (!word) return status_with_errno(queue == DRUBA_AWAITS_SHARED ? EFAULT : 0);
   long woken = 0;
   begin_queue(word);
+  __druba_release(word);
   while (__druba_wake_one(queue, word) && ++woken < limit) {
   }
   __druba_sync_end();

@@ -93,6 +93,7 @@ INLINE int mutex_lock(pthread_mutex_t* mutex, int if_busy) {
   } else {
     __druba_wait_until(!mutex->__data.__lock, DRUBA_FOR_LOCK, mutex);
     mutex->__data.__lock = 1;
+    __druba_acquire(mutex);
     __druba_set_mark(DRUBA_HOLDS, mutex, 1);
   }
   __druba_sync_end();
@@ -118,6 +119,7 @@ INLINE int mutex_unlock(pthread_mutex_t* mutex, const char* complaint) {
   const unsigned depth = __druba_mark(DRUBA_HOLDS, mutex);
   if (depth != 0) {
     if (depth == 1) mutex->__data.__lock = 0;
+    __druba_release(mutex);
     __druba_set_mark(DRUBA_HOLDS, mutex, depth - 1);
   } else if (type == kDestroyedMutex) {
     error = EINVAL;
@@ -127,6 +129,7 @@ INLINE int mutex_unlock(pthread_mutex_t* mutex, const char* complaint) {
     misuse(complaint);
     if (!mutex->__data.__lock) mutex->__data.__nusers = 1;
     mutex->__data.__lock = 0;
+    __druba_release(mutex);
     __druba_wake_all(DRUBA_HOLDS, mutex);
   }
   __druba_sync_end();

@@ -7,6 +7,7 @@ enum { kFresh = PTHREAD_ONCE_INIT, kRunning, kDone };
 INLINE void release_as(pthread_once_t* once, int state) {
   __druba_sync_begin(once);
   *once = state;
+  __druba_release(once);
   __druba_set_mark(DRUBA_HOLDS, once, 0);
   __druba_sync_end();
 }
@@ -22,6 +23,7 @@ void __druba_once(pthread_once_t* once, void (*function)(void)) {
     state = kFresh;
   }
   __druba_wait_until(state != kRunning, DRUBA_FOR_LOCK, once);
+  __druba_acquire(once);
   if (state == kDone) {
     __druba_sync_end();
     return;

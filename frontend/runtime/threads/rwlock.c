@@ -7,6 +7,9 @@
 // `__flags` holds the preference, as glibc's static initialisers set it, or this.
 enum { kDestroyed = 0xFF };
 
+// A channel of their own, since POSIX does not order one reader after another.
+INLINE const char* from_readers(pthread_rwlock_t* lock) { return (const char*)lock + 1; }
+
 // In glibc, one that was destroyed still works.
 INLINE void begin(pthread_rwlock_t* lock) {
   __druba_sync_begin(lock);
@@ -38,6 +41,7 @@ INLINE int read_lock(pthread_rwlock_t* lock, int if_busy) {
   begin(lock);
   if (lock->__data.__writers) return give_up(lock, if_busy, DRUBA_FOR_READ_LOCK);
   __druba_simplified(DRUBA_READERS_FIRST);
+  __druba_acquire(lock);
   __druba_set_mark(DRUBA_HOLDS_READ, lock, __druba_mark(DRUBA_HOLDS_READ, lock) + 1);
   __druba_sync_end();
   return 0;
@@ -48,6 +52,8 @@ INLINE int write_lock(pthread_rwlock_t* lock, int if_busy) {
   if (lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock))
     return give_up(lock, if_busy, DRUBA_FOR_LOCK);
   lock->__data.__writers = 1;
+  __druba_acquire(lock);
+  __druba_acquire(from_readers(lock));
   __druba_set_mark(DRUBA_HOLDS, lock, 1);
   __druba_sync_end();
   return 0;
@@ -101,14 +107,17 @@ int pthread_rwlock_unlock(pthread_rwlock_t* lock) {
   const unsigned reads = __druba_mark(DRUBA_HOLDS_READ, lock);
   if (reads != 0) {
     __druba_set_mark(DRUBA_HOLDS_READ, lock, reads - 1);
+    __druba_release(from_readers(lock));
   } else if (__druba_mark(DRUBA_HOLDS, lock)) {
     lock->__data.__writers = 0;
     __druba_set_mark(DRUBA_HOLDS, lock, 0);
+    __druba_release(lock);
   } else {
     // glibc takes one off its count of readers, which wrecks a lock that has none.
     inexact_misuse("unlock of a read-write lock that this thread does not hold");
     __druba_wake_one(DRUBA_HOLDS_READ, lock);
     __druba_wake_all(DRUBA_HOLDS, lock);
+    __druba_release(lock);
     lock->__data.__writers = 0;
   }
   __druba_sync_end();

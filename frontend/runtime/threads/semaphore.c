@@ -44,6 +44,7 @@ INLINE int take(sem_t* object, int if_zero) {
     return status_with_errno(if_zero);
   }
   semaphore->value = value - 1;
+  __druba_acquire(object);
   __druba_sync_end();
   return 0;
 }
@@ -94,6 +95,7 @@ int sem_post(sem_t* object) {
     return status_with_errno(EOVERFLOW);
   }
   semaphore->value = value + 1;
+  __druba_release(object);
   __druba_sync_end();
   return 0;
 }

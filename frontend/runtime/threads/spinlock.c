@@ -19,6 +19,8 @@ INLINE int begin(pthread_spinlock_t* lock) {
 
 INLINE int end_as(pthread_spinlock_t* lock, int state) {
   *lock = state;
+  if (state == kLocked) __druba_acquire(lock);
+  if (state == kUnlocked) __druba_release(lock);
   __druba_set_mark(DRUBA_HOLDS, lock, state == kLocked);
   __druba_sync_end();
   return 0;

@@ -47,6 +47,8 @@ auto Primitives<S, M>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::ReadBegin:
     case Primitive::QueueBegin: return sections_.beginSection(instruction);
     case Primitive::SyncEnd: return sections_.endSection();
+    case Primitive::Release:
+    case Primitive::Acquire: return Flow::Next;  // Sequential consistency orders everything.
     case Primitive::AtomicBegin: return sections_.beginAtomic();
     case Primitive::AtomicEnd: return sections_.endAtomic();
     case Primitive::WaitUntil:
