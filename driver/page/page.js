@@ -155,13 +155,14 @@ function showGrid(path) {
   const last = path.at(-1);
   const abstract = report.proof?.method === 'closure' && last.abstract_states > 0;
   const size = (point) => (abstract ? point.abstract_states : point.states);
-  const plateau = report.proof ? path.findLastIndex((point) => size(point) !== size(last)) + 1 : path.length;
+  const plateau = report.proof?.plateau;
+  const isOnPlateau = (point) => plateau && point.rounds >= plateau.rounds && point.delays >= plateau.delays;
   const indexAt = new Map(path.map((point, index) => [`${point.rounds},${point.delays}`, index]));
   const cell = (rounds, delays) => {
     const index = indexAt.get(`${rounds},${delays}`);
     if (index === undefined) return make('td');
     const point = path[index];
-    const className = `visited ${index >= plateau ? 'plateau' : ''} ${point === last ? 'last' : ''}`;
+    const className = `visited ${isOnPlateau(point) ? 'plateau' : ''} ${point === last ? 'last' : ''}`;
     const title = `round ${rounds}, delay ${delays}: ${point.states} states, ${point.abstract_states} abstract`;
     return make('td', {className, title}, size(point) ? size(point).toLocaleString('en') : '·');
   };
@@ -172,7 +173,7 @@ function showGrid(path) {
   byId('detail').append(
     make('h2', {}, 'Rounds and delays'),
     make('p', {}, `The search's path, with the number of ${abstract ? 'abstract ' : ''}states at each pair of bounds.`,
-         report.proof ? ' In green, the final plateau.' : ''),
+         plateau ? ' In green, the plateau.' : ''),
     make('div', {id: 'grid'}, make('table', {}, make('tr', {}, make('th'), delays.map((d) => label('d', d))), rows)));
 }
 

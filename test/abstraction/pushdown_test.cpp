@@ -111,7 +111,8 @@ TEST(Pushdown, FiniteModelsGiveTheSetOfAFreeScheduler) {
     const PushdownModel model = randomModel(seed, false);
     const PlainSearch plain(model, 3);
     ASSERT_TRUE(plain.complete);
-    for (const ProofMode mode : {ProofMode::Automatic, ProofMode::ClosureOnly, ProofMode::SearchOnly}) {
+    for (const ProofMode mode :
+         {ProofMode::Automatic, ProofMode::ClosureOnly, ProofMode::SearchOnly, ProofMode::Plateau}) {
       VerifyOptions options = optionsFor(seed);
       options.proofMode = mode;
       const Report report = verify(model, options);

@@ -5,7 +5,7 @@
 
 #include "frontend/load.h"
 #include "interp/search/program_search.h"
-#include "strategy/attempt.h"
+#include "strategy/saturation.h"
 
 namespace druba {
 namespace {
@@ -37,8 +37,8 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
     Attempt::Settings settings{{{.counters = true}, 1, 2}};
     Attempt::Status status = Attempt::Status::Stale;
     while (status == Attempt::Status::Stale && !(attempt && attempt->withdrawal())) {
-      attempt = std::make_unique<Attempt>(search.system(), seeds, *cells, *profile, *counters, terms, finder,
-                                          settings);
+      attempt = std::make_unique<Saturation>(
+          Attempt::Ground{search.system(), seeds, *cells, *counters, terms, finder}, *profile, settings);
       do status = attempt->advance();
       while (status == Attempt::Status::Working);
     }
@@ -55,7 +55,7 @@ class ProofForAnyCount : public testing::TestWithParam<const char*> {
   std::unique_ptr<ValueProfile> profile;
   std::unique_ptr<Counters> counters;
   std::vector<StateWords> seeds;
-  std::unique_ptr<Attempt> attempt;
+  std::unique_ptr<Saturation> attempt;
 };
 
 TEST_P(ProofForAnyCount, HasEveryViewThatIsReached) {

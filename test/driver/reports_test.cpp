@@ -87,7 +87,7 @@ TEST(TextReport, SaysWhatAProofCovers) {
       "  not checked    hangs, the exit status, leaks, weak memory\n"
       "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
       "  assumed        sequential consistency\n"
-      "  proof          1,700 abstract states, closed at round 9, delay 4; 1 of 11 steps disrespectful\n"
+      "  proof          1,700 abstract states, closed under all 11 steps; 1 disrespectful\n"
       "  hidden         s, l\n"
       "  observed       s == l (yours), c != '0'\n"
       "  disrespectful  a.c:7  s++\n"

@@ -1,10 +1,11 @@
 """Certificates, and what a proof or the lack of one tells the user."""
+import json
 import random
 import re
 import subprocess
 from pathlib import Path
 
-from harness import SOURCE, UNKNOWN, Case
+from harness import SOURCE, TOOL, UNKNOWN, Case
 
 FLAG = '-assume-no-overflow'
 SHAPES = SOURCE / 'test/programs/shapes'
@@ -12,6 +13,7 @@ ANY_COUNT = SOURCE / 'test/programs/any-count'
 PROOFS: list[list[Path | str]] = [
     [SOURCE / 'examples/toy.c'],
     [SOURCE / 'examples/ticket.c', '-DTHREADS=3'],
+    [SOURCE / 'examples/ticket.c', '-proof=closure'],
     [SOURCE / 'examples/ticket_any.c', FLAG],
     [SOURCE / 'examples/toy_any.c', FLAG],
     [SHAPES / 'deepest_level.c'],
@@ -39,6 +41,51 @@ class Certificates(Case):
                 # The first states are those of the first run, so no proof can do without one of them.
                 state = rf'(\(define-fun state_{choice.randrange(3)} .*\) Bool) .*'
                 self.assertIn('sat', self.answers(re.sub(state, r'\1 false)', script)))
+
+
+class Plateaus(Case):
+    TOY, TICKET = SOURCE / 'examples/toy.c', SOURCE / 'examples/ticket.c'
+
+    def test_the_papers_programs_are_proved_by_its_argument(self) -> None:
+        given = ['-proof=plateau', '-no-mine', '-pred=s==l']
+        cases: list[tuple[Path, list[str]]] = [
+            (self.TOY, ['-pred=s==l']), (self.TICKET, ['-pred=s==l']),
+            (self.TOY, ['-proof=plateau', '-DTHREADS=3']), (self.TICKET, ['-proof=plateau', '-DTHREADS=3']),
+            (self.TOY, [*given, '-pred=s==0', '-pred=s>=0']),
+            (self.TICKET, [*given, '-pred=t==s', '-pred=t==s+1', '-pred=t==s+2', '-pred=l==s+1'])]
+        for program, words in cases:
+            with self.subTest(program=program.name, words=words):
+                report = self.report(program, *words)
+                proof, stats = report['proof'], report['stats']
+                self.assertEqual((proof['closed_under'], proof['exact']), ('disrespectful', True))
+                self.assertGreaterEqual(stats['rounds'], proof['plateau']['rounds'] + 1)
+                self.assertGreaterEqual(stats['delays'], proof['plateau']['delays'] + proof['threads'])
+                lines = {step['line'] for step in proof['disrespectful']}
+                self.assertEqual(lines, {23} if program == self.TOY else {26, 33})
+                # The toy's counters are signed, and do overflow in the end.
+                self.assertEqual(proof['assumptions'][1:], ['no signed overflow of s, l'] * (program == self.TOY))
+
+    def test_no_other_proof_names_a_plateau(self) -> None:
+        for mode, closed_under in [('closure', 'all'), ('search', None)]:
+            with self.subTest(mode):
+                words = [self.TICKET if closed_under else 'counter.c', f'-proof={mode}']
+                report = self.report(*words)
+                self.assertEqual(report['proof'].get('closed_under'), closed_under)
+                self.assertNotIn('plateau', report['proof'])
+                self.assertEqual(report['stats']['plateau_images'], 0)
+                self.assertNotIn('plateau', self.druba(*words, '-explain').stdout)
+
+    def test_following_the_advice_leads_to_a_proof(self) -> None:
+        words = [self.TICKET, '-proof=plateau', '-no-mine', '-pred=s==l']
+        report = self.report(*words, code=UNKNOWN)
+        self.assertEqual(report['line'], 26)
+        self.assertIn("-pred 't == s'", report['advice'][0])
+        for _ in range(8):
+            words += [f'-pred={text}' for text in re.findall(r"-pred '(.*?)'", report['advice'][0])]
+            report = json.loads(subprocess.run([TOOL, '-json', *words], capture_output=True).stdout)
+            if report['verdict'] != 'unknown':
+                break
+        self.assertEqual(report['verdict'], 'safe')
 
 
 class Accounts(Case):

@@ -12,50 +12,6 @@
 namespace druba {
 namespace {
 
-// Each step has none, one or two successors, drawn from the shared and the thread's own part.
-SmallSystem randomSystem(uint32_t seed, uint32_t threads, uint32_t values, bool spawns = false) {
-  return {StateWords(threads + 1), [=](StateView state, uint32_t thread, Image& image) {
-            uint32_t dice = hashWords(StateWords{seed, thread, state[0], state[thread + 1]});
-            const auto roll = [&](uint32_t sides) { return std::exchange(dice, dice / sides) % sides; };
-            for (uint32_t count = (roll(6) + 3) / 4; count != 0; --count) {
-              StateWords next(state.begin(), state.end());
-              next[0] = roll(values);
-              next[thread + 1] = roll(values);
-              if (spawns && roll(4) == 0) next.resize(1 + roll(5));
-              image.add(next);
-            }
-          }};
-}
-
-// The paper's Definition 1, path by path. A step that is disabled leaves the state as it is.
-struct Enumeration {
-  void extend(const StateWords& state, uint32_t length, uint32_t delaysTaken, uint32_t last) {
-    reached.insert(state);
-    const uint32_t n = threadCount(state);
-    for (uint32_t thread = 0; thread < n; ++thread) {
-      const uint32_t total = delaysTaken + (thread + 2 * n - last - 1) % n;
-      if (total > delays || (length + 1 + total + n - 1) / n > rounds) continue;
-      std::set<StateWords> successors = system.successors(state, thread);
-      if (successors.empty()) successors.insert(state);
-      for (const StateWords& next : successors) {
-        if (prefixes.emplace(next, length + 1, total).second) extend(next, length + 1, total, thread);
-      }
-    }
-  }
-
-  const SmallSystem& system;
-  uint32_t rounds;
-  uint32_t delays;
-  std::set<StateWords> reached;
-  std::set<std::tuple<StateWords, uint32_t, uint32_t>> prefixes;  // Equal ones have equal extensions.
-};
-
-std::set<StateWords> byDefinition(const SmallSystem& system, uint32_t rounds, uint32_t delays) {
-  Enumeration enumeration{system, rounds, delays};
-  enumeration.extend(system.start, 0, 0, threadCount(system.start) - 1);
-  return enumeration.reached;
-}
-
 std::set<StateWords> byFreeScheduler(const SmallSystem& system) {
   std::set<StateWords> reached{system.start};
   for (std::vector<StateWords> open{system.start}; !open.empty();) {
@@ -69,12 +25,6 @@ std::set<StateWords> byFreeScheduler(const SmallSystem& system) {
   }
   return reached;
 }
-
-// Keeps the first state of each shared part.
-struct SharedPartObserver {
-  bool operator()(StateId id, StateView state) { return witnesses.emplace(state[0], id).second; }
-  std::map<uint32_t, StateId> witnesses;
-};
 
 TEST(Explorer, ExactBoundsMatchThePapersDefinitionInAnyOrderOfIncrements) {
   for (uint32_t seed = 0; seed < 60; ++seed) {
@@ -91,16 +41,6 @@ TEST(Explorer, ExactBoundsMatchThePapersDefinitionInAnyOrderOfIncrements) {
   }
 }
 
-TEST(Explorer, ExactPlateauSearchHoldsTheStatesWithinItsBounds) {
-  for (uint32_t seed = 0; seed < 30; ++seed) {
-    SmallSystem system = randomSystem(seed, 2 + seed % 2, 4);
-    Budget budget = ampleBudget();
-    Explorer explorer(system, budget, {.exactBounds = true});
-    explorer.searchToPlateau(SharedPartObserver{});
-    ASSERT_EQ(statesOf(explorer), byDefinition(system, explorer.rounds(), explorer.delays())) << seed;
-  }
-}
-
 TEST(Explorer, AnyMixOfPausedSearchesExhaustsWhatAFreeSchedulerReaches) {
   for (uint32_t seed = 0; seed < 60; ++seed) {
     SmallSystem system = randomSystem(seed, 1 + seed % 4, 3, seed % 3 == 0);
@@ -109,7 +49,8 @@ TEST(Explorer, AnyMixOfPausedSearchesExhaustsWhatAFreeSchedulerReaches) {
     Stop stop = Stop::Paused;
     for (uint32_t call = seed; stop != Stop::Exhausted; ++call) {
       const uint64_t limit = explorer.size() + 7;
-      if (call % 3 == 0) stop = explorer.searchToPlateau(SharedPartObserver{}, limit);
+      if (call % 3 == 0)
+        stop = explorer.finishRounds({call, call}, SharedPartObserver{}, limit).value_or(stop);
       if (call % 3 == 1) stop = explorer.searchWithin(2, 1, limit);
       if (call % 3 == 2) stop = explorer.widen(limit);
     }
@@ -119,48 +60,6 @@ TEST(Explorer, AnyMixOfPausedSearchesExhaustsWhatAFreeSchedulerReaches) {
   }
 }
 
-TEST(Explorer, APlateauExpandsEveryThreadOfEachWitness) {
-  int plateaus = 0;
-  for (uint32_t seed = 0; seed < 60; ++seed) {
-    SmallSystem system = randomSystem(seed, 2 + seed % 3, 5);
-    Budget budget = ampleBudget();
-    Explorer explorer(system, budget);
-    SharedPartObserver observer;
-    Stop stop = Stop::Paused;
-    while (stop == Stop::Paused) stop = explorer.searchToPlateau(observer, explorer.size() + 20);
-    plateaus += stop == Stop::Plateau ? 1 : 0;
-    const std::set<StateWords> stored = statesOf(explorer);
-    for (const auto& [shared, id] : observer.witnesses) {
-      StateWords state;
-      explorer.state(id, state);
-      for (uint32_t thread = 0; thread < threadCount(state); ++thread) {
-        ASSERT_TRUE(explorer.expanded(id, ThreadId{thread})) << seed;
-        ASSERT_TRUE(std::ranges::includes(stored, system.successors(state, thread))) << seed;
-      }
-    }
-  }
-  EXPECT_GT(plateaus, 20);
-}
-
-TEST(Explorer, LongDelaysNeedsTwoDelaysAndConvergesAtThreeFour) {
-  SmallSystem system{StateWords(4), [](StateView state, uint32_t thread, Image& image) {
-                       if (state[0] == 0) image.add(state)[0] = thread == 2 ? 2 : 1;
-                     }};
-  for (const bool exact : {false, true}) {
-    Budget budget = ampleBudget();
-    Explorer explorer(system, budget, {.exactBounds = exact});
-    EXPECT_EQ(explorer.searchToPlateau(SharedPartObserver{}), Stop::Exhausted);
-    std::vector<std::vector<uint64_t>> path;
-    for (const SearchPoint& point : explorer.path()) {
-      path.push_back({point.rounds, point.delays, point.abstractStates});
-    }
-    const std::vector<std::vector<uint64_t>> expected{{1, 0, 2}, {2, 0, 2}, {2, 1, 2}, {2, 2, 3},
-                                                      {3, 2, 3}, {3, 3, 3}, {3, 4, 3}};
-    EXPECT_EQ(path, expected);
-  }
-}
-
-// Each thread runs `t := !t` once, and then sets a flag if it finds `t` set.
 TEST(Explorer, ReachabilityWithinBoundsIsNotMonotoneInTheThreadCount) {
   const auto flagIsReached = [](uint32_t threads) {
     SmallSystem system{StateWords(threads + 1),
@@ -199,7 +98,7 @@ TEST(Explorer, AFailingStepEndsTheRunAtItsSource) {
                      }};
   Budget budget = ampleBudget();
   Explorer explorer(system, budget);
-  ASSERT_EQ(explorer.searchToPlateau(SharedPartObserver{}), Stop::Failure);
+  ASSERT_EQ(explorer.finishRounds({5, 0}, SharedPartObserver{}), Stop::Failure);
   EXPECT_TRUE(explorer.failure().inStep);
   EXPECT_EQ(explorer.failure().states, (std::vector<StateWords>{{0, 0}, {1, 0}, {2, 0}}));
 }
@@ -220,7 +119,8 @@ TEST(Explorer, ALongPathIsThinned) {
   SmallSystem system = counters(1, 20'000);
   Budget budget = ampleBudget();
   Explorer explorer(system, budget);
-  EXPECT_EQ(explorer.searchToPlateau([](StateId, StateView) { return true; }), Stop::Exhausted);
+  for (uint32_t rounds = 1; !explorer.exhausted(); ++rounds)
+    explorer.finishRounds({rounds, 0}, SharedPartObserver{});
   EXPECT_LE(explorer.path().size(), 513U);
   EXPECT_EQ(explorer.path().back().rounds, 20'001U);
 }

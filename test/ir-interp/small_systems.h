@@ -3,11 +3,13 @@
 
 #include <chrono>
 #include <functional>
+#include <map>
 #include <set>
 #include <utility>
 
 #include "interp/budget.h"
 #include "interp/explore/explorer.h"
+#include "interp/state/word_hash.h"
 
 namespace druba {
 
@@ -56,6 +58,56 @@ inline SmallSystem counters(uint32_t threads, uint32_t limit) {
             if (state[thread + 1] < limit) ++image.add(state)[thread + 1];
           }};
 }
+
+// Each step has none, one or two successors, drawn from the shared and the thread's own part.
+inline SmallSystem randomSystem(uint32_t seed, uint32_t threads, uint32_t values, bool spawns = false) {
+  return {StateWords(threads + 1), [=](StateView state, uint32_t thread, Image& image) {
+            uint32_t dice = hashWords(StateWords{seed, thread, state[0], state[thread + 1]});
+            const auto roll = [&](uint32_t sides) { return std::exchange(dice, dice / sides) % sides; };
+            for (uint32_t count = (roll(6) + 3) / 4; count != 0; --count) {
+              StateWords next(state.begin(), state.end());
+              next[0] = roll(values);
+              next[thread + 1] = roll(values);
+              if (spawns && roll(4) == 0) next.resize(1 + roll(5));
+              image.add(next);
+            }
+          }};
+}
+
+// The paper's Definition 1, path by path. A step that is disabled leaves the state as it is.
+struct Enumeration {
+  void extend(const StateWords& state, uint32_t length, uint32_t delaysTaken, uint32_t last) {
+    reached.insert(state);
+    const uint32_t n = threadCount(state);
+    for (uint32_t thread = 0; thread < n; ++thread) {
+      const uint32_t total = delaysTaken + (thread + 2 * n - last - 1) % n;
+      if (total > delays || (length + 1 + total + n - 1) / n > rounds) continue;
+      std::set<StateWords> successors = system.successors(state, thread);
+      if (successors.empty()) successors.insert(state);
+      for (const StateWords& next : successors) {
+        if (prefixes.emplace(next, length + 1, total).second) extend(next, length + 1, total, thread);
+      }
+    }
+  }
+
+  const SmallSystem& system;
+  uint32_t rounds;
+  uint32_t delays;
+  std::set<StateWords> reached;
+  std::set<std::tuple<StateWords, uint32_t, uint32_t>> prefixes;  // Equal ones have equal extensions.
+};
+
+inline std::set<StateWords> byDefinition(const SmallSystem& system, uint32_t rounds, uint32_t delays) {
+  Enumeration enumeration{system, rounds, delays};
+  enumeration.extend(system.start, 0, 0, threadCount(system.start) - 1);
+  return enumeration.reached;
+}
+
+// Keeps the first state of each shared part.
+struct SharedPartObserver {
+  bool operator()(StateId id, StateView state) { return witnesses.emplace(state[0], id).second; }
+  std::map<uint32_t, StateId> witnesses;
+};
 
 inline Budget ampleBudget() { return {std::chrono::steady_clock::time_point::max(), UINT64_MAX, nullptr}; }
 

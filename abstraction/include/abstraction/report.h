@@ -20,6 +20,10 @@ struct Proof {
     bool given = false;  // By the user.
     std::vector<Place> places;
   };
+  struct Plateau {
+    uint32_t rounds = 0;
+    uint32_t delays = 0;
+  };
   // A check that holds only up to some number of threads.
   struct BoundedCheck {
     ViolationKind kind = ViolationKind::Deadlock;
@@ -47,6 +51,11 @@ struct Proof {
   uint32_t weakAtomics = 0;      // The accesses that the source orders more weakly than they were checked.
   bool vacuous = false;          // An assumption ends every run.
   std::vector<Place> unreached;  // The assertions that no run evaluates.
+
+  // The abstract set at these bounds is that at one more round and n - 1 more delays. None if no such bounds
+  // were met.
+  std::optional<Plateau> plateau;
+  bool onlyDisrespectful = false;  // Closure was asked of those steps alone; the plateau covers the others.
 };
 
 // Why there is no verdict.
@@ -73,7 +82,7 @@ struct Statistics {
   uint64_t states = 0;
   uint64_t abstractStates = 0;
   uint64_t images = 0;
-  uint64_t plateauImages = 0;  // Those of `images` that fell in the final plateau.
+  uint64_t plateauImages = 0;  // Those of `images` that fell in Proof::plateau.
   uint64_t solverQueries = 0;
   double seconds = 0;
   std::vector<GridPoint> path;

@@ -27,12 +27,13 @@ struct Reductions {
 enum class ProofMode : uint8_t {
   Automatic,
   SearchOnly,   // Never hide anything.
-  ClosureOnly,  // Hide every cell that changes and prove by closure, even if the search could finish.
+  ClosureOnly,  // Hide every cell that changes and prove by saturation, even if the search could finish.
   Reduced,      // As SearchOnly, but by persistent sets alone wherever they apply.
   Sweep,        // As SearchOnly, but by the breadth-first search alone.
+  Plateau,      // Only by the paper's algorithm: a plateau, and closure under the disrespectful steps.
 };
 constexpr bool seeksClosure(ProofMode mode) {
-  return mode == ProofMode::Automatic || mode == ProofMode::ClosureOnly;
+  return mode == ProofMode::Automatic || mode == ProofMode::ClosureOnly || mode == ProofMode::Plateau;
 }
 
 struct Progress {

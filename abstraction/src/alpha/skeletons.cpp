@@ -74,6 +74,13 @@ std::vector<FilledPart> Skeletons::split(const Filled& filled) const {
   return parts;
 }
 
+Point valuesAt(const Terms& terms, const Filled& filled, const Point& point) {
+  Point values;
+  values.reserve(filled.terms.size());
+  for (const TermId term : filled.terms) values.push_back(terms.evaluate(term, point));
+  return values;
+}
+
 void sortThreads(std::span<FilledPart> parts) {
   for (size_t next = 3; next < parts.size(); ++next) {
     for (size_t at = next; at > 2 && parts[at].part < parts[at - 1].part; --at)

@@ -52,6 +52,9 @@ struct Filled {
 // Values for the variables of a skeleton.
 using Point = std::vector<uint64_t>;
 
+// The point that the terms come to.
+Point valuesAt(const Terms& terms, const Filled& filled, const Point& point);
+
 // A state that a run reached, or one of its views.
 struct Seed {
   SkeletonId skeleton{};

@@ -20,12 +20,54 @@ Filled Edge::filled() const {
 }
 
 const Order* AbstractSet::arrange(SkeletonId skeleton, Point& point) {
-  const Vocabulary& vocabulary = vocabularies_.of(skeleton);
-  if (system_.settings().viewWidth != 0 || vocabulary.splits.empty()) return nullptr;
-  const Skeletons& skeletons = system_.skeletons();
-  const std::span<const PartId> parts = skeletons[skeleton];
+  if (system_.settings().viewWidth != 0 || vocabularies_.of(skeleton).splits.empty()) return nullptr;
   Order order(point.size());
   std::iota(order.begin(), order.end(), 0);
+  if (!observations().onlySplits || !arrangeFully(skeleton, point, order))
+    arrangeBySwaps(skeleton, point, order);
+  return std::ranges::is_sorted(order) ? nullptr : &*orders_.insert(std::move(order)).first;
+}
+
+// Swaps can stop at different orders of one state, and a set that may not grow would lack some of them. So
+// this tries every order. False if they are too many.
+bool AbstractSet::arrangeFully(SkeletonId skeleton, Point& point, Order& order) {
+  constexpr size_t kMostOrders = 120;
+  const Skeletons& skeletons = system_.skeletons();
+  const std::span<const PartId> parts = skeletons[skeleton];
+  std::vector<Order> orders{order};
+  ptrdiff_t first = 0;
+  for (size_t at = 0; at < parts.size(); first += std::ssize(skeletons[parts[at++]].holes)) {
+    const ptrdiff_t size = std::ssize(skeletons[parts[at]].holes);
+    const size_t earlier = orders.size();
+    for (size_t back = 1; size != 0 && at >= kPartsOfEveryView + back && parts[at - back] == parts[at];
+         ++back) {
+      if (orders.size() + earlier > kMostOrders) return false;
+      for (size_t index = 0; index < earlier; ++index) {
+        const auto block = orders.emplace_back(Order(orders[index])).begin() + first;
+        std::swap_ranges(block, block + size, block - static_cast<ptrdiff_t>(back) * size);
+      }
+    }
+  }
+  if (orders.size() == 1) return true;
+  const Point original = point;
+  std::optional<Key> lowest;
+  for (const Order& each : orders) {
+    Point moved;
+    for (const uint32_t number : each) moved.push_back(original[number]);
+    Key key = keyOf(terms_, vocabularies_.of(skeleton), moved);
+    work_ += 1 + key.size() / 32;
+    if (lowest && *lowest <= key) continue;
+    lowest = std::move(key);
+    point = std::move(moved);
+    order = each;
+  }
+  return true;
+}
+
+void AbstractSet::arrangeBySwaps(SkeletonId skeleton, Point& point, Order& order) {
+  const Vocabulary& vocabulary = vocabularies_.of(skeleton);
+  const Skeletons& skeletons = system_.skeletons();
+  const std::span<const PartId> parts = skeletons[skeleton];
   Key key = keyOf(terms_, vocabulary, point);
   const auto swapIfLower = [&](ptrdiff_t a, ptrdiff_t b, ptrdiff_t size) {
     std::swap_ranges(point.begin() + a, point.begin() + a + size, point.begin() + b);
@@ -52,7 +94,6 @@ const Order* AbstractSet::arrange(SkeletonId skeleton, Point& point) {
       first += size;
     }
   }
-  return std::ranges::is_sorted(order) ? nullptr : &*orders_.insert(std::move(order)).first;
 }
 
 std::optional<AbstractId> AbstractSet::find(SkeletonId skeleton, const Point& point) {
@@ -106,6 +147,16 @@ TermId AbstractSet::contains(const Filled& filled) {
   for (const AbstractId id : of(filled.skeleton))
     options.push_back(terms_.substitute(formula(id), filled.terms));
   work_ += 1 + 4 * options.size();
+  return terms_.any(options);
+}
+
+TermId AbstractSet::covered(AbstractId id, const Path& path, uint32_t target) {
+  std::vector<TermId> options;
+  for (const Edge& edge : (*this)[id].outgoing) {
+    if (edge.path != &path || edge.target != target) continue;
+    options.push_back(terms_.substitute(formula(edge.to), edge.filled().terms));
+    work_ += 1 + terms_[options.back()].operands.size() / 2;
+  }
   return terms_.any(options);
 }
 

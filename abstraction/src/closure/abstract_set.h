@@ -56,9 +56,10 @@ class AbstractSet {
   const AbstractState& operator[](AbstractId id) const { return states_[static_cast<uint32_t>(id)]; }
   std::span<const AbstractId> of(SkeletonId skeleton) const;
 
-  // Swaps threads that differ only in their holes while that lowers the key, so that few of the orders of
-  // like
-  // threads occur. Null if none was swapped. Views are left alone, since they must hold in every order.
+  const Observations& observations() const { return vocabularies_.observations(); }
+
+  // Swaps threads that differ only in their holes to lower the key, so that few of the orders of like threads
+  // occur. Null if none was swapped. Views are left alone, since they must hold in every order.
   const Order* arrange(SkeletonId skeleton, Point& point);
   std::optional<AbstractId> find(SkeletonId skeleton, const Point& point);
   std::pair<AbstractId, Change> include(SkeletonId skeleton, const Point& point);
@@ -68,12 +69,16 @@ class AbstractSet {
   TermId formula(AbstractId id);
   // That the filled skeleton is in the set.
   TermId contains(const Filled& filled);
+  // That the path's target is in one of the states that the path is known to reach from this one.
+  TermId covered(AbstractId id, const Path& path, uint32_t target);
   // The outsiders that could stand beside a view of full width.
   std::vector<Interference> interferencesOf(SkeletonId view);
 
   uint64_t work() const { return work_; }
 
  private:
+  bool arrangeFully(SkeletonId skeleton, Point& point, Order& order);
+  void arrangeBySwaps(SkeletonId skeleton, Point& point, Order& order);
   void indexView(SkeletonId view);
 
   SymbolicSystem& system_;

@@ -25,13 +25,12 @@ constexpr const char* kPreamble = R"(; druba-cc certificate, format 1
 
 class CertificateWriter {
  public:
-  CertificateWriter(const ProofContext& context, Closure& closure)
+  CertificateWriter(const ProofContext& context, AbstractSet& set)
       : context_(context),
         system_(context.system),
         terms_(system_.terms()),
         skeletons_(system_.skeletons()),
-        closure_(closure),
-        set_(closure.set()) {}
+        set_(set) {}
 
   std::string write() {
     std::set<SkeletonId> members;
@@ -39,7 +38,7 @@ class CertificateWriter {
     for (const SkeletonId skeleton : members) define(skeleton);
     const Filled start = system_.initial()[0];
     absl::StrAppend(&text_, "(push 1)\n(assert (not (and ", inSet(start), " ",
-                    toSmtLib(terms_, terms_.substitute(closure_.counted(start.skeleton), start.terms)),
+                    toSmtLib(terms_, terms_.substitute(counted(start.skeleton), start.terms)),
                     ")))\n(check-sat)\n(pop 1)\n");
     for (const SkeletonId skeleton : members) {
       const std::vector<Interference> interferences = set_.interferencesOf(skeleton);
@@ -58,6 +57,10 @@ class CertificateWriter {
     return absl::StrCat("inv_", static_cast<uint32_t>(skeleton));
   }
   static std::string nameOf(AbstractId state) { return absl::StrCat("state_", static_cast<uint32_t>(state)); }
+  TermId counted(SkeletonId skeleton) const {
+    const std::vector<uint32_t>& counts = set_.observations().counts;
+    return counts.empty() ? TermId::True : context_.counts->premise(counts, skeleton);
+  }
   Filled itself(SkeletonId skeleton) const { return skeletons_.join(skeletons_.split(skeleton)); }
 
   std::string call(const std::string& function, std::span<const TermId> arguments) const {
@@ -99,7 +102,7 @@ class CertificateWriter {
       }
       parts.push_back(orders.empty() ? "false" : "(or false " + llvm::join(orders, " ") + ")");
     }
-    for (const uint32_t count : closure_.observations().counts) {
+    for (const uint32_t count : set_.observations().counts) {
       if (path.source == set_[id].skeleton)
         parts.push_back(toSmtLib(terms_, context_.counts->kept(count, path)));
     }
@@ -133,7 +136,7 @@ class CertificateWriter {
       sortThreads(view);
       assertThat(inSet(skeletons_.join(view)));
     }
-    assertThat(toSmtLib(terms_, closure_.counted(path.source)));
+    assertThat(toSmtLib(terms_, counted(path.source)));
     assertThat(toSmtLib(terms_, path.condition));
     absl::StrAppend(&text_, "(assert (not ", goalOf(id, path), "))\n(check-sat)\n(pop 1)\n");
   }
@@ -154,15 +157,14 @@ class CertificateWriter {
   SymbolicSystem& system_;
   Terms& terms_;
   Skeletons& skeletons_;
-  Closure& closure_;
   AbstractSet& set_;
   std::string text_ = kPreamble;
 };
 
 }  // namespace
 
-std::string certificateOf(const ProofContext& context, Closure& closure) {
-  return CertificateWriter(context, closure).write();
+std::string certificateOf(const ProofContext& context, AbstractSet& set) {
+  return CertificateWriter(context, set).write();
 }
 
 }  // namespace druba

@@ -3,16 +3,6 @@
 #include <algorithm>
 
 namespace druba {
-namespace {
-
-Point valuesAt(const Terms& terms, const Filled& filled, const Point& point) {
-  Point values;
-  values.reserve(filled.terms.size());
-  for (const TermId term : filled.terms) values.push_back(terms.evaluate(term, point));
-  return values;
-}
-
-}  // namespace
 
 Closure::Closure(const ProofContext& context, Observations observations, bool mine)
     : context_(context),
@@ -166,7 +156,7 @@ void Closure::checkPath(AbstractId id, const Path& path, TermId premise) {
   const uint64_t before = changes_;
   for (uint32_t target = 0;
        target < std::max<size_t>(path.targets.size(), 1) && !failure_ && changes_ == before;) {
-    const TermId goal = path.targets.empty() ? TermId::False : covered(id, path, target);
+    const TermId goal = path.targets.empty() ? TermId::False : set_.covered(id, path, target);
     EscapeFinder::Escape escape = context_.finder.find(set_.formula(id), condition, goal, witness);
     if (escape.kind == Answer::Kind::Impossible) {
       ++target;
@@ -177,17 +167,6 @@ void Closure::checkPath(AbstractId id, const Path& path, TermId premise) {
       failure_ = {Failure::Kind::Undecided, id, &path};
     }
   }
-}
-
-// That the target is in one of the states that this path is known to reach.
-TermId Closure::covered(AbstractId id, const Path& path, uint32_t target) {
-  std::vector<TermId> options;
-  for (const Edge& edge : set_[id].outgoing) {
-    if (edge.path != &path || edge.target != target) continue;
-    options.push_back(terms_.substitute(set_.formula(edge.to), edge.filled().terms));
-    work_ += 1 + terms_[options.back()].operands.size() / 2;
-  }
-  return terms_.any(options);
 }
 
 }  // namespace druba

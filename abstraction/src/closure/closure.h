@@ -1,48 +1,24 @@
 // Grows a set of abstract states from the seeds until it is closed under every step, or a step fails.
 //
 // Points do the growing: concrete ones as long as they last, then the solver's. But the proof is the last
-// pass alone, in which every path from every state is checked and nothing changes. No step is skipped as
-// respectful, so a closed set owes nothing to the plateau.
+// pass alone, in which every path from every state is checked and nothing changes. Its states have no
+// witnesses, so no step is skipped as respectful.
 #pragma once
 
 #include <deque>
 #include <optional>
 #include <set>
 
-#include "closure/abstract_set.h"
-#include "closure/escape_finder.h"
-#include "closure/thread_counts.h"
+#include "closure/context.h"
 
 namespace druba {
-
-// What the parts of one attempt at a proof share.
-struct ProofContext {
-  SymbolicSystem& system;
-  DataFlow& flow;
-  GivenPredicates& given;
-  EscapeFinder& finder;
-  const std::vector<Seed>& seeds;
-  std::unique_ptr<ThreadCounts> counts;  // Once they are asked for.
-};
 
 class Closure {
  public:
   enum class Status : uint8_t { Growing, Closed, Failed };
-  struct Failure {
-    enum class Kind : uint8_t {
-      PathFails,  // The path does not end in a move.
-      Escapes,    // It leaves the set, which may not grow.
-      BreaksCount,
-      Undecided,
-    };
-    Kind kind = Kind::PathFails;
-    AbstractId state{};
-    const Path* path = nullptr;
-    Point point;
-    uint32_t count = 0;
-  };
+  using Failure = ClosureFailure;
 
-  // Without `mine` the set stays that of the seeds, as in the paper.
+  // Without `mine` the set stays that of the seeds.
   Closure(const ProofContext& context, Observations observations, bool mine);
   Closure(const Closure&) = delete;
   Closure& operator=(const Closure&) = delete;
@@ -74,7 +50,6 @@ class Closure {
   void check(AbstractId id);
   void checkPath(AbstractId id, const Path& path, TermId premise);
   void checkCounts(AbstractId id, const Path& path, TermId condition, const Point& witness);
-  TermId covered(AbstractId id, const Path& path, uint32_t target);
   void enqueue(AbstractId id);
 
   const ProofContext& context_;

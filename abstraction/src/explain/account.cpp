@@ -35,29 +35,44 @@ std::set<std::string> namesIn(const std::string& text) {
   return names;
 }
 
+const char* reasonOf(Disrespect disrespect) {
+  switch (disrespect) {
+    case Disrespect::None: break;
+    case Disrespect::TakesInput: return "it takes an input";
+    case Disrespect::ReturnsToHiddenFrame: return "it returns to a hidden frame";
+    case Disrespect::Branches: return "it branches on hidden values";
+    case Disrespect::ChangesObservation: return "what is observed afterwards depends on hidden values";
+    case Disrespect::Undecided: return "the solver could not tell whether hidden values matter to it";
+  }
+  return "";
+}
+
 class ProofAccount {
  public:
-  ProofAccount(const ProofContext& context, Closure& closure)
+  // With `respect`, the set is that of a plateau.
+  ProofAccount(const ProofContext& context, AbstractSet& set, const std::map<Pc, Disrespect>* respect)
       : context_(context),
         system_(context.system),
         program_(system_.program()),
         terms_(system_.terms()),
-        closure_(closure),
-        set_(closure.set()) {}
+        set_(set),
+        respect_(respect) {}
 
   ClosureProof write() {
     result_.proof.method = Proof::Method::Closure;
-    result_.proof.exact = isExact();
+    result_.proof.onlyDisrespectful = respect_ != nullptr;
+    result_.proof.exact = respect_ != nullptr || isExact();
     result_.abstractStates = set_.size();
     for (const Predicate& predicate : program_.predicates) observe(predicate.text, true);
-    for (const Observation& observation : closure_.observations().mined) observe(observation.pattern);
+    for (const Observation& observation : set_.observations().mined) observe(observation.pattern);
+    const bool hasFacts = respect_ == nullptr;
     for (const auto& [pattern, branch] : context_.flow.branches()) {
-      if (branch.leadsToFault && closure_.observations().mined.empty()) observe(pattern);
+      if (hasFacts && branch.leadsToFault && set_.observations().mined.empty()) observe(pattern);
     }
-    if (!closure_.observations().counts.empty())
+    if (!set_.observations().counts.empty())
       result_.proof.hidden.emplace_back("(how many threads are at each line)");
     for (uint32_t id = 0; id < set_.size(); ++id) visit(static_cast<AbstractId>(id));
-    if (closure_.observations().mined.empty() && program_.predicates.empty()) observeRelations();
+    if (hasFacts && set_.observations().mined.empty() && program_.predicates.empty()) observeRelations();
     placeObservations();
     nameCounters();
     result_.landmarks.assign(landmarks_.begin(), landmarks_.end());
@@ -69,6 +84,9 @@ class ProofAccount {
     }
     if (system_.cells().hidesFrames())
       result_.proof.hidden.emplace_back("(the deeper frames of recursive calls)");
+    if (respect_ != nullptr) {
+      for (const auto& [pc, disrespect] : *respect_) steps_[pc] = reasonOf(disrespect);
+    }
     result_.proof.steps = steps_.size();
     for (const auto& [pc, why] : steps_) {
       if (!why.empty()) result_.proof.disrespectful.push_back({placeOf(program_, pc), why});
@@ -137,19 +155,19 @@ class ProofAccount {
       const Path& path = *edge.path;
       landmarks_.insert(path.landmarks.begin(), path.landmarks.end());
       std::string& why = steps_[path.pc];
-      if (!why.empty()) continue;
+      if (!why.empty() || respect_ != nullptr) continue;
       if (path.usedGap) {
-        why = "it returns to a hidden frame";
+        why = reasonOf(Disrespect::ReturnsToHiddenFrame);
       } else if (!path.inputs.empty()) {
-        why = "it takes an input";
+        why = reasonOf(Disrespect::TakesInput);
       } else if (path.source != state.skeleton) {
         why = "a thread outside the view changes what the view shows";
       } else if (++successors[{&path, edge.target}] > 1) {
-        why = "what is observed afterwards depends on hidden values";
+        why = reasonOf(Disrespect::ChangesObservation);
       } else if (path.decisions != TermId::True &&
                  context_.finder.find(set_.formula(id), TermId::True, path.decisions, state.witness).kind !=
                      Answer::Kind::Impossible) {
-        why = "it branches on hidden values";
+        why = reasonOf(Disrespect::Branches);
       }
     }
   }
@@ -229,8 +247,8 @@ class ProofAccount {
   SymbolicSystem& system_;
   const Program& program_;
   Terms& terms_;
-  Closure& closure_;
   AbstractSet& set_;
+  const std::map<Pc, Disrespect>* respect_;
   std::set<CellId> hidden_;
   std::set<TermId> formulas_;
   std::map<Pattern, unsigned> relations_;
@@ -240,7 +258,7 @@ class ProofAccount {
 };
 
 // The values of the named cells and inputs that matter, as in "s = 4, l = 5".
-std::string valuesAt(const ProofContext& context, const Path& path, const Point& point) {
+std::string namedValues(const ProofContext& context, const Path& path, const Point& point) {
   constexpr size_t kMostValues = 10;
   const SymbolicSystem& system = context.system;
   const std::span<const Role> roles = context.system.skeletons().roles(path.source);
@@ -269,19 +287,22 @@ std::string valuesAt(const ProofContext& context, const Path& path, const Point&
 }  // namespace
 
 ClosureProof accountOfProof(const ProofContext& context, Closure& closure) {
-  return ProofAccount(context, closure).write();
+  return ProofAccount(context, closure.set(), nullptr).write();
 }
 
-Doubt accountOfFailure(const ProofContext& context, Closure& closure) {
-  const Closure::Failure& failure = closure.failure();
+ClosureProof accountOfProof(const ProofContext& context, PlateauClosure& closure) {
+  return ProofAccount(context, closure.set(), &closure.steps()).write();
+}
+
+Doubt accountOfFailure(const ProofContext& context, const ClosureFailure& failure) {
   const Path& path = *failure.path;
   const Program& program = context.system.program();
 
   Doubt doubt{.place = placeOf(program, path.end == Path::End::Moves ? path.pc : path.trouble.pc)};
-  if (failure.kind == Closure::Failure::Kind::Undecided) {
+  if (failure.kind == ClosureFailure::Kind::Undecided) {
     doubt.reason = "the solver could not decide this step";
     doubt.advice.emplace_back("bound the values that it multiplies or divides, or make its arrays smaller");
-  } else if (failure.kind == Closure::Failure::Kind::Escapes) {
+  } else if (failure.kind == ClosureFailure::Kind::Escapes) {
     doubt.reason = "this step leaves the abstract states that the search reached";
     doubt.advice.emplace_back("give more predicates with -pred, or leave out -no-mine");
   } else if (path.end == Path::End::Faults) {
@@ -294,7 +315,7 @@ Doubt accountOfFailure(const ProofContext& context, Closure& closure) {
     doubt.reason = "the proof cannot follow this step: " + path.trouble.message;
     doubt.advice = doubtAtGap(program, path.trouble).advice;
   }
-  if (const std::string values = valuesAt(context, path, failure.point); !values.empty()) {
+  if (const std::string values = namedValues(context, path, failure.point); !values.empty()) {
     doubt.notes.push_back({placeOf(program, path.pc), "the proof takes this step with " + values});
   }
   return doubt;

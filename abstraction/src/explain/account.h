@@ -3,12 +3,14 @@
 
 #include "abstraction/report.h"
 #include "closure/closure.h"
+#include "closure/plateau_closure.h"
 
 namespace druba {
 
 struct ClosureProof {
   Proof proof;  // All but the checks, the threads and the assumptions that do not come from the abstraction.
   uint64_t abstractStates = 0;
+  uint64_t plateauImages = 0;
   uint32_t threads = 0;               // The most in a skeleton, beside the first.
   std::vector<std::string> counters;  // Those that are assumed not to wrap, though C lets them.
   std::vector<std::string>
@@ -19,6 +21,7 @@ struct ClosureProof {
 };
 
 ClosureProof accountOfProof(const ProofContext& context, Closure& closure);
-Doubt accountOfFailure(const ProofContext& context, Closure& closure);
+ClosureProof accountOfProof(const ProofContext& context, PlateauClosure& closure);
+Doubt accountOfFailure(const ProofContext& context, const ClosureFailure& failure);
 
 }  // namespace druba

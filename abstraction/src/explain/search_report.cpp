@@ -36,7 +36,6 @@ Statistics statisticsOf(const Search& search) {
   stats.delays = search.delays();
   stats.states = search.size();
   stats.images = search.images();
-  stats.plateauImages = search.plateauImages();
   for (const SearchPoint& point : search.path()) {
     stats.path.push_back({point.rounds, point.delays, point.states, point.abstractStates});
   }

@@ -39,6 +39,8 @@ struct Observations {
   std::vector<Observation> mined;
   std::vector<std::optional<Interval>> given;  // The range of each of the user's predicates, if it has one.
 
+  bool onlySplits =
+      false;  // No facts are kept: α is the skeleton and the observations' values, as in the paper.
   bool onlyEquations = false;    // No other facts are kept. Most steps then need no solver.
   bool acrossWidths = false;     // Equations relate cells of different widths too.
   std::vector<uint32_t> counts;  // The invariants that count threads, by index.

@@ -54,7 +54,7 @@ Vocabulary Vocabularies::make(SkeletonId skeleton) {
   for (const auto& [predicate, term] : given_.in(skeleton)) {
     if (const std::optional<Interval>& range = observations_.given[predicate]) {
       split(term, *range);
-    } else {
+    } else if (!observations_.onlySplits) {
       vocabulary.measures.push_back(measure(term, true, {}));
     }
   }
@@ -63,10 +63,8 @@ Vocabulary Vocabularies::make(SkeletonId skeleton) {
     instantiate(terms_, observation.pattern, roles, instances);
     for (const TermId term : instances) split(term, observation.range);
   }
-  if (!mine_) {
-    addCopies(vocabulary, skeleton);
-    return vocabulary;
-  }
+  if (!mine_) addCopies(vocabulary, skeleton);
+  if (!mine_ || observations_.onlySplits) return vocabulary;
   std::vector<uint32_t> relevant;
   for (uint32_t number = 0; number < roles.size(); ++number) {
     if (flow_.isRelevant(roles[number].cell)) relevant.push_back(number);
@@ -163,7 +161,12 @@ void Vocabularies::addCopies(Vocabulary& vocabulary, SkeletonId skeleton) {
     if (!isTemporary(a) && !isTemporary(b)) continue;
     const TermId difference =
         terms_.binary(Op::Sub, skeletons.variable(skeleton, a), skeletons.variable(skeleton, b));
-    vocabulary.measures.push_back({difference, 0, {0, maskOf(terms_.width(difference))}});
+    const uint64_t mask = maskOf(terms_.width(difference));
+    if (observations_.onlySplits) {
+      vocabulary.splits.push_back({difference, {mask, 2}});  // A copy, or one more or less.
+    } else {
+      vocabulary.measures.push_back({difference, 0, {0, mask}});
+    }
   }
 }
 

@@ -33,7 +33,7 @@ struct Vocabulary {
 // Makes the vocabulary of each skeleton, once.
 class Vocabularies {
  public:
-  // Without `mine`, the only measures say which temporaries copy what.
+  // Without `mine`, all that is added to the user's predicates is which temporaries copy what.
   Vocabularies(SymbolicSystem& system, DataFlow& flow, GivenPredicates& given, Observations observations,
                bool mine)
       : system_(system),

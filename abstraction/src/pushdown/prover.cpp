@@ -5,6 +5,7 @@
 
 #include "explain/search_report.h"
 #include "pushdown/closure.h"
+#include "strategy/algorithm1.h"
 
 namespace druba {
 namespace {
@@ -53,6 +54,7 @@ class Prover {
     const auto onTick = [this] { reportProgress(*search_, budget_, options_); };
     search_ = std::make_unique<Explorer<PushdownSystem>>(system_, budget_,
                                                          ExplorerOptions{options_.jobs, bounded(), onTick});
+    algorithm_ = std::make_unique<Algorithm1>(*search_);
     pause_ = std::max(pause_, tuning_.firstPause);
     nextProof_ = 0;
   }
@@ -67,18 +69,41 @@ class Prover {
   }
 
   Report searchAndProve() {
-    const auto isNew = [this](StateId id, StateView state) { return reached_->add(id, state); };
+    const auto add = [this](StateId id, StateView state) { return reached_->add(id, state); };
     while (budget_.exceeded() == Budget::Limit::None && !(superset_ && images() >= giveUp_)) {
-      const Stop stop = search_->searchToPlateau(isNew, pause_);
-      if (stop == Stop::Failure) return violation();
-      if (stop == Stop::OutOfBudget) break;
-      if (stop == Stop::Paused) {
-        afterPause();
-      } else if (std::optional<Report> report = tryToProve(stop == Stop::Exhausted)) {
-        return *report;
+      switch (algorithm_->run(add, [this] { return isClosed(); }, pause_)) {
+        case Algorithm1::Answer::Safe: return safeAtPlateau();
+        case Algorithm1::Answer::Violation: return violation();
+        case Algorithm1::Answer::Paused: afterPause(); break;
+        case Algorithm1::Answer::OutOfBudget: break;
+        case Algorithm1::Answer::Unknown:
+          if (std::optional<Report> report = afterOpenPlateau()) return *report;
       }
     }
     return superset_ ? safe(Proof::Method::Closure, *superset_) : atLimit();
+  }
+
+  // No state is left, so no step needs a check. Only a forced proof by closure makes them all the same.
+  bool provesByExhaustion() const {
+    return search_->exhausted() && !system_.wasCut() && options_.proofMode != ProofMode::ClosureOnly;
+  }
+
+  bool isClosed() {
+    escape_ = nullptr;
+    if (provesByExhaustion()) return true;
+    if (!search_->exhausted() && search_->size() < nextProof_) return false;
+    nextProof_ = search_->size() + search_->size() / 2;
+    const PushdownClosure closure = checkClosure(*reached_, system_, *search_, budget_);
+    escape_ = closure.escape;
+    return closure.closed;
+  }
+
+  Report safeAtPlateau() {
+    Report report =
+        safe(provesByExhaustion() ? Proof::Method::Exhaustive : Proof::Method::Closure, *reached_);
+    report.proof.onlyDisrespectful = true;
+    algorithm_->describePlateau(report.proof, report.stats);
+    return report;
   }
 
   // Where stacks grow freely, a plateau holds vastly more states than abstract ones, though shallow stacks
@@ -94,20 +119,12 @@ class Prover {
     return static_cast<uint32_t>(std::min<uint64_t>(uint64_t{depth} + 1 + depth / 4, UINT32_MAX - 1));
   }
 
-  std::optional<Report> tryToProve(bool exhausted) {
-    if (exhausted && !system_.wasCut() && options_.proofMode != ProofMode::ClosureOnly) {
-      return safe(Proof::Method::Exhaustive, *reached_);
-    }
-    if (!exhausted && search_->size() < nextProof_) return std::nullopt;
-    nextProof_ = search_->size() + search_->size() / 2;
-
-    const PushdownClosure closure = checkClosure(*reached_, system_, *search_, budget_);
-    if (closure.closed) return safe(Proof::Method::Closure, *reached_);
-    if (closure.escape == nullptr) return std::nullopt;
-    if (!options_.mine && !system_.wasCut()) return notClosed(*closure.escape);
-    if (options_.mine) refine();
+  std::optional<Report> afterOpenPlateau() {
+    if (escape_ == nullptr) return std::nullopt;
+    if (!options_.mine && !system_.wasCut()) return notClosed(*escape_);
+    if (options_.mine && options_.proofMode != ProofMode::Plateau) refine();
     if (superset_ && superset_->size() == reached_->size()) return safe(Proof::Method::Closure, *reached_);
-    if (exhausted && system_.wasCut()) restart(deeper(system_.depthLimit()));
+    if (search_->exhausted() && system_.wasCut()) restart(deeper(system_.depthLimit()));
     return std::nullopt;
   }
 
@@ -194,12 +211,14 @@ class Prover {
   uint32_t fineWidth_;  // For the next saturation.
 
   std::unique_ptr<Explorer<PushdownSystem>> search_;
-  std::unique_ptr<WindowSet> reached_;   // By `search_`.
-  std::unique_ptr<WindowSet> superset_;  // The smallest that saturation found.
-  uint64_t otherImages_ = 0;             // Of earlier searches and of saturation.
-  uint64_t pause_ = 0;                   // In states.
-  uint64_t nextProof_ = 0;               // In states: a failed proof waits for the search to grow.
-  uint64_t giveUp_ = 0;                  // In images: then the superset will do.
+  std::unique_ptr<Algorithm1> algorithm_;
+  const PushdownRule* escape_ = nullptr;  // From the set at the last plateau, if it was tested.
+  std::unique_ptr<WindowSet> reached_;    // By `search_`.
+  std::unique_ptr<WindowSet> superset_;   // The smallest that saturation found.
+  uint64_t otherImages_ = 0;              // Of earlier searches and of saturation.
+  uint64_t pause_ = 0;                    // In states.
+  uint64_t nextProof_ = 0;                // In states: a failed proof waits for the search to grow.
+  uint64_t giveUp_ = 0;                   // In images: then the superset will do.
 };
 
 }  // namespace

@@ -117,7 +117,7 @@ class AnyCount {
   }
 
   std::optional<Report> proveViews(uint64_t share) {
-    if (!seeksClosure(options_.proofMode)) return std::nullopt;
+    if (!seeksClosure(options_.proofMode) || options_.proofMode == ProofMode::Plateau) return std::nullopt;
     if (views_.empty() ||
         (views_.size() < tuning::kViewWidths && views_.back()->prover().failedGenerations() > 0))
       addViews();
@@ -141,6 +141,7 @@ class AnyCount {
   }
 
   bool viewsAreSpent() const {
+    if (options_.proofMode == ProofMode::Plateau) return true;  // That route has none.
     return !views_.empty() &&
            (views_.front()->needsWideCounters() || views_.front()->prover().isBeyondProof());
   }
@@ -203,6 +204,8 @@ class AnyCount {
     if (!views_.empty()) views_.front()->explain(doubt);
     if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
+    if (options_.proofMode == ProofMode::Plateau)
+      doubt.advice.emplace_back("leave out -proof=plateau, which proves one number of threads at a time");
     if (limit != Budget::Limit::None && !budget_.wasRefused() && !open_.empty())
       explainGrowth(program_, open_.begin()->second->search(), doubt);
     doubt.advice.emplace_back(wholeRuns_.countIsOpen() ? "verify it with a small constant number of threads"

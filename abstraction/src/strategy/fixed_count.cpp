@@ -13,6 +13,8 @@ namespace {
 
 using SearchResult = ProgramSearch::Result;
 
+bool isForced(ProofMode mode) { return mode == ProofMode::ClosureOnly || mode == ProofMode::Plateau; }
+
 }  // namespace
 
 Rules rulesFor(const Program& program, const VerifyOptions& options) {
@@ -62,8 +64,7 @@ void FixedCount::shareDoubt() {
 std::optional<Report> FixedCount::takeTurns() {
   const ProofMode mode = options_.proofMode;
   // A forced proof goes first, so that it is put to the test on programs that fail too.
-  if (exhausted_ ||
-      (mode == ProofMode::ClosureOnly && (!effort_ || effort_->prover().failedGenerations() == 0)))
+  if (exhausted_ || (isForced(mode) && (!effort_ || effort_->prover().failedGenerations() == 0)))
     return seeksClosure(mode) ? prove(0) : std::nullopt;
   if ((mode == ProofMode::Reduced || mode == ProofMode::Sweep) && search_.images() == 0) {
     if (std::optional<Report> verdict = judge(search_.exhaustAlone(), true); verdict || exhausted_)
@@ -123,6 +124,8 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
     default: return std::nullopt;
   }
   exhausted_ = true;
+  // Beside the paper's route, the searches only look for violations.
+  if (options_.proofMode == ProofMode::Plateau) return std::nullopt;
   if (search_.system().unsupported() || search_.system().encounters().sampledInput) return std::nullopt;
   Report safe = report(Verdict::Safe);
   safe.proof.threads = search_.system().mostThreads() - 1;
@@ -184,7 +187,7 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
 uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   const Prover& prover = effort_->prover();
   const bool sampled = search_.system().encounters().sampledInput;
-  return shares::ofProof({.isOnlyHope = exhausted_ || options_.proofMode == ProofMode::ClosureOnly,
+  return shares::ofProof({.isOnlyHope = exhausted_ || isForced(options_.proofMode),
                           .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled,
                           .failedGenerations = prover.failedGenerations(),
                           .work = prover.work(),
@@ -230,7 +233,9 @@ std::optional<Report> FixedCount::giveUp() {
     return unknown;
   }
   if (effort_) effort_->explain(unknown.doubt);
-  if (unknown.doubt.reason.empty()) {
+  if (unknown.doubt.reason.empty() && options_.proofMode == ProofMode::Plateau) {
+    unknown.doubt = {.reason = "the abstract set came to no plateau", .advice = {"use -proof=auto"}};
+  } else if (unknown.doubt.reason.empty()) {
     unknown.doubt = {
         .reason = "an input was tried with only a few values, and there is no proof for the others",
         .advice = {"use -proof=auto, or make the input a bool or a char"}};
@@ -248,7 +253,8 @@ Report FixedCount::reportAtLimit() const {
     const Note stop{{}, "the search stopped: " + unknown.doubt.reason};
     unknown.doubt = doubtAtGap(program_, *unsupported);
     unknown.doubt.notes.push_back(stop);
-  } else if (effort_ && effort_->prover().seemsUnbounded() && !ends_) {
+  } else if (effort_ &&
+             ((effort_->prover().seemsUnbounded() && !ends_) || options_.proofMode == ProofMode::Plateau)) {
     effort_->explain(unknown.doubt);
   }
   if (!budget_.wasRefused()) explainGrowth(program_, search_, unknown.doubt);

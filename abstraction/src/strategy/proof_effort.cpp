@@ -48,6 +48,7 @@ Report ProofEffort::success() const {
   const ClosureProof& closed = prover_.proof();
   Report report{.verdict = Verdict::Safe, .proof = closed.proof, .stats = prover_.statistics()};
   report.stats.abstractStates = closed.abstractStates;
+  report.stats.plateauImages = closed.plateauImages;
   if (task_.viewWidth == 0) report.proof.threads = closed.threads;
   const auto assume = [&](const char* before, const std::vector<std::string>& names, const char* after = "") {
     if (!names.empty()) report.proof.assumptions.push_back(before + llvm::join(names, ", ") + after);

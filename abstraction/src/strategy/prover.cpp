@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "explain/search_report.h"
+#include "strategy/plateau_attempt.h"
 #include "strategy/shares.h"
 
 namespace druba {
@@ -21,7 +22,8 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
                 options.certificate},
       search_(program, std::move(task.rules), std::move(task.samples), budget,
               {.memo = options.reductions.memo}),
-      finder_(terms_, budget, options.jobs) {}
+      finder_(terms_, budget, options.jobs),
+      byPlateau_(task.viewWidth == 0 && options.proofMode != ProofMode::ClosureOnly) {}
 
 Prover::~Prover() = default;
 
@@ -33,7 +35,8 @@ Prover::Status Prover::advance(uint64_t work) {
   while (status == Status::Working && work_ < limit && promising_.empty() &&
          budget_.exceeded() == Budget::Limit::None) {
     const uint64_t before = work_;
-    status = !attempt_ ? gatherSeeds() : attempt_->wantsSeeds() && !plateauReached_ ? reachPlateau() : step();
+    const bool wantsSeeds = saturation_ != nullptr && saturation_->wantsSeeds() && !hasSearchedSeeds_;
+    status = !attempt_ ? gatherSeeds() : wantsSeeds ? addSearchedSeeds() : step();
     budget_.spend(work_ - before);
   }
   return status;
@@ -42,15 +45,16 @@ Prover::Status Prover::advance(uint64_t work) {
 // A short search first, to learn the rules: each withdrawal would void all that follows.
 Prover::Status Prover::gatherSeeds() {
   const uint64_t before = search_.images();
+  if (plateauStart_) search_.renewExplorer(/*exactBounds=*/false);
   const Result result = search_.widen(scaled(tuning::kSeedStates));
   work_ += 1 + search_.images() - before;
   if (result == Result::Violation && !forced()) return Status::Violation;
   const bool sampled = search_.system().encounters().sampledInput;
   search_.setSamples(search_.samples());
-  plateauReached_ = false;
+  hasSearchedSeeds_ = false;
   profileValues();
   const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
-                      settings_.system.viewWidth != 0 || options_.proofMode == ProofMode::ClosureOnly;
+                      settings_.system.viewWidth != 0 || options_.proofMode != ProofMode::Automatic;
   if (!needed) return endGeneration();
   startAttempt();
   return Status::Working;
@@ -79,24 +83,40 @@ void Prover::profileValues() {
       profile_->seemsUnbounded() || depth >= kDeep || search_.system().encounters().sampledInput;
 }
 
-void Prover::startAttempt() {
+void Prover::dropAttempt() {
   attempt_.reset();
-  attempt_ = std::make_unique<Attempt>(search_.system(), states_, *cells_, *profile_, *counters_, terms_,
-                                       finder_, settings_);
+  saturation_ = nullptr;
 }
 
-// The paper's search. Closure does not rest on the plateau, so one that is far off is not waited for.
-Prover::Status Prover::reachPlateau() {
-  plateauReached_ = true;
+void Prover::startAttempt() {
+  dropAttempt();
+  const Attempt::Ground ground{search_.system(), states_, *cells_, *counters_, terms_, finder_};
+  if (byPlateau_) {
+    plateauStart_ = plateauStart_.value_or(work_);
+    attempt_ = std::make_unique<PlateauAttempt>(ground, search_, settings_);
+    return;
+  }
+  auto saturation = std::make_unique<Saturation>(ground, *profile_, settings_);
+  saturation_ = saturation.get();
+  attempt_ = std::move(saturation);
+}
+
+// The states up to a plateau under the user's predicates make good seeds. One that is far off is not waited
+// for.
+Prover::Status Prover::addSearchedSeeds() {
+  hasSearchedSeeds_ = true;
   const uint64_t before = search_.images() + attempt_->work();
   const auto observe = [&](StateId, StateView state) {
     states_.emplace_back(state.begin(), state.end());
-    return attempt_->observeLast();
+    return saturation_->observeLast();
   };
   const uint64_t limit = scaled(tuning::kSeedStates) * (options_.mine ? 2 : 50);
-  const Result result = search_.run([&](Search& search) { return search.searchToPlateau(observe, limit); });
+  const Result result = search_.run([&](Search& search) {
+    const Algorithm1::Answer answer = Algorithm1(search).run(observe, [] { return false; }, limit);
+    return answer == Algorithm1::Answer::Violation ? Stop::Failure : Stop::Paused;
+  });
   work_ += search_.images() + attempt_->work() - before;
-  if (result == Result::Restarted) attempt_.reset();
+  if (result == Result::Restarted) dropAttempt();
   if (result == Result::Violation && !forced()) return Status::Violation;
   return Status::Working;
 }
@@ -105,23 +125,41 @@ Prover::Status Prover::step() {
   const uint64_t before = attempt_->work();
   const Attempt::Status status = attempt_->advance();
   work_ += 1 + attempt_->work() - before;
+  const bool isFirstTry = byPlateau_ && options_.proofMode != ProofMode::Plateau;
   // Past a limit every query is undecided, which says nothing about the program.
-  if (attempt_->doubt() && budget_.exceeded() == Budget::Limit::None) doubt_ = attempt_->doubt();
-  llvm::append_range(promising_, attempt_->takeInputs(true));
-  llvm::append_range(hints_, attempt_->takeInputs(false));
+  if (attempt_->doubt() && !isFirstTry && budget_.exceeded() == Budget::Limit::None)
+    doubt_ = attempt_->doubt();
+  if (saturation_ != nullptr) {
+    llvm::append_range(promising_, saturation_->takeInputs(true));
+    llvm::append_range(hints_, saturation_->takeInputs(false));
+  }
+  if (isFirstTry && work_ > plateauStart_.value_or(0) + tuning::kPlateauWork) byPlateau_ = false;
   switch (status) {
     case Attempt::Status::Proved: return Status::Proved;
-    case Attempt::Status::Spent: return endGeneration();
+    case Attempt::Status::Violation: return Status::Violation;
+    case Attempt::Status::Restarted: dropAttempt(); return Status::Working;
+    case Attempt::Status::Spent: return isFirstTry ? turnToSaturation() : endGeneration();
     case Attempt::Status::Working:
+      if (isFirstTry && !byPlateau_) return turnToSaturation();
       return work_ - generationStart_ > scaled(tuning::kGenerationWork) ? endGeneration() : Status::Working;
     case Attempt::Status::Stale: break;
   }
   if (const std::optional<Withdrawal> withdrawal = attempt_->withdrawal()) {
-    attempt_.reset();
+    dropAttempt();
     search_.learn(*withdrawal);
+  } else if (isFirstTry && !byPlateau_) {
+    return turnToSaturation();
   } else {
     startAttempt();
   }
+  return Status::Working;
+}
+
+Prover::Status Prover::turnToSaturation() {
+  byPlateau_ = false;
+  dropAttempt();
+  search_.renewExplorer(/*exactBounds=*/false);
+  startAttempt();
   return Status::Working;
 }
 
@@ -130,7 +168,7 @@ Prover::Status Prover::endGeneration() {
   beyondProof_ = attempt_ && attempt_->metUnsupported();
   const bool needsNames = beyondProof_ && search_.rules().naming == Naming::Anonymous;
   ranOut_ = !ranOut_ && work_ - generationStart_ > scaled(tuning::kGenerationWork);
-  attempt_.reset();
+  dropAttempt();
   if (needsNames) search_.learn({Withdrawal::Kind::NeedsNames});
   finder_.solver().tryHarder();
   ++generation_;

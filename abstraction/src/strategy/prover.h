@@ -6,10 +6,11 @@
 
 #include "abstraction/verify.h"
 #include "interp/search/program_search.h"
-#include "strategy/attempt.h"
+#include "strategy/saturation.h"
 
 namespace druba {
 
+// By default it first gives the paper's route a short try, and then saturates.
 // Each generation takes more seeds than the one before, and chooses afresh what to hide.
 class Prover {
  public:
@@ -55,9 +56,11 @@ class Prover {
   bool forced() const { return options_.proofMode == ProofMode::ClosureOnly; }
   Status gatherSeeds();
   void profileValues();
-  Status reachPlateau();
+  Status addSearchedSeeds();
   void startAttempt();
   Status step();
+  void dropAttempt();
+  Status turnToSaturation();
   Status endGeneration();
 
   const Program& program_;
@@ -75,9 +78,12 @@ class Prover {
   std::unique_ptr<ValueProfile> profile_;
   std::unique_ptr<Counters> counters_;
   std::unique_ptr<Attempt> attempt_;
-  bool ranOut_ = false;  // The last generation ran out of work.
+  Saturation* saturation_ = nullptr;  // The attempt, if it takes that route.
+  bool byPlateau_;
+  std::optional<uint64_t> plateauStart_;  // The work at its first attempt.
+  bool ranOut_ = false;                   // The last generation ran out of work.
   bool beyondProof_ = false;
-  bool plateauReached_ = false;
+  bool hasSearchedSeeds_ = false;
   bool seemsUnbounded_ = false;
   std::optional<Doubt> doubt_;
   std::vector<InputValue> promising_;

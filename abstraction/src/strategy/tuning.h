@@ -45,6 +45,11 @@ constexpr size_t kCrowd = 24;  // So many values that no walk saw show a counter
 constexpr uint64_t kGenerationWork = 6'000'000;  // A set that is not closed by then needs other cells hidden.
 constexpr unsigned kLastGrowth = 4;              // Beyond it the seeds alone would fill the time.
 
+// The paper's route.
+constexpr uint64_t kPlateauWork = 150'000;  // Before saturation: it mostly closes at once, or never.
+constexpr uint64_t kPlateauStates = 1000;   // In one slice of its search.
+constexpr unsigned kMostPlateaus = 3;       // Under one α. Each takes larger bounds than the last.
+
 // The choices of observations within one attempt.
 constexpr uint64_t kSlice = 10'000;        // Short, as the right choice mostly closes at once.
 constexpr unsigned kMostRefinements = 30;  // Longer chains only unroll a loop.

@@ -20,7 +20,8 @@ struct Path {
   bool usedGap = false;
   TermId decisions = TermId::True;
   TermId lastDecision = TermId::True;
-  TermId condition = TermId::True;  // The branches taken, and what is assumed of counters.
+  TermId assumptions = TermId::True;  // Of counters.
+  TermId condition = TermId::True;    // The decisions and the assumptions.
   std::vector<SymbolicInput> inputs;
   std::vector<Landmark> landmarks;
   // The successor, or under thread views each of its views that this step answers for.

@@ -171,7 +171,8 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
   path.usedGap = way.usedGap;
   path.decisions = terms_.all(way.decisions);
   if (!way.decisions.empty()) path.lastDecision = way.decisions.back();
-  path.condition = terms_.both(path.decisions, terms_.all(way.assumptions));
+  path.assumptions = terms_.all(way.assumptions);
+  path.condition = terms_.both(path.decisions, path.assumptions);
   path.inputs = way.inputs;
   path.landmarks = way.landmarks;
   return outcome;

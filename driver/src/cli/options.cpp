@@ -137,7 +137,7 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setName(o.target, v); }},
 };
 
-constexpr StringRef kProofModes = "auto search closure reduced sweep";
+constexpr StringRef kProofModes = "auto search closure reduced sweep plateau";
 
 constexpr OptionSpec kProofOptions[] = {
     {"pred", "EXPR",

@@ -51,6 +51,14 @@ void writeCoverage(JsonWriter& json, const Proof& proof) {
 void writeProof(JsonWriter& json, const Proof& proof) {
   json.attribute("method", proof.method == Proof::Method::Exhaustive ? "exhaustive" : "closure");
   json.attribute("exact", proof.exact);
+  if (proof.method == Proof::Method::Closure)
+    json.attribute("closed_under", proof.onlyDisrespectful ? "disrespectful" : "all");
+  if (proof.plateau) {
+    json.attributeObject("plateau", [&, plateau = *proof.plateau] {
+      json.attribute("rounds", plateau.rounds);
+      json.attribute("delays", plateau.delays);
+    });
+  }
   json.attribute("threads", proof.threads ? llvm::json::Value(*proof.threads) : llvm::json::Value("any"));
   json.texts("checks", llvm::map_range(proof.checks, [](ViolationKind kind) { return nameOf(kind); }));
   json.objects("bounded_checks", proof.boundedChecks, [&](const Proof::BoundedCheck& check) {

@@ -85,13 +85,20 @@ std::string method(const Report& report) {
     if (proof.swept) return text + ", exhausted breadth first";
     return text + ", exhausted at " + bounds(stats);
   }
-  std::string text = counted(stats.abstractStates, "abstract state") + ", closed at " + bounds(stats);
-  if (!proof.exact) text += " after saturation";
-  if (proof.steps > 0) {
-    text += "; " + std::to_string(proof.disrespectful.size()) + " of " + counted(proof.steps, "step") +
-            " disrespectful";
-  }
-  return text;
+  const std::string states = counted(stats.abstractStates, "abstract state");
+  const std::string steps = counted(proof.steps, "step");
+  const std::string disrespectful = std::to_string(proof.disrespectful.size());
+  if (proof.onlyDisrespectful)
+    return states + ", closed under the disrespectful steps: " + disrespectful + " of " + steps;
+  return states + (proof.exact ? "" : " after saturation") + ", closed under all " + steps + "; " +
+         disrespectful + " disrespectful";
+}
+
+std::vector<std::string> plateau(const Report& report) {
+  const std::optional<Proof::Plateau>& from = report.proof.plateau;
+  if (!from) return {};
+  return {llvm::formatv("nothing new from round {0}, delay {1} to {2}", from->rounds, from->delays,
+                        bounds(report.stats))};
 }
 
 // A hidden cell that is no variable has a description in brackets, which would mean nothing here.
@@ -128,6 +135,7 @@ std::vector<Fact> technicalMethod(const Report& report) {
     if (!llvm::is_contained(steps, line)) steps.push_back(line);
   }
   return {{"proof", {method(report)}},
+          {"plateau", plateau(report)},
           {"hidden", oneLine(shortened(proof.hidden))},
           {"observed", oneLine(shortened(observed))},
           {"disrespectful", shortened(steps)},

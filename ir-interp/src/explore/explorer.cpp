@@ -40,14 +40,9 @@ struct Search::Parts {
   Scheduler scheduler;
   ThinnedPath path;
 
-  // Of searchToPlateau.
-  uint32_t rounds = 1;
-  uint32_t delays = 0;
-  uint32_t plateau = 0;  // How many increments in a row brought no new abstract state.
-  bool foundNew = true;  // In the current increment.
-  bool begun = false;
+  // Of finishRounds.
+  Bounds bounds;
   uint64_t abstractStates = 0;
-  uint64_t imagesBeforePlateau = 0;
 
   // Of the other searches.
   uint64_t passes = 0;
@@ -58,47 +53,47 @@ Search::Search(AnySystem system, Budget& budget, ExplorerOptions options)
 
 Search::~Search() = default;
 
-// Algorithm 1. Its two loops are one here, so that it can pause: the first increment of a plateau is the
-// round, and the other n - 1 are the delays. The test for closure is the caller's.
-Stop Search::searchToPlateau(Observer isNew, uint64_t stateLimit) {
+// A new round goes through all levels, since a turn in it with few delays may be delayed up to the bound.
+std::optional<Stop> Search::finishRounds(Bounds bounds, Observer isNew, uint64_t stateLimit) {
   Parts& search = *parts_;
-  search.begun = true;
-  for (;;) {
-    if (const std::optional<Stop> stop = finishRounds(isNew, stateLimit)) return *stop;
-    recordPoint();
-    if (std::exchange(search.foundNew, false)) {
-      search.plateau = 0;
-      search.imagesBeforePlateau = images();
-    } else if (++search.plateau >= search.scheduler.mostThreads()) {
-      search.foundNew = true;  // The next call starts a plateau of its own.
-      return search.scheduler.exhausted() ? Stop::Exhausted : Stop::Plateau;
-    }
-    ++(search.plateau == 0 ? search.rounds : search.delays);
-  }
-}
-
-// Algorithm 2, for the whole frontier: takes every waiting turn that the bounds now allow. A new round goes
-// through all levels, since a turn in it with few delays may be delayed up to the bound.
-std::optional<Stop> Search::finishRounds(Observer isNew, uint64_t stateLimit) {
-  Parts& search = *parts_;
+  search.bounds = bounds;
   const auto observe = [&](StateId id, StateView state) {
-    if (!isNew(id, state)) return false;
-    ++search.abstractStates;
-    return search.foundNew = true;
+    const bool counts = isNew(id, state);
+    search.abstractStates += counts ? 1 : 0;
+    return counts;
   };
-  for (uint32_t delays = 0; delays <= search.delays && delays < search.scheduler.levels(); ++delays) {
+  for (uint32_t delays = 0; delays <= bounds.delays && delays < search.scheduler.levels(); ++delays) {
     const std::optional<Stop> stop = search.scheduler.run(
-        {.delays = delays, .rounds = search.rounds, .stateLimit = stateLimit, .observer = observe});
+        {.delays = delays, .rounds = bounds.rounds, .stateLimit = stateLimit, .observer = observe});
     if (stop) return stop;
   }
+  recordPoint();
   return std::nullopt;
+}
+
+void Search::observeAgain(Observer isNew) {
+  Parts& search = *parts_;
+  search.abstractStates = 0;
+  uint32_t seen = 0;
+  StateWords words;
+  const auto observeUpTo = [&](uint64_t end) {
+    for (; seen < end; ++seen) {
+      state(StateId{seen}, words);
+      search.abstractStates += isNew(StateId{seen}, words) ? 1 : 0;
+    }
+  };
+  for (SearchPoint point : std::exchange(search.path, {}).points()) {
+    observeUpTo(point.states);
+    point.abstractStates = search.abstractStates;
+    search.path.add(point);
+  }
+  observeUpTo(size());
 }
 
 Stop Search::widen(uint64_t stateLimit) { return searchWithin(std::nullopt, std::nullopt, stateLimit); }
 
 Stop Search::searchWithin(std::optional<uint32_t> rounds, std::optional<uint32_t> delays,
                           uint64_t stateLimit) {
-  parts_->foundNew = true;  // No observer sees these states, so a plateau under way is void.
   for (;;) {
     const std::optional<Stop> stop =
         shareWork(rounds.value_or(kUnbounded), delays.value_or(kUnbounded), stateLimit);
@@ -152,6 +147,10 @@ bool Search::expanded(StateId id, ThreadId thread) const {
   return static_cast<uint32_t>(thread) < record.threads() && record.expanded(static_cast<uint32_t>(thread));
 }
 
+bool Search::exhausted() const { return parts_->scheduler.exhausted(); }
+
+uint32_t Search::mostThreads() const { return parts_->scheduler.mostThreads(); }
+
 FailingRun Search::runTo(StateId id) const {
   const StateStore& store = parts_->scheduler.store();
   return store.runTo(store.ref(id), false);
@@ -162,15 +161,11 @@ FailingRun Search::failure() const {
   return parts_->scheduler.store().runTo(failure.state, failure.inStep);
 }
 
-uint32_t Search::rounds() const {
-  return std::max(parts_->begun ? parts_->rounds : 0, parts_->scheduler.mostRounds());
-}
+uint32_t Search::rounds() const { return std::max(parts_->bounds.rounds, parts_->scheduler.mostRounds()); }
 
-uint32_t Search::delays() const { return std::max(parts_->delays, parts_->scheduler.mostDelays()); }
+uint32_t Search::delays() const { return std::max(parts_->bounds.delays, parts_->scheduler.mostDelays()); }
 
 uint64_t Search::images() const { return parts_->scheduler.images(); }
-
-uint64_t Search::plateauImages() const { return parts_->begun ? images() - parts_->imagesBeforePlateau : 0; }
 
 std::vector<SearchPoint> Search::path() const { return parts_->path.points(); }
 

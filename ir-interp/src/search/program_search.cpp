@@ -23,7 +23,6 @@ ProgramSearch::Result ProgramSearch::run(llvm::function_ref<Stop(Search&)> searc
 ProgramSearch::Result ProgramSearch::resultOf(Stop stop, ProgramSystem& system,
                                               llvm::function_ref<FailingRun()> failure) {
   switch (stop) {
-    case Stop::Plateau: return Result::Plateau;
     case Stop::Exhausted: return Result::Exhausted;
     case Stop::Paused: return Result::Paused;
     case Stop::OutOfBudget: return Result::OutOfBudget;
@@ -107,6 +106,15 @@ void ProgramSearch::learn(const Withdrawal& withdrawal) {
 void ProgramSearch::setSamples(InputSamples samples) {
   samples_ = std::move(samples);
   restart();
+}
+
+Search& ProgramSearch::renewExplorer(bool exactBounds) {
+  earlierImages_ = images();
+  explorer_.reset();
+  ExplorerOptions options = settings_.explorer;
+  options.exactBounds = exactBounds;
+  explorer_ = std::make_unique<Explorer<ProgramSystem>>(*system_, budget_, std::move(options));
+  return *explorer_;
 }
 
 void ProgramSearch::restart() {

@@ -10,7 +10,7 @@ constexpr std::array kReductions{
     std::pair{"sweep", &Reductions::sweep}};
 
 // By ProofMode, as -proof takes them.
-constexpr std::array kProofNames{"auto", "search", "closure", "reduced", "sweep"};
+constexpr std::array kProofNames{"auto", "search", "closure", "reduced", "sweep", "plateau"};
 
 // All of them, or one alone or none, or any of them together.
 Reductions drawReductions(bool mostlyAll, Draws& draws) {

@@ -71,11 +71,16 @@ class Trial {
     const Method reduced = drawMethod(ProofMode::Reduced, draws_);
     const Method sweep = drawMethod(ProofMode::Sweep, draws_);
     const Method closure = drawMethod(ProofMode::ClosureOnly, draws_);
+    Method plateau = closure;
+    plateau.proof = ProofMode::Plateau;
     for (const Question& question : exactQuestions(examiner.program(), *truth, checks)) {
       examiner.ask(question, plain ? Mode::Default : Mode::Search, search, seconds);
       examiner.ask(question, Mode::Reduced, reduced, seconds);
       examiner.ask(question, Mode::Sweep, sweep, seconds);
-      if (options_.proofSeconds > 0) examiner.ask(question, Mode::Closure, closure, options_.proofSeconds);
+      if (options_.proofSeconds > 0) {
+        examiner.ask(question, Mode::Closure, closure, options_.proofSeconds);
+        examiner.ask(question, Mode::Plateau, plateau, options_.proofSeconds);
+      }
       if (!truth->cycles && truth->faults.none() && checks == ~kRace) examiner.askPeers(question);
     }
     return true;
@@ -117,7 +122,8 @@ class Trial {
     ++tally_.planted;
     const Kinds checks = drawChecksFor(plant);
     const ProofMode search = draws_.pick({ProofMode::SearchOnly, ProofMode::Reduced, ProofMode::Sweep});
-    const ProofMode proof = draws_.pick({ProofMode::Automatic, ProofMode::ClosureOnly});
+    const ProofMode proof = draws_.pick({ProofMode::Automatic, ProofMode::ClosureOnly,
+                                         plant.enoughThreads ? ProofMode::Automatic : ProofMode::Plateau});
     const Method method = drawMethod(draws_.oneIn(10) ? search : proof, draws_);
     Question question{.checks = checks, .enoughThreads = plant.enoughThreads};
 

@@ -18,9 +18,20 @@ struct TrialOptions {
   std::string nidhugg;
 };
 
-enum class Mode : uint8_t { Default, Search, Reduced, Sweep, Closure, AnyCount, Planted, Repaired, Peer };
-constexpr std::array kModeNames{"default",   "search",  "reduced",  "sweep", "closure",
-                                "any count", "planted", "repaired", "peer"};
+enum class Mode : uint8_t {
+  Default,
+  Search,
+  Reduced,
+  Sweep,
+  Closure,
+  Plateau,
+  AnyCount,
+  Planted,
+  Repaired,
+  Peer
+};
+constexpr std::array kModeNames{"default", "search",    "reduced", "sweep",    "closure",
+                                "plateau", "any count", "planted", "repaired", "peer"};
 
 struct Tally {
   struct Runs {

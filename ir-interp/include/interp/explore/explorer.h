@@ -25,12 +25,17 @@ struct ExplorerOptions {
 };
 
 enum class Stop : uint8_t {
-  Plateau,
   Exhausted,  // Every thread of every state was expanded.
   Failure,    // Final.
   Paused,     // At or a little past the limit on states. Any of the searches can go on from here.
   OutOfBudget,
   BoundsReached,
+};
+
+struct Bounds {
+  uint32_t rounds = 0;
+  uint32_t delays = 0;
+  bool operator==(const Bounds&) const = default;
 };
 
 // The search at the end of one increment of a bound.
@@ -54,10 +59,11 @@ class Search {
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
-  // Raises the bounds until one more round and n - 1 more delays bring no new abstract state. By then every
-  // thread was expanded in each state stored before the plateau began, unless another search stored it: those
-  // do not raise the bounds of this one. Called again, it looks for a further plateau.
-  Stop searchToPlateau(Observer isNew, uint64_t stateLimit = kNoLimit);
+  // The paper's Algorithm 2, for the whole frontier: takes every waiting turn that the bounds allow. Returns
+  // nothing if it got through them.
+  std::optional<Stop> finishRounds(Bounds bounds, Observer isNew, uint64_t stateLimit = kNoLimit);
+  // Shows all stored states to the observer of another abstraction, and starts path() afresh for it.
+  void observeAgain(Observer isNew);
   // Goes on without bounds. Each number of delays gets a share of the work, and goes as many rounds deep as
   // that pays for.
   Stop widen(uint64_t stateLimit = kNoLimit);
@@ -73,6 +79,8 @@ class Search {
   void state(StateId id, StateWords& out) const;
   // Whether all successors of the state under the thread are stored. Never after Failure or OutOfBudget.
   bool expanded(StateId id, ThreadId thread) const;
+  bool exhausted() const;
+  uint32_t mostThreads() const;  // In any stored state.
   FailingRun runTo(StateId id) const;
   // After Stop::Failure.
   FailingRun failure() const;
@@ -81,14 +89,11 @@ class Search {
   uint32_t rounds() const;
   uint32_t delays() const;
   uint64_t images() const;
-  // Those of images() since the last increment that brought a new abstract state.
-  uint64_t plateauImages() const;
   // Thinned if long; the last increment is always there.
   std::vector<SearchPoint> path() const;
 
  private:
   struct Parts;
-  std::optional<Stop> finishRounds(Observer isNew, uint64_t stateLimit);
   std::optional<Stop> shareWork(uint32_t rounds, uint32_t delays, uint64_t stateLimit);
   void recordPoint();
 

@@ -25,7 +25,6 @@ class ProgramSearch {
     ExhaustionShares shares;
   };
   enum class Result : uint8_t {
-    Plateau,
     Exhausted,
     Paused,
     OutOfBudget,
@@ -56,6 +55,8 @@ class ProgramSearch {
   // Each of these restarts the search.
   void learn(const Withdrawal& withdrawal);
   void setSamples(InputSamples samples);
+  // Drops the round/delay search for a new one on the same system.
+  Search& renewExplorer(bool exactBounds);
 
   const Rules& rules() const { return rules_; }
   const InputSamples& samples() const { return samples_; }
