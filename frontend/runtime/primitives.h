@@ -27,6 +27,12 @@ void __druba_queue_begin(const volatile void* address);
 void __druba_release(const volatile void* channel);
 void __druba_acquire(const volatile void* channel);
 
+// Straight after the start of a section: it is one atomic access to these bytes, with the orders of
+// <stdatomic.h>. It may touch no other shared memory.
+enum druba_access { DRUBA_LOADS, DRUBA_STORES, DRUBA_UPDATES, DRUBA_COMPARES_AND_SWAPS };
+void __druba_ordered(const volatile void* object, size_t size, enum druba_access access, int order,
+                     int failure_order);
+
 // A user's atomic block. No other thread runs until it ends. Blocks may nest.
 void __druba_atomic_begin(void);
 void __druba_atomic_end(void);

@@ -48,13 +48,14 @@ struct Proof {
   std::string certificate;          // SMT-LIB, if asked for and the method is closure.
 
   std::vector<ViolationKind> notChecked;
-  uint32_t weakAtomics = 0;      // The accesses that the source orders more weakly than they were checked.
+  uint32_t weakAtomics = 0;      // The accesses that the source orders more weakly than seq_cst.
   bool vacuous = false;          // An assumption ends every run.
   std::vector<Place> unreached;  // The assertions that no run evaluates.
 
   // The abstract set at these bounds is that at one more round and n - 1 more delays. None if no such bounds
   // were met.
   std::optional<Plateau> plateau;
+  Consistency memory = Consistency::Sequential;
   bool onlyDisrespectful = false;  // Closure was asked of those steps alone; the plateau covers the others.
 };
 

@@ -20,6 +20,14 @@ std::string describe(const Program& program, Landmark landmark) {
              : "a run ends with the unchecked fault " + where;
 }
 
+const char* modelOf(const Proof& proof) {
+  if (proof.memory == Consistency::Tso) return "x86-TSO, and a compiler that reorders no accesses";
+  if (proof.memory == Consistency::C11) return "the C11 memory model, with no load buffering (RC11)";
+  return proof.weakAtomics != 0
+             ? "sequential consistency (atomics weaker than seq_cst were checked as seq_cst)"
+             : "sequential consistency";
+}
+
 // One assertion in a header may be compiled many times.
 std::vector<Place> unreachedAssertions(const Program& program, std::span<const Landmark> landmarks) {
   const auto keyOf = [](const SourceLocation& at) { return std::tuple(at.file, at.line, at.column); };
@@ -44,10 +52,15 @@ void noteLandmarks(const Program& program, const VerifyOptions& options, std::sp
        {Landmark::Kind::UncheckedFault, Landmark::Kind::WildRead, Landmark::Kind::Simplification}) {
     for (const Landmark landmark : landmarks) {
       if (landmark.kind != kind) continue;
+      if (landmark == Landmark::of(Simplification::NEWEST_STATE) &&
+          options.checks.consistency() != Consistency::C11)
+        continue;
       if (std::string text = describe(program, landmark); !llvm::is_contained(proof.assumptions, text))
         proof.assumptions.push_back(std::move(text));
     }
   }
+  if (llvm::is_contained(landmarks, Landmark{Landmark::Kind::Summary}))
+    proof.hidden.emplace_back("(the order of older stores)");
   if (options.checks.has(ViolationKind::Assertion)) proof.unreached = unreachedAssertions(program, landmarks);
 }
 
@@ -70,9 +83,10 @@ void noteChecks(const Program& program, const VerifyOptions& options, Proof& pro
   }
   for (Pc pc = 0; pc < program.code.size(); ++pc)
     proof.weakAtomics += program.code[pc].isWeakAccess() && !program[program.functionAt[pc]].library ? 1 : 0;
-  std::vector<std::string> first{
-      proof.weakAtomics != 0 ? "sequential consistency (atomics weaker than seq_cst were checked as seq_cst)"
-                             : "sequential consistency"};
+  proof.memory = options.checks.consistency();
+  std::vector<std::string> first{modelOf(proof)};
+  if (options.checks.volatileIsAtomic())
+    first.emplace_back("volatile accesses are relaxed atomics (-volatile=relaxed)");
   if (!options.checks.triesSpurious())
     first.emplace_back("no spurious wake-ups or failures of a weak compare-and-swap (-no-spurious)");
   proof.assumptions.insert(proof.assumptions.begin(), first.begin(), first.end());

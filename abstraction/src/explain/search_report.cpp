@@ -75,6 +75,7 @@ Doubt doubtAtGap(const Program& program, const Trouble& trouble) {
       "stand in for it",
       "add the file that defines it, or a model of it, to the command",
       "make the harness smaller, so that no run passes this limit",
+      "let the threads synchronise more often, or bound their loops",
       "initialise that memory, or leave out -no-check=memory to see the run that gets here",
       "bound the values that this step uses"};
   return {.reason = trouble.message,

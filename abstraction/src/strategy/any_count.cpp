@@ -117,7 +117,7 @@ class AnyCount {
   }
 
   std::optional<Report> proveViews(uint64_t share) {
-    if (!seeksClosure(options_.proofMode) || options_.proofMode == ProofMode::Plateau) return std::nullopt;
+    if (!seeksClosure(options_.proofMode) || lacksViews()) return std::nullopt;
     if (views_.empty() ||
         (views_.size() < tuning::kViewWidths && views_.back()->prover().failedGenerations() > 0))
       addViews();
@@ -140,8 +140,12 @@ class AnyCount {
                                                    Prover::Task{std::move(rules), samplesFor(0), {}, width}));
   }
 
+  bool lacksViews() const {
+    return options_.proofMode == ProofMode::Plateau || options_.checks.consistency() == Consistency::C11;
+  }
+
   bool viewsAreSpent() const {
-    if (options_.proofMode == ProofMode::Plateau) return true;  // That route has none.
+    if (lacksViews()) return true;
     return !views_.empty() &&
            (views_.front()->needsWideCounters() || views_.front()->prover().isBeyondProof());
   }
@@ -204,6 +208,8 @@ class AnyCount {
     if (!views_.empty()) views_.front()->explain(doubt);
     if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
+    if (options_.checks.consistency() == Consistency::C11)
+      doubt.notes.push_back({{}, "under C11, such a proof needs every atomic to be seq_cst"});
     if (options_.proofMode == ProofMode::Plateau)
       doubt.advice.emplace_back("leave out -proof=plateau, which proves one number of threads at a time");
     if (limit != Budget::Limit::None && !budget_.wasRefused() && !open_.empty())

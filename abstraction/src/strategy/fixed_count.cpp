@@ -21,7 +21,9 @@ Rules rulesFor(const Program& program, const VerifyOptions& options) {
   Rules rules(program, options.reductions.merge);
   rules.checks = options.checks;
   rules.commute = options.reductions.commute;
-  rules.naming = options.reductions.symmetry ? Naming::Anonymous : Naming::Exact;
+  // The C11 machine keeps its views by the threads' names.
+  const bool hasViews = options.checks.consistency() == Consistency::C11;
+  rules.naming = options.reductions.symmetry && !hasViews ? Naming::Anonymous : Naming::Exact;
   return rules;
 }
 
@@ -188,11 +190,16 @@ uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   const Prover& prover = effort_->prover();
   const bool sampled = search_.system().encounters().sampledInput;
   return shares::ofProof({.isOnlyHope = exhausted_ || isForced(options_.proofMode),
-                          .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled,
+                          .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled || outgrewHistory(),
                           .failedGenerations = prover.failedGenerations(),
                           .work = prover.work(),
                           .searchStates = search_.mostStates()},
                          searched);
+}
+
+bool FixedCount::outgrewHistory() const {
+  const std::optional<Trouble> unsupported = search_.system().unsupported();
+  return unsupported && unsupported->gap == Gap::History;
 }
 
 bool FixedCount::tryInputs(const std::vector<InputValue>& inputs) {
@@ -222,10 +229,11 @@ std::optional<Report> FixedCount::giveUp() {
   const std::optional<Trouble> unsupported = search_.system().unsupported();
   const bool searchedEnough = exhausted_ || search_.images() > tuning::kHopelessImages;
   const bool failed = effort_ && failures > 0 && effort_->prover().doubt();
-  const bool hopeless = unsupported  ? failures > 0 && searchedEnough
-                        : exhausted_ ? failures >= tuning::kGenerationsAfterSearch
-                                     : failed && ((!options_.mine && failures > 1) ||
-                                                  (effort_->needsWideCounters() && searchedEnough && !ends_));
+  const bool hopeless =
+      unsupported  ? failures > (outgrewHistory() ? tuning::kGenerationsAfterSearch : 0) && searchedEnough
+      : exhausted_ ? failures >= tuning::kGenerationsAfterSearch
+                   : failed && ((!options_.mine && failures > 1) ||
+                                (effort_->needsWideCounters() && searchedEnough && !ends_));
   if (!hopeless) return std::nullopt;
   Report unknown = report(Verdict::Unknown);
   if (unsupported) {

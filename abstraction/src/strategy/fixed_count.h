@@ -43,6 +43,7 @@ class FixedCount {
   std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
   uint64_t shareOfProof(uint64_t searched) const;
+  bool outgrewHistory() const;
   bool tryInputs(const std::vector<InputValue>& inputs);
   bool tryEverySmallInput();
   bool isVacuous(std::span<const Landmark> landmarks, uint64_t states);

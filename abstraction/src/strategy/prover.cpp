@@ -11,6 +11,13 @@ namespace {
 
 using Result = ProgramSearch::Result;
 
+Rules withSummaries(Rules rules, const VerifyOptions& options) {
+  // The paper's route keeps to states that are really reached.
+  if (rules.checks.consistency() != Consistency::Sequential && options.proofMode != ProofMode::Plateau)
+    rules.keptStores = tuning::kKeptStores;
+  return rules;
+}
+
 }  // namespace
 
 Prover::Prover(const Program& program, const VerifyOptions& options, Budget& budget, Task task)
@@ -20,10 +27,11 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
       settings_{{task.overflow, 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
                 options.mine,
                 options.certificate},
-      search_(program, std::move(task.rules), std::move(task.samples), budget,
+      search_(program, withSummaries(std::move(task.rules), options), std::move(task.samples), budget,
               {.memo = options.reductions.memo}),
       finder_(terms_, budget, options.jobs),
-      byPlateau_(task.viewWidth == 0 && options.proofMode != ProofMode::ClosureOnly) {}
+      byPlateau_(task.viewWidth == 0 && options.proofMode != ProofMode::ClosureOnly &&
+                 search_.rules().keptStores == 0) {}
 
 Prover::~Prover() = default;
 
@@ -36,7 +44,10 @@ Prover::Status Prover::advance(uint64_t work) {
          budget_.exceeded() == Budget::Limit::None) {
     const uint64_t before = work_;
     const bool wantsSeeds = saturation_ != nullptr && saturation_->wantsSeeds() && !hasSearchedSeeds_;
-    status = !attempt_ ? gatherSeeds() : wantsSeeds ? addSearchedSeeds() : step();
+    status = exhausts_    ? exhaustSummaries()
+             : !attempt_  ? gatherSeeds()
+             : wantsSeeds ? addSearchedSeeds()
+                          : step();
     budget_.spend(work_ - before);
   }
   return status;
@@ -50,14 +61,35 @@ Prover::Status Prover::gatherSeeds() {
   work_ += 1 + search_.images() - before;
   if (result == Result::Violation && !forced()) return Status::Violation;
   const bool sampled = search_.system().encounters().sampledInput;
+  bool summarised = search_.system().encounters().landmarks.has({Landmark::Kind::Summary});
   search_.setSamples(search_.samples());
   hasSearchedSeeds_ = false;
   profileValues();
   const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
                       settings_.system.viewWidth != 0 || options_.proofMode != ProofMode::Automatic;
-  if (!needed) return endGeneration();
-  startAttempt();
+  summarised = summarised || search_.system().encounters().landmarks.has({Landmark::Kind::Summary});
+  seemsUnbounded_ = seemsUnbounded_ || summarised;
+  if (!needed && !summarised) return endGeneration();
+  exhausts_ = !needed && !options_.certificate;
+  if (!exhausts_) startAttempt();
   return Status::Working;
+}
+
+Prover::Status Prover::exhaustSummaries() {
+  const uint64_t before = search_.images();
+  const Result result = search_.widen(search_.explorer().size() + tuning::kSeedStates);
+  work_ += 1 + tuning::kWorkOfWeakImage * (search_.images() - before);
+  if (result == Result::Violation) return Status::Violation;
+  const ProgramSystem& system = search_.system();
+  if (result == Result::Unconfirmed || system.unsupported() || system.encounters().sampledInput)
+    return endGeneration();
+  if (result != Result::Exhausted) return Status::Working;
+  exhausted_ = {.proof = {.method = Proof::Method::Closure, .exact = false},
+                .abstractStates = search_.explorer().size(),
+                .threads = system.mostThreads() - 1,
+                .landmarks = system.encounters().landmarks.list(),
+                .mayBeVacuous = true};
+  return Status::Proved;
 }
 
 void Prover::profileValues() {
@@ -170,6 +202,9 @@ Prover::Status Prover::endGeneration() {
   ranOut_ = !ranOut_ && work_ - generationStart_ > scaled(tuning::kGenerationWork);
   dropAttempt();
   if (needsNames) search_.learn({Withdrawal::Kind::NeedsNames});
+  exhausts_ = false;
+  if (search_.rules().keptStores != 0)
+    search_.keepStores(std::min(2 * search_.rules().keptStores, tuning::kMostKeptStores));
   finder_.solver().tryHarder();
   ++generation_;
   generationStart_ = work_;

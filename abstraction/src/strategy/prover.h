@@ -36,13 +36,13 @@ class Prover {
   uint64_t work() const { return work_; }
   unsigned failedGenerations() const { return generation_; }
   // For a program that seems unbounded, straight after the first call: whether some run seems to have no end.
-  bool runsOn() { return attempt_ && profile_->runsOn(search_.system()); }
+  bool runsOn() { return (attempt_ || exhausts_) && profile_->runsOn(search_.system()); }
   // Whether the last generation ended at a step that no abstraction can follow.
   bool isBeyondProof() const { return beyondProof_; }
   // Whether the program seems to have more states than any search could visit.
   bool seemsUnbounded() const { return seemsUnbounded_; }
 
-  const ClosureProof& proof() const { return attempt_->proof(); }
+  const ClosureProof& proof() const { return attempt_ ? attempt_->proof() : exhausted_; }
   const Violation& violation() const { return search_.violation(); }
   const std::optional<Doubt>& doubt() const { return doubt_; }
   // Values for the search to try.
@@ -58,6 +58,7 @@ class Prover {
   void profileValues();
   Status addSearchedSeeds();
   void startAttempt();
+  Status exhaustSummaries();
   Status step();
   void dropAttempt();
   Status turnToSaturation();
@@ -80,6 +81,8 @@ class Prover {
   std::unique_ptr<Attempt> attempt_;
   Saturation* saturation_ = nullptr;  // The attempt, if it takes that route.
   bool byPlateau_;
+  bool exhausts_ = false;  // Only old stores are left out, so the search alone closes the set.
+  ClosureProof exhausted_;
   std::optional<uint64_t> plateauStart_;  // The work at its first attempt.
   bool ranOut_ = false;                   // The last generation ran out of work.
   bool beyondProof_ = false;

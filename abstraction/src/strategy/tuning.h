@@ -45,6 +45,13 @@ constexpr size_t kCrowd = 24;  // So many values that no walk saw show a counter
 constexpr uint64_t kGenerationWork = 6'000'000;  // A set that is not closed by then needs other cells hidden.
 constexpr unsigned kLastGrowth = 4;              // Beyond it the seeds alone would fill the time.
 
+// Weak memory.
+constexpr uint32_t kKeptStores =
+    2;  // Of each cell, before the summary: enough for a flag that is set and cleared.
+constexpr uint32_t kMostKeptStores =
+    32;  // Each generation keeps twice as many, and a state has room for few more.
+constexpr uint64_t kWorkOfWeakImage = 3;
+
 // The paper's route.
 constexpr uint64_t kPlateauWork = 150'000;  // Before saturation: it mostly closes at once, or never.
 constexpr uint64_t kPlateauStates = 1000;   // In one slice of its search.

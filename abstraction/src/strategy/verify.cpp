@@ -78,7 +78,10 @@ void tellInFull(const Program& program, const VerifyOptions& options, Violation&
 Report verify(const Program& program, const VerifyOptions& options) {
   Budget budget = budgetFor(options);
   if (options.onDoubt) options.onDoubt({.missingModels = program.missingModels});
-  Report report = decide(program, options, budget, [&](Report found) {
+  VerifyOptions searched = options;
+  if (options.checks.consistency() == Consistency::C11 && isSequentialUnderC11(program, options.checks))
+    searched.checks.setConsistency(Consistency::Sequential);
+  Report report = decide(program, searched, budget, [&](Report found) {
     if (found.verdict == Verdict::Safe) noteChecks(program, options, found.proof);
     if (found.verdict == Verdict::Unknown) found.doubt.missingModels = program.missingModels;
     if (options.onReport) options.onReport(found);

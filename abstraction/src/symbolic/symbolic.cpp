@@ -168,6 +168,6 @@ void Symbolic::fillGap(Thread<Value>& thread) {
   onGap(thread);
 }
 
-template class Machine<Symbolic, SequentialConsistency, Reducer>;
+template class Machine<Symbolic, Reducer>;
 
 }  // namespace druba

@@ -97,6 +97,7 @@ class Symbolic {
   uint64_t pin(const Value& value, unsigned width, uint64_t likelyLimit);
   unsigned choose(unsigned count, bool /*recorded*/) { return choices_.choose(count); }
   Value input(Pc pc, unsigned bits, bool isSigned);
+  bool drains() { return choices_.choose(2) == 1; }
   bool forksOften() const { return forks_ > kManyForks; }
   Value loaded(const Target& target, unsigned bytes, Word word);
   void stored(const Target& target, unsigned bytes, const Value& value);
@@ -126,6 +127,6 @@ class Symbolic {
   unsigned forks_ = 0;
 };
 
-extern template class Machine<Symbolic, SequentialConsistency, Reducer>;
+extern template class Machine<Symbolic, Reducer>;
 
 }  // namespace druba

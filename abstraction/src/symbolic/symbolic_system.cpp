@@ -22,6 +22,7 @@ SymbolicSystem::SymbolicSystem(ProgramSystem& concrete, Cells& cells, Counters& 
       machine_(program(), rules_, concrete.parts(), domain_),
       runningThread_(concrete.initial()[1]) {
   counters.forgetAssumptions();
+  rules_.dropsSpins = false;
   // Under views, the limit on threads is only for the seeds.
   if (settings_.viewWidth != 0) rules_.threadLimit.reset();
   domain_.onGap = [this](Thread<Symbolic::Value>& thread) { frames_.fill(thread, domain_); };

@@ -15,6 +15,8 @@ constexpr unsigned kMostThreads = 1'000'000;
 constexpr unsigned kMostJobs = 1024;
 constexpr double kLongestTimeout = 1e9;
 constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race all";
+constexpr StringRef kMemoryModels = "sc tso c11";
+constexpr StringRef kVolatiles = "plain relaxed";
 constexpr StringRef kReductions = "merge symmetry commute reorder memo random sweep all";
 
 template <class Field, class Value>
@@ -86,6 +88,21 @@ Error setChoice(Enum& field, StringRef value, StringRef choices, Enum first = En
   return notOneOf(choices);
 }
 
+Error setMemoryModel(Options& options, StringRef value) {
+  Consistency consistency{};
+  if (Error error = setChoice(consistency, value, kMemoryModels)) return error;
+  options.verify.checks.setConsistency(consistency);
+  if (consistency == Consistency::C11) options.verify.checks.set(ViolationKind::Race, true);
+  return Error::success();
+}
+
+Error setVolatile(Options& options, StringRef value) {
+  bool isAtomic = false;
+  if (Error error = setChoice(isAtomic, value, kVolatiles)) return error;
+  options.verify.checks.setVolatileIsAtomic(isAtomic);
+  return Error::success();
+}
+
 Error setThreads(Options& options, StringRef value) {
   options.anyThreads = value == "any";
   options.threads.reset();
@@ -126,6 +143,10 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, true); }, kKinds},
     {"no-check", "LIST", "Drop kinds of violation",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, false); }, kKinds},
+    {"memory", "MODEL", "The memory model (default sc); c11 also checks races", setMemoryModel,
+     kMemoryModels},
+    {"volatile", "KIND", "Take volatile accesses as plain (the default) or as relaxed atomics", setVolatile,
+     kVolatiles},
     {"no-spurious", "", "No wait ends, and no weak compare-and-swap fails, without a reason",
      [](Options& o, StringRef) {
        o.verify.checks.setSpurious(false);

@@ -29,6 +29,13 @@ void writeViolation(JsonWriter& json, const Violation& violation) {
     json.attribute("thread", event.thread);
     writePlace(json, event.place);
     json.text("text", event.text);
+    json.attribute("stale", event.stale.has_value());
+    if (event.stale && event.stale->thread) {
+      json.attributeObject("read_from", [&, thread = *event.stale->thread, place = event.stale->place] {
+        json.attribute("thread", thread);
+        writePlace(json, place);
+      });
+    }
     json.objects("changes", event.changes, [&](const TraceEvent::Change& change) {
       json.text("name", change.name);
       json.text("value", change.value);
@@ -38,7 +45,7 @@ void writeViolation(JsonWriter& json, const Violation& violation) {
 }
 
 void writeCoverage(JsonWriter& json, const Proof& proof) {
-  json.attribute("memory", "sc");
+  json.attribute("memory", nameOf(proof.memory));
   std::vector<llvm::StringRef> kinds;
   kinds.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) kinds.push_back(nameOf(kind));

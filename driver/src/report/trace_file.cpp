@@ -33,12 +33,26 @@ bool readTurn(const json::Value& value, Schedule::Turn& turn, json::Path path) {
   json::ObjectMapper object(value, path);
   uint64_t thread = 0;
   if (!object || !object.map("thread", thread) || !object.map("steps", turn.steps) ||
-      !object.mapOptional("choices", turn.choices)) {
+      !object.mapOptional("choices", turn.choices) || !object.mapOptional("drains", turn.drains)) {
     return false;
   }
   turn.thread = static_cast<uint32_t>(thread);
   if (turn.thread != thread) path.field("thread").report("expected a smaller number");
   return turn.thread == thread;
+}
+
+bool readMemoryModel(json::ObjectMapper& object, SavedTrace& trace, json::Path path) {
+  std::string name = nameOf(Consistency::Sequential).str();
+  bool volatileIsAtomic = false;
+  if (!object.mapOptional("memory", name) || !object.mapOptional("volatile_is_atomic", volatileIsAtomic))
+    return false;
+  trace.subject.checks.setVolatileIsAtomic(volatileIsAtomic);
+  for (const Consistency each : {Consistency::Sequential, Consistency::Tso, Consistency::C11}) {
+    trace.schedule.consistency = each;
+    if (name == nameOf(each)) return true;
+  }
+  path.field("memory").report("expected sc, tso or c11");
+  return false;
 }
 
 bool readTrace(const json::Value& value, SavedTrace& trace, json::Path path) {
@@ -55,6 +69,7 @@ bool readTrace(const json::Value& value, SavedTrace& trace, json::Path path) {
   for (const ViolationKind kind : kViolationKinds) {
     trace.subject.checks.set(kind, llvm::is_contained(checks, nameOf(kind)));
   }
+  if (!readMemoryModel(object, trace, path)) return false;
   uint64_t revision = Schedule::kFirstRevision;
   if (!object.mapOptional("revision", revision)) return false;
   if (revision < Schedule::kFirstRevision || revision > Schedule::kRevision) {
@@ -85,6 +100,8 @@ std::string formatTrace(const SavedTrace& trace) {
     json.attribute("revision", trace.schedule.revision);
     json.text("fingerprint", trace.subject.fingerprint);
     json.text("setup", trace.subject.setup);
+    json.attribute("memory", nameOf(trace.schedule.consistency));
+    json.attribute("volatile_is_atomic", trace.subject.checks.volatileIsAtomic());
     json.attributeArray("checks", [&] {
       for (const ViolationKind kind : kViolationKinds) {
         if (trace.subject.checks.has(kind)) json.value(nameOf(kind));
@@ -92,6 +109,7 @@ std::string formatTrace(const SavedTrace& trace) {
     });
     json.objects("turns", trace.schedule.turns, [&](const Schedule::Turn& turn) {
       json.attribute("thread", turn.thread);
+      if (turn.drains != 0) json.attribute("drains", turn.drains);
       json.attribute("steps", turn.steps);
       if (!turn.choices.empty()) json.attribute("choices", json::Array(turn.choices));
     });

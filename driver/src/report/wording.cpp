@@ -56,9 +56,12 @@ std::vector<std::string> notChecked(const Outcome& outcome) {
   topics.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) topics.push_back(topicOf(kind).str());
   topics.insert(topics.end(), {"hangs", "the exit status", "leaks"});
-  topics.push_back(proof.weakAtomics == 0 ? "weak memory"
-                                          : "weak memory, with " + counted(proof.weakAtomics, "atomic") +
-                                                " weaker than seq_cst");
+  if (proof.memory != Consistency::C11) {
+    topics.emplace_back(proof.memory == Consistency::Tso ? "memory weaker than x86's" : "weak memory");
+    if (proof.weakAtomics != 0)
+      topics.back() +=
+          ", with " + counted(proof.weakAtomics, "atomic") + " weaker than seq_cst: try -memory=c11";
+  }
   return {llvm::join(topics, ", "), "alignment, aliasing, and orders of evaluation other than Clang's"};
 }
 
@@ -90,6 +93,7 @@ std::string method(const Report& report) {
   const std::string disrespectful = std::to_string(proof.disrespectful.size());
   if (proof.onlyDisrespectful)
     return states + ", closed under the disrespectful steps: " + disrespectful + " of " + steps;
+  if (proof.steps == 0) return states + ", closed under all steps";
   return states + (proof.exact ? "" : " after saturation") + ", closed under all " + steps + "; " +
          disrespectful + " disrespectful";
 }
@@ -180,6 +184,11 @@ StringRef nameOf(Verdict verdict) {
 StringRef nameOf(ViolationKind kind) {
   constexpr std::array kNames = {"assertion", "deadlock", "memory", "arithmetic", "misuse", "race"};
   return kNames[static_cast<size_t>(kind)];
+}
+
+StringRef nameOf(Consistency consistency) {
+  constexpr std::array kNames = {"sc", "tso", "c11"};
+  return kNames[static_cast<size_t>(consistency)];
 }
 
 StringRef topicOf(ViolationKind kind) {

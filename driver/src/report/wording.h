@@ -19,6 +19,7 @@ inline constexpr std::array kViolationKinds = {ViolationKind::Assertion, Violati
 // As options and JSON spell them.
 llvm::StringRef nameOf(Verdict verdict);
 llvm::StringRef nameOf(ViolationKind kind);
+llvm::StringRef nameOf(Consistency consistency);
 std::optional<ViolationKind> kindNamed(llvm::StringRef name);
 
 // As in "checked assertions, thread API".

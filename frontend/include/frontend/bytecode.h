@@ -89,6 +89,12 @@ enum class Op : uint8_t {
 // As in C11, where `consume` counts as `acquire`.
 enum class MemoryOrder : uint8_t { NotAtomic, Relaxed, Acquire, Release, AcquireRelease, SeqCst };
 
+// As in C, after memory_order_.
+constexpr const char* nameOf(MemoryOrder order) {
+  constexpr const char* kNames[] = {"plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"};
+  return kNames[static_cast<unsigned>(order)];
+}
+
 enum class RmwOp : uint8_t { Exchange, Add, Sub, And, Nand, Or, Xor, SMax, SMin, UMax, UMin };
 
 // IEEE 754 arithmetic, rounding to nearest. `width` is the format: 16, 32, 64, 80 or 128. A value of more
@@ -122,6 +128,7 @@ enum class Primitive : uint8_t {
   SyncEnd,
   Release,
   Acquire,
+  Ordered,
   AtomicBegin,
   AtomicEnd,
   WaitUntil,

@@ -19,32 +19,35 @@ INLINE void end_call(void) {
   if (__druba_replays_first_revision()) __druba_sync_end();
 }
 
-void load(size_t size, void* object, void* result, UNUSED int order) {
+void load(size_t size, void* object, void* result, int order) {
   unsigned char seen[size];
   begin_call(object);
   __druba_read_begin(object);
+  __druba_ordered(object, size, DRUBA_LOADS, order, order);
   __druba_copy(seen, object, size, 1);
   __druba_sync_end();
   __druba_copy(result, seen, size, 1);
   end_call();
 }
 
-void store(size_t size, void* object, void* value, UNUSED int order) {
+void store(size_t size, void* object, void* value, int order) {
   unsigned char fresh[size];
   begin_call(object);
   __druba_copy(fresh, value, size, 1);
   __druba_sync_begin(object);
+  __druba_ordered(object, size, DRUBA_STORES, order, order);
   __druba_copy(object, fresh, size, 1);
   __druba_sync_end();
   end_call();
 }
 
-void exchange(size_t size, void* object, void* value, void* result, UNUSED int order) {
+void exchange(size_t size, void* object, void* value, void* result, int order) {
   unsigned char fresh[size];
   unsigned char seen[size];
   begin_call(object);
   __druba_copy(fresh, value, size, 1);
   __druba_sync_begin(object);
+  __druba_ordered(object, size, DRUBA_UPDATES, order, order);
   __druba_copy(seen, object, size, 1);
   __druba_copy(object, fresh, size, 1);
   __druba_sync_end();
@@ -67,14 +70,15 @@ INLINE int have_equal_bytes(const unsigned char* left, const unsigned char* righ
   return !uncertain || !__druba_spurious();
 }
 
-_Bool compare_exchange(size_t size, void* object, void* expected, void* desired, UNUSED int success_order,
-                       UNUSED int failure_order) {
+_Bool compare_exchange(size_t size, void* object, void* expected, void* desired, int success_order,
+                       int failure_order) {
   unsigned char seen[size];
   unsigned char fresh[size];
   begin_call(object);
   __druba_copy(seen, expected, size, 1);
   __druba_copy(fresh, desired, size, 1);
   __druba_read_begin(object);
+  __druba_ordered(object, size, DRUBA_COMPARES_AND_SWAPS, success_order, failure_order);
   const int equal = have_equal_bytes(object, seen, size);
   __druba_copy(equal ? object : seen, equal ? fresh : object, size, 1);
   __druba_sync_end();
@@ -95,10 +99,8 @@ _Bool atomic_flag_test_and_set(volatile void* flag) { return __atomic_test_and_s
 
 void atomic_flag_clear(volatile void* flag) { __atomic_clear(flag, __ATOMIC_SEQ_CST); }
 
-_Bool atomic_flag_test_and_set_explicit(volatile void* flag, UNUSED int order) {
-  return __atomic_test_and_set(flag, __ATOMIC_SEQ_CST);
+_Bool atomic_flag_test_and_set_explicit(volatile void* flag, int order) {
+  return __atomic_test_and_set(flag, order);
 }
 
-void atomic_flag_clear_explicit(volatile void* flag, UNUSED int order) {
-  __atomic_clear(flag, __ATOMIC_SEQ_CST);
-}
+void atomic_flag_clear_explicit(volatile void* flag, int order) { __atomic_clear(flag, order); }

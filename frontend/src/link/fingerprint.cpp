@@ -36,6 +36,11 @@ class Fingerprinter {
   }
 
   void describeInstruction(const Instruction& instruction) {
+    // Orders are left out, so that a trace can be tried on a program with other ones.
+    if (const auto* call = dyn_cast<CallInst>(&instruction);
+        call != nullptr && call->getCalledOperand()->getName() == "__druba_ordered") {
+      return;
+    }
     out_ << '\n'
          << instruction.getOpcode() << ' ' << instruction.getRawSubclassOptionalData()
          << instruction.isAtomic();

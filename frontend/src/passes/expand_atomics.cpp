@@ -76,6 +76,32 @@ bool needsSection(const Instruction& access) {
   return access.isAtomic() && isWide(access.getAccessType());
 }
 
+// Tells a weak memory model what the section stands for.
+void declareAccess(Builder& builder, const Instruction& access, Value* address) {
+  enum : uint8_t { Loads, Stores, Updates, ComparesAndSwaps } kind = Loads;  // As enum druba_access.
+  llvm::AtomicOrdering order{};
+  std::optional<llvm::AtomicOrdering> failure;
+  if (const auto* load = dyn_cast<LoadInst>(&access)) {
+    order = load->getOrdering();
+  } else if (const auto* store = dyn_cast<StoreInst>(&access)) {
+    std::tie(kind, order) = std::pair(Stores, store->getOrdering());
+  } else if (const auto* update = dyn_cast<llvm::AtomicRMWInst>(&access)) {
+    std::tie(kind, order) = std::pair(Updates, update->getOrdering());
+  } else {
+    const auto& exchange = cast<llvm::AtomicCmpXchgInst>(access);
+    std::tie(kind, order) = std::pair(ComparesAndSwaps, exchange.getSuccessOrdering());
+    failure = exchange.getFailureOrdering();
+  }
+  const llvm::DataLayout& layout = access.getModule()->getDataLayout();
+  const auto number = [&](llvm::AtomicOrdering each) {
+    return builder.getInt32(static_cast<unsigned>(llvm::toCABI(each)));
+  };
+  callRuntime(builder, "__druba_ordered", builder.getVoidTy(),
+              {address,
+               ConstantInt::get(builder.getIntPtrTy(layout), layout.getTypeStoreSize(access.getAccessType())),
+               builder.getInt32(kind), number(order), number(failure.value_or(order))});
+}
+
 }  // namespace
 
 void expandAtomics(Function& function) {
@@ -83,7 +109,9 @@ void expandAtomics(Function& function) {
     if (isa<llvm::FenceInst>(access) || !needsSection(*access)) continue;
     Builder builder(access);
     Value* address = access->getOperand(isa<StoreInst>(access) ? 1 : 0);
-    CallInst* begin = callRuntime(builder, "__druba_sync_begin", builder.getVoidTy(), {address});
+    callRuntime(builder, "__druba_sync_begin", builder.getVoidTy(), {address});
+    declareAccess(builder, *access, address);
+    Instruction* begin = access->getPrevNode();
     builder.SetInsertPoint(access->getParent(), std::next(access->getIterator()));
     callRuntime(builder, "__druba_sync_end", builder.getVoidTy(), {});
     std::optional<llvm::AtomicOrdering> ordering;

@@ -47,14 +47,16 @@ void expandInline(llvm::MemIntrinsic& call, uint64_t length) {
   };
   SmallVector<std::pair<uint64_t, Value*>> pending;
   const auto storePending = [&] {
-    for (const auto& [offset, value] : pending) builder.CreateStore(value, at(call.getRawDest(), offset));
+    for (const auto& [offset, value] : pending)
+      builder.CreateStore(value, at(call.getRawDest(), offset), call.isVolatile());
     pending.clear();
   };
   for (uint64_t offset = 0, size = pieceSize(call, length); offset < length; offset += size) {
     size = std::min(size, llvm::bit_floor(length - offset));
     Type* type = builder.getIntNTy(size * 8);
     if (const auto* transfer = dyn_cast<llvm::MemTransferInst>(&call)) {
-      pending.emplace_back(offset, builder.CreateLoad(type, at(transfer->getRawSource(), offset)));
+      pending.emplace_back(offset,
+                           builder.CreateLoad(type, at(transfer->getRawSource(), offset), call.isVolatile()));
     } else {
       const llvm::APInt& byte = cast<ConstantInt>(cast<llvm::MemSetInst>(call).getValue())->getValue();
       pending.emplace_back(offset, builder.getInt(llvm::APInt::getSplat(size * 8, byte)));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,7 +19,10 @@ enum class ViolationKind : uint8_t {
   Race = DRUBA_RACE,
 };
 
-// The kinds of violation to look for.
+// The memory model.
+enum class Consistency : uint8_t { Sequential, Tso, C11 };
+
+// The kinds of violation to look for, and what runs may do.
 class Checks {
  public:
   bool has(ViolationKind kind) const { return (bits_ & bit(kind)) != 0; }
@@ -26,11 +30,18 @@ class Checks {
   // Whether waits may end, and weak compare-and-swaps fail, for no reason.
   bool triesSpurious() const { return spurious_; }
   void setSpurious(bool on) { spurious_ = on; }
+  Consistency consistency() const { return consistency_; }
+  void setConsistency(Consistency consistency) { consistency_ = consistency; }
+  // Whether volatile accesses count as relaxed atomics.
+  bool volatileIsAtomic() const { return volatileIsAtomic_; }
+  void setVolatileIsAtomic(bool on) { volatileIsAtomic_ = on; }
 
  private:
   static unsigned bit(ViolationKind kind) { return 1U << static_cast<unsigned>(kind); }
   unsigned bits_ = bit(ViolationKind::Race) - 1;
   bool spurious_ = true;
+  Consistency consistency_ = Consistency::Sequential;
+  bool volatileIsAtomic_ = false;
 };
 
 // Line zero is no place.
@@ -51,6 +62,7 @@ struct Schedule {
     uint32_t thread = 0;            // In order of creation; the first thread is 0.
     uint64_t steps = 0;             // Each is one shared access or synchronisation.
     std::vector<uint64_t> choices;  // The inputs and other choices that those steps take, in order.
+    uint64_t drains = 0;  // Under TSO: how many stores leave the thread's buffer, before those steps.
   };
   // What counts as a step depends on the models, so a schedule says which of them it was made with.
   static constexpr uint32_t kFirstRevision = 1;
@@ -58,6 +70,8 @@ struct Schedule {
 
   std::vector<Turn> turns;
   uint32_t revision = kRevision;
+  // Its choices are those of this model. A sequentially consistent run is one of every model.
+  Consistency consistency = Consistency::Sequential;
 };
 
 // One line of a printed schedule.
@@ -66,10 +80,15 @@ struct TraceEvent {
     std::string name;
     std::string value;
   };
+  struct Store {
+    std::optional<uint32_t> thread;  // None for the initial value.
+    Place place;
+  };
   uint32_t thread = 0;  // In order of creation.
   Place place;
   std::string text;             // Such as "reads t = 0".
   std::vector<Change> changes;  // The variables that it gave new values.
+  std::optional<Store> stale;   // The store that it read, if that was not the newest.
 };
 
 struct Violation {

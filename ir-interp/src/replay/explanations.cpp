@@ -219,6 +219,32 @@ Violation explainRace(const History& history, uint32_t thread, uint32_t other, c
   return violation;
 }
 
+Violation explainUnordered(const History& history, uint32_t thread, const Trouble& trouble) {
+  const Fault& fault = trouble.fault;
+  const std::vector<History::ThreadLife>& threads = history.threads();
+  auto other = static_cast<uint32_t>(threads.size()) - 1;
+  while (other != 0 && threads[other].identity != fault.other) --other;
+  const std::vector<History::Line>& step = history.lastStepOf(thread);
+  const bool frees = !step.empty() && step.back().event.kind == Event::Kind::Free;
+  const bool writes = fault.action == Fault::Action::Write;
+  const History::Line* earlier = history.lastUse(other, fault.address, !writes);
+  const Event::Kind kind = earlier != nullptr ? earlier->event.kind : Event::Kind::Sync;
+  const std::string first = history.nameOf(other) + (kind == Event::Kind::Write      ? " writes"
+                                                     : kind == Event::Kind::Read     ? " reads"
+                                                     : kind == Event::Kind::Allocate ? " allocates"
+                                                                                     : " uses");
+  const std::string second = history.nameOf(thread) + (frees ? " frees" : writes ? " writes" : " reads");
+  const std::string name =
+      inQuotes(history.partAt(history.objectAt(thread, fault.address), fault.address, fault.bytes).name);
+  Violation violation = violationAt(
+      history, ViolationKind::Race,
+      "data race on " + name + ": " + first + " it and " + second + " it, and nothing orders the two",
+      trouble.pc, false);
+  if (earlier != nullptr)
+    violation.notes.push_back({placeOf(history.program(), earlier->event.pc), first + " " + name + " here"});
+  return violation;
+}
+
 Violation explainDeadlock(const History& history, const std::vector<StuckThread>& stuck,
                           const std::vector<Pc>& waitsAt, const SlotLabels& labels) {
   const auto sentence = [&](size_t index) {

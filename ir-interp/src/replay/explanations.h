@@ -15,6 +15,9 @@ Violation explainFault(const History& history, uint32_t thread, const Trouble& t
 
 Violation explainRace(const History& history, uint32_t thread, uint32_t other, const Access& conflict);
 
+// For a race by happens-before.
+Violation explainUnordered(const History& history, uint32_t thread, const Trouble& trouble);
+
 // `waitsAt` has the pc of each stuck thread.
 Violation explainDeadlock(const History& history, const std::vector<StuckThread>& stuck,
                           const std::vector<Pc>& waitsAt, const SlotLabels& labels);

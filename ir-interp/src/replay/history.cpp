@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t kOpeningLines = 2000;
 constexpr size_t kEndingLines = 8000;
+constexpr size_t kLargestSyncObject = 56;
 
 bool isAccess(const Event& event) {
   return event.kind == Event::Kind::Read || event.kind == Event::Kind::Write;
@@ -28,7 +29,8 @@ void History::hear(uint32_t thread, const std::vector<Event>& events, const Slot
   std::vector<Line>& step = lastSteps_[thread];
   step.clear();
   for (const Event& event : events) {
-    if (amendsSync(step, event, before)) continue;
+    if (event.kind == Event::Kind::Order) noteOrder(thread, step, event);
+    if (event.kind == Event::Kind::Order || amendsSync(step, event, before)) continue;
     Line line{thread, event, objectAt(thread, event.address), objectAt(thread, event.value.bits)};
     follow(line, before);
     // Of a plain step, only an atomic operation both reads and writes a shared cell.
@@ -42,6 +44,22 @@ void History::hear(uint32_t thread, const std::vector<Event>& events, const Slot
     if (event.shared || !isAccess(event)) step.push_back(std::move(line));
   }
   for (const Line& line : step) keep(line);
+}
+
+// Fences and drains get lines of their own. All else is told on the line of its access or section.
+void History::noteOrder(uint32_t thread, std::vector<Line>& step, const Event& event) {
+  using Kind = Event::Ordering::Kind;
+  const Kind kind = event.ordering.kind;
+  const uint32_t object = objectAt(thread, event.address);
+  if (kind == Kind::Fence || kind == Kind::Drain) step.push_back({thread, event, object});
+  if (kind == Kind::Drain) step.back().event.pc = execution_.nextDrain(thread).pc;
+  const std::optional<ExecutionLog::Lag> lag = execution_.hear(thread, event, object);
+  const auto line = std::find_if(step.rbegin(), step.rend(), [&](const Line& each) {
+    return event.inSection ? each.event.kind == Event::Kind::Sync : each.event.address == event.address;
+  });
+  if (kind >= Kind::Fence || line == step.rend()) return;
+  line->order = event.ordering.order;
+  line->lag = lag;
 }
 
 // What a synchronisation does is told on its own line.
@@ -85,11 +103,14 @@ void History::follow(Line& line, const SlotLabels& before) {
   } else if (event.kind == Event::Kind::Spawn) {
     line.others = {static_cast<uint32_t>(threads_.size())};
     threads_.push_back({wholeOf(kNoObject, event.address).name + "#" + std::to_string(threads_.size()),
-                        program_.addresses.objectOf(event.address)});
+                        program_.addresses.objectOf(event.address), event.size});
+    execution_.spawn(line.thread, line.others.front());
   } else if (event.kind == Event::Kind::Join) {
     line.others = {before[event.size]};
+    execution_.join(line.thread, line.others.front());
   } else if (event.kind == Event::Kind::Finish) {
     threads_[line.thread].finished = true;
+    execution_.finish(line.thread);
   } else if (isAccess(event) && line.pointee != kNoObject) {
     learnType(line.pointee, partAt(line.object, event.address, event.size).type);
   } else if (event.kind == Event::Kind::Read && event.value.undefined != 0 && !event.inSection) {
@@ -125,7 +146,7 @@ void History::learnType(uint32_t object, TypeId pointer) {
 // A call such as memcpy gets one line for what it reads of an object and one for what it writes.
 bool History::absorbs(const Line& line) {
   const Event& event = line.event;
-  if (!isAccess(event) || event.function == nullptr) return false;
+  if (!isAccess(event) || event.function == nullptr || line.lag) return false;
   for (size_t back = 1; back <= 2 && back <= (ending_.empty() ? opening_.size() : ending_.size()); ++back) {
     Line& earlier = ending_.empty() ? opening_[opening_.size() - back] : ending_[ending_.size() - back];
     if (earlier.thread != line.thread || earlier.event.pc != event.pc || !isAccess(earlier.event)) break;
@@ -147,6 +168,16 @@ void History::keep(const Line& line) {
   if ((event.kind == Event::Kind::Allocate || event.kind == Event::Kind::Free) &&
       (line.object == kNoObject || objects_[line.object].number == 0)) {
     return;
+  }
+  // A store that leaves the buffer at once needs no line to say so.
+  if (event.kind == Event::Kind::Order && event.ordering.kind == Event::Ordering::Kind::Drain) {
+    const Line* last = !ending_.empty() ? &ending_.back() : !opening_.empty() ? &opening_.back() : nullptr;
+    const ObjectId object = program_.addresses.objectOf(event.address);
+    if (last == nullptr || (last->thread == line.thread && last->event.pc == event.pc) ||
+        program_[program_.functionAt[event.pc]].library ||
+        (program_.isStatic(object) && program_[object].library)) {
+      return;
+    }
   }
   if (absorbs(line)) return;
   if (opening_.size() < kOpeningLines) {
@@ -187,6 +218,23 @@ NamedPart History::partAt(uint32_t object, uint64_t address, uint32_t size) cons
     offset %= stride;
   }
   return partOf(program_, std::move(whole), offset, size);
+}
+
+const History::Line* History::lastUse(uint32_t thread, uint64_t address, bool onlyWrites) const {
+  const auto isUse = [&](const Line& line) {
+    const Event& event = line.event;
+    if (line.thread != thread ||
+        program_.addresses.objectOf(event.address) != program_.addresses.objectOf(address))
+      return false;
+    if (event.kind == Event::Kind::Sync) return address - event.address < kLargestSyncObject;
+    return (event.kind == Event::Kind::Write || event.kind == Event::Kind::Allocate ||
+            (event.kind == Event::Kind::Read && !onlyWrites)) &&
+           address - event.address < std::max<uint64_t>(event.size, line.bulkBytes);
+  };
+  if (const auto found = std::find_if(ending_.rbegin(), ending_.rend(), isUse); found != ending_.rend())
+    return &*found;
+  const auto found = std::find_if(opening_.rbegin(), opening_.rend(), isUse);
+  return found == opening_.rend() ? nullptr : &*found;
 }
 
 const History::Line* History::lastUninitialisedRead(uint32_t thread) const {

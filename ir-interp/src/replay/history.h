@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "interp/state/source_names.h"
+#include "replay/execution_log.h"
 #include "replay/plain_run.h"
 
 namespace druba {
@@ -25,6 +26,7 @@ class History {
   struct ThreadLife {
     std::string name;
     ObjectId function = ObjectId::None;
+    uint32_t identity = 0;
     bool finished = false;
   };
   // One life of an object id.
@@ -48,6 +50,8 @@ class History {
     uint64_t bulkBytes = 0;  // If it stands for a run of accesses by one call of the library, their total.
     bool spurious = false;
     bool choseOther = false;  // The library took another way than its first, as when a wait times out.
+    MemoryOrder order = MemoryOrder::NotAtomic;  // Under a weak model.
+    std::optional<ExecutionLog::Lag> lag;
   };
   // What last happened to a synchronisation object.
   struct SyncObject {
@@ -55,7 +59,8 @@ class History {
     std::optional<Line> last;                   // The last operation that ran to its end and changed no mark.
   };
 
-  explicit History(const Program& program) : program_(program), threads_{{"main"}} {}
+  History(const Program& program, Consistency consistency)
+      : program_(program), consistency_(consistency), execution_(consistency), threads_{{"main"}} {}
 
   // `before` labels the slots as they were before the step.
   void hear(uint32_t thread, const std::vector<Event>& events, const SlotLabels& before);
@@ -63,6 +68,8 @@ class History {
   void lookAt(uint32_t thread, const Thread<Word>& state);
 
   const Program& program() const { return program_; }
+  Consistency consistency() const { return consistency_; }
+  const ExecutionLog& execution() const { return execution_; }
   const std::vector<ThreadLife>& threads() const { return threads_; }
   const std::string& nameOf(uint32_t thread) const { return threads_[thread].name; }
 
@@ -79,18 +86,24 @@ class History {
   std::function<void(const Line&)> onSkipped;
 
   const std::vector<Line>& lastStepOf(uint32_t thread) const { return lastSteps_.at(thread); }
+  // The thread's last access, allocation or synchronisation at the address, if it is among the lines that are
+  // kept.
+  const Line* lastUse(uint32_t thread, uint64_t address, bool onlyWrites) const;
   const Line* lastUninitialisedRead(uint32_t thread) const;
   SyncObject syncObject(uint32_t thread, uint64_t address) const;
 
  private:
   uint64_t keyOf(uint32_t thread, uint64_t address) const;
   bool amendsSync(std::vector<Line>& step, const Event& event, const SlotLabels& before);
+  void noteOrder(uint32_t thread, std::vector<Line>& step, const Event& event);
   void follow(Line& line, const SlotLabels& before);
   void learnType(uint32_t object, TypeId pointer);
   bool absorbs(const Line& line);
   void keep(const Line& line);
 
   const Program& program_;
+  Consistency consistency_;
+  ExecutionLog execution_;
   std::vector<ThreadLife> threads_;
   std::vector<Object> objects_;
   absl::flat_hash_map<uint64_t, uint32_t> current_;

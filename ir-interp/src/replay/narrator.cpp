@@ -100,6 +100,27 @@ void tellAccess(const History& history, const Line& line, TraceEvent& told) {
   if (event.kind == Event::Kind::Write) told.changes.push_back({cell.name, value});
 }
 
+std::string storeText(const History& history, const ExecutionLog::Store& store) {
+  if (!store.thread) return "the initial value";
+  return "the store of " + history.nameOf(*store.thread) + " on line " +
+         std::to_string(placeOf(history.program(), store.pc).line);
+}
+
+// What a weak memory model adds to an access.
+void tellOrder(const History& history, const Line& line, TraceEvent& told) {
+  const bool isPlain = line.order == MemoryOrder::NotAtomic;
+  if (history.consistency() == Consistency::C11 && !isPlain && libraryCall(line.event) != "syscall")
+    told.text += " (" + std::string(nameOf(line.order)) + ")";
+  if (!line.lag) return;
+  const auto& [read, newer] = *line.lag;
+  if (!read) {
+    told.text += ", which takes effect before " + storeText(history, newer);
+    return;
+  }
+  told.text += ", stale: it is " + storeText(history, *read) + ", not " + storeText(history, newer);
+  told.stale = {read->thread, read->thread ? placeOf(history.program(), read->pc) : Place{}};
+}
+
 }  // namespace
 
 TraceEvent tell(const History& history, const Line& line, bool failed) {
@@ -109,6 +130,12 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
     case Event::Kind::Read:
     case Event::Kind::Write: tellAccess(history, line, told); break;
     case Event::Kind::Sync: told.text = syncText(history, line, failed); break;
+    case Event::Kind::Order:
+      told.text = event.ordering.kind == Event::Ordering::Kind::Fence
+                      ? "passes a fence (" + std::string(nameOf(event.ordering.order)) + ")"
+                      : "its store to " + history.partAt(line.object, event.address, event.size).name +
+                            " leaves its buffer";
+      break;
     case Event::Kind::Choice:
       if (libraryCall(event).ends_with("join_np")) {
         told.text = event.value.bits == 0 ? "waits for a thread" : "finds that the thread has not finished";
@@ -137,6 +164,7 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
                                                          : "is about to end the process";
       break;
   }
+  tellOrder(history, line, told);
   return told;
 }
 

@@ -12,6 +12,9 @@ namespace druba {
 // With no reductions: the steps are those that a schedule counts.
 Rules plainRules(const Program& program, Checks checks, uint32_t revision = Schedule::kRevision);
 
+// The same for the schedule's memory model, with a history for each cell that its run needs one of.
+Rules plainRulesFor(const Program& program, Checks checks, const Schedule& schedule);
+
 // Adds one step.
 void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices);
 
@@ -33,7 +36,7 @@ class PlainRun {
  public:
   // Where and why a run left its schedule.
   struct End {
-    enum class Kind : uint8_t { Complete, Fault, Race, Unsupported, CannotMove };
+    enum class Kind : uint8_t { Complete, Fault, Race, Unsupported, Withdraws, CannotMove };
     Kind kind = Kind::Complete;
     size_t turn = 0;
     uint64_t stepsOfTurn = 0;
@@ -43,12 +46,14 @@ class PlainRun {
   using Listener =
       llvm::function_ref<void(uint32_t thread, const std::vector<Event>&, const SlotLabels&, bool moved)>;
 
-  PlainRun(const Program& program, Checks checks, uint32_t revision = Schedule::kRevision);
+  PlainRun(const Program& program, const Rules& rules);
 
   // `listener` may be null.
   End follow(const Schedule& schedule, Listener listener);
-  // The same for the steps of a search, which it turns into `schedule` as it goes.
-  End follow(const std::vector<Stride>& strides, Listener listener, Schedule& schedule);
+  // The same for the steps of a search, which it turns into `schedule` as it goes. That search buffered only
+  // the stores to some cells.
+  End follow(const std::vector<Stride>& strides, const CellSet& buffered, Listener listener,
+             Schedule& schedule);
   // Empty if deadlocks are not checked.
   std::vector<StuckThread> deadlock();
 
@@ -63,7 +68,9 @@ class PlainRun {
  private:
   // Takes a step of the thread, and further ones while `isDue`, which hears of each that is taken.
   End::Kind take(uint32_t thread, std::deque<uint64_t>& script, Listener listener,
-                 llvm::function_ref<bool(const Outcome&)> isDue);
+                 llvm::function_ref<bool(const Outcome&)> isDue, bool drains = false);
+  std::optional<BufferedStore> oldestBuffered(uint32_t thread) const;
+  bool drain(uint32_t thread, Listener listener);
   bool mayHurry(uint32_t slot) const;
 
   ProgramSystem system_;

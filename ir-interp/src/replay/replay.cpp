@@ -25,7 +25,7 @@ std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
 // `follow` takes the run along `schedule`, which it may be making as it goes.
 Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule, bool inFull,
                  llvm::function_ref<PlainRun::End(PlainRun::Listener)> follow) {
-  History history(program);
+  History history(program, schedule.consistency);
   std::vector<TraceEvent> middle;
   if (inFull) history.onSkipped = [&](const History::Line& line) { middle.push_back(tell(history, line)); };
   const ProgramMachine<Concrete>& machine = run.runner().machine();
@@ -40,6 +40,12 @@ Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule
     replayed.misfit = "the schedule runs thread " + std::to_string(thread) + " when it cannot move";
   } else if (end.kind == PlainRun::End::Kind::Unsupported) {
     replayed.misfit = machine.trouble().message;
+  } else if (end.kind == PlainRun::End::Kind::Withdraws) {
+    replayed.misfit = "the schedule uses an old store that was not kept";
+  } else if (const std::optional<std::string_view> axiom = history.execution().brokenAxiom()) {
+    replayed.misfit = "the run breaks the memory model's axiom of " + std::string(*axiom);
+  } else if (end.kind == PlainRun::End::Kind::Fault && machine.trouble().fault.cause == Fault::Cause::Race) {
+    replayed.violation = explainUnordered(history, thread, machine.trouble());
   } else if (end.kind == PlainRun::End::Kind::Fault) {
     replayed.violation = explainFault(history, thread, machine.trouble(), machine.mover());
   } else if (const std::optional<Conflict>& race = run.race()) {
@@ -61,7 +67,7 @@ Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule
 }  // namespace
 
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull) {
-  PlainRun run(program, checks, schedule.revision);
+  PlainRun run(program, plainRulesFor(program, checks, schedule));
   return tellRun(program, run, schedule, inFull,
                  [&](PlainRun::Listener listener) { return run.follow(schedule, listener); });
 }
@@ -69,7 +75,7 @@ Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks
 bool strayUnlockCanEnd(const Program& program, const Violation& violation, Checks checks) {
   constexpr size_t kMostWords = 200'000;
   if (violation.kind != ViolationKind::Deadlock || checks.has(ViolationKind::Misuse)) return false;
-  PlainRun run(program, checks);
+  PlainRun run(program, plainRulesFor(program, checks, violation.schedule));
   run.follow(violation.schedule, nullptr);
   StateGraph graph(run.system(), run.state());
   for (size_t words = 0; words < kMostWords; words += run.state().size()) {
@@ -81,17 +87,19 @@ bool strayUnlockCanEnd(const Program& program, const Violation& violation, Check
 }
 
 // A long run is followed only once.
-Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, Checks checks) {
-  PlainRun run(program, checks);
-  Schedule schedule;
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search) {
+  Rules rules = plainRules(program, search.checks);
+  rules.withHistory = search.withHistory;
+  PlainRun run(program, rules);
+  Schedule schedule{.consistency = search.checks.consistency()};
   uint64_t steps = 0;
   Replayed replayed = tellRun(program, run, schedule, false, [&](PlainRun::Listener listener) {
-    const PlainRun::End end = run.follow(strides, listener, schedule);
+    const PlainRun::End end = run.follow(strides, search.contended, listener, schedule);
     steps = end.steps;
     return end;
   });
   if (!replayed.violation || steps > kTidyingSteps) return replayed;
-  return replaySchedule(program, tidied(program, schedule, checks), checks);
+  return replaySchedule(program, tidied(program, schedule, rules), search.checks);
 }
 
 }  // namespace druba

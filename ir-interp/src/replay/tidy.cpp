@@ -15,9 +15,9 @@ constexpr uint64_t kCostOfStart = 20;
 using Signature = std::tuple<ViolationKind, Pc, size_t>;
 
 // Cuts off what the run did not need.
-std::optional<Signature> signatureOf(const Program& program, Schedule& schedule, Checks checks,
+std::optional<Signature> signatureOf(const Program& program, Schedule& schedule, const Rules& rules,
                                      uint64_t& steps) {
-  PlainRun run(program, checks);
+  PlainRun run(program, rules);
   const PlainRun::End end = run.follow(schedule, nullptr);
   steps += kCostOfStart + end.steps;
   if (end.kind == PlainRun::End::Kind::Complete) {
@@ -37,8 +37,8 @@ std::optional<Signature> signatureOf(const Program& program, Schedule& schedule,
 Schedule fused(const std::vector<Schedule::Turn>& turns) {
   Schedule schedule;
   for (const Schedule::Turn& turn : turns) {
-    if (schedule.turns.empty() || schedule.turns.back().thread != turn.thread)
-      schedule.turns.push_back({turn.thread});
+    if (schedule.turns.empty() || schedule.turns.back().thread != turn.thread || turn.drains != 0)
+      schedule.turns.push_back({.thread = turn.thread, .drains = turn.drains});
     Schedule::Turn& last = schedule.turns.back();
     last.steps += turn.steps;
     last.choices.insert(last.choices.end(), turn.choices.begin(), turn.choices.end());
@@ -64,13 +64,15 @@ std::vector<Schedule> neighboursOf(const Schedule& schedule, ptrdiff_t index) {
 
 }  // namespace
 
-Schedule tidied(const Program& program, Schedule schedule, Checks checks) {
+Schedule tidied(const Program& program, Schedule schedule, const Rules& rules) {
   uint64_t steps = 0;
-  const std::optional<Signature> wanted = signatureOf(program, schedule, checks, steps);
+  const std::optional<Signature> wanted = signatureOf(program, schedule, rules, steps);
   const auto improve = [&](ptrdiff_t index) {
     for (Schedule& neighbour : neighboursOf(schedule, index)) {
-      if (signatureOf(program, neighbour, checks, steps) != wanted) continue;
-      schedule = std::move(neighbour);
+      if (neighbour.turns.size() >= schedule.turns.size() ||
+          signatureOf(program, neighbour, rules, steps) != wanted)
+        continue;
+      schedule.turns = std::move(neighbour.turns);
       return true;
     }
     return false;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "frontend/program.h"
-#include "interp/findings.h"
+#include "interp/reduce/rules.h"
 
 namespace druba {
 
@@ -9,6 +9,6 @@ namespace druba {
 constexpr uint64_t kTidyingSteps = 50'000;
 
 // A schedule that fails in the same way, with as few changes of thread as a short search finds.
-Schedule tidied(const Program& program, Schedule schedule, Checks checks);
+Schedule tidied(const Program& program, Schedule schedule, const Rules& rules);
 
 }  // namespace druba

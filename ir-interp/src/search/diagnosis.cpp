@@ -51,7 +51,7 @@ std::vector<Stride> stridesOf(ProgramSystem& system, const FailingRun& run) {
   StateWords successor;
   const bool interchangeable = system.rules().naming != Naming::Exact;
   const auto take = [&](uint32_t slot, const Outcome& outcome) {
-    strides.push_back({labels[slot], outcome.instructions, runner.domain().taken()});
+    strides.push_back({labels[slot], outcome.instructions, runner.domain().taken(), outcome.drained});
     if (outcome.kind == Outcome::Kind::Moved) labels.update(slot, outcome);
   };
 
@@ -80,7 +80,7 @@ std::vector<Stride> stridesOf(ProgramSystem& system, const FailingRun& run) {
     // The other thread must stop right after its racing access, which started its last step.
     const uint32_t other = labels[race->slot];
     const auto last = std::find_if(strides.rbegin(), strides.rend(),
-                                   [&](const Stride& each) { return each.thread == other; });
+                                   [&](const Stride& each) { return each.thread == other && !each.drains; });
     if (last != strides.rend()) last->instructions = 1;
     return true;
   });

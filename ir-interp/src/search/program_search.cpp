@@ -108,6 +108,11 @@ void ProgramSearch::setSamples(InputSamples samples) {
   restart();
 }
 
+void ProgramSearch::keepStores(uint32_t count) {
+  rules_.keptStores = count;
+  restart();
+}
+
 Search& ProgramSearch::renewExplorer(bool exactBounds) {
   earlierImages_ = images();
   explorer_.reset();
@@ -135,8 +140,7 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
-  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_.checks);
-      replayed.violation) {
+  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_); replayed.violation) {
     if (!rules_.sharedLocks && strayUnlockCanEnd(program_, *replayed.violation, rules_.checks)) {
       learn({Withdrawal::Kind::SharedLocks});
       return Result::Restarted;
@@ -146,11 +150,12 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
   }
   // An anonymous join may have taken a thread that the handle does not name. Failing that, the run may
   // depend on the order of addresses, which merging can change.
+  if (rules_.keptStores != 0) return Result::Unconfirmed;
   if (rules_.naming == Naming::Anonymous) {
     learn({Withdrawal::Kind::NeedsNames});
   } else if (!std::exchange(lastResort_, true)) {
-    rules_.contended = ContendedCells(program_, true);
-    rules_.commute = false;
+    rules_.contended = CellSet(program_, true);
+    rules_.merge = rules_.commute = false;
     restart();
   } else {
     return Result::Unconfirmed;

@@ -6,6 +6,8 @@
 #include <bit>
 #include <cstring>
 
+#include "interp/state/names_in_use.h"
+
 namespace druba {
 namespace {
 
@@ -137,6 +139,18 @@ void Memory::write(ObjectId object, uint32_t offset, unsigned bytes, Word value)
     write(object, offset + here, bytes - here, {value.bits >> (8 * here), value.undefined >> (8 * here)});
 }
 
+// Its id is the content of the object that no address names.
+std::span<const uint32_t> Memory::annex() {
+  const uint32_t id = chunk(ObjectId::None, 0).content.bits[0];
+  return id == 0 ? std::span<const uint32_t>() : nodes_[id];
+}
+
+void Memory::setAnnex(std::span<const uint32_t> words) {
+  const uint32_t id = words.empty() ? 0 : nodes_.intern(words, shard_);
+  Chunk& entry = chunk(ObjectId::None, 0);
+  if (std::exchange(entry.content.bits[0], id) != id) dirty_ = entry.dirty = true;
+}
+
 Memory::Chunk* Memory::cached(ObjectId object, uint32_t index) {
   const size_t linear = std::min(chunks_.size(), kLinearSearch);
   for (size_t at = 0; at < linear; ++at) {
@@ -260,7 +274,8 @@ void Memory::forEachObject(Root root, llvm::function_ref<void(ObjectId, const Ob
 
 void Memory::forEachWord(Root root, llvm::function_ref<void(ObjectId, uint32_t, uint32_t)> visit) const {
   forEachLeaf(root, [&](const Content& content) {
-    for (uint32_t at = 0; at < kChunkWords && content.index != kHeaderIndex; ++at)
+    for (uint32_t at = 0;
+         at < kChunkWords && content.index != kHeaderIndex && content.object != ObjectId::None; ++at)
       visit(content.object, content.index * kChunkBytes + 4 * at, content.bits[at]);
   });
 }
@@ -270,6 +285,13 @@ void Memory::forEachMention(Root root, ObjectId object, uint32_t index,
                             llvm::function_ref<void(ObjectId)> visit) const {
   const Root leaf = leafAt(root, keyOf(object, index));
   if (index == kHeaderIndex) return leaf != 0 ? visit(object) : void();
+  if (object == ObjectId::None) {
+    if (leaf == 0) return;
+    const std::span<const uint32_t> words = nodes_[leafContent(leaf).bits[0]];
+    for (uint32_t at = 1; at < 2 * words[0]; at += 2)
+      forEachObjectIn(program_, words[at] | uint64_t{words[at + 1]} << 32U, visit);
+    return;
+  }
   const AddressSpace& addresses = program_.addresses;
   const Root previous = index == 0 ? 0 : leafAt(root, keyOf(object, index - 1));
   if (leaf == 0 && previous == 0) return;

@@ -50,6 +50,10 @@ void NamesInUse::countThread(uint32_t word, int change) {
     countObject(static_cast<ObjectId>(thread_.header.identity));
   forEachObjectIn(program_, thread_.result.bits, countObject);
   for (const Mark& mark : thread_.marks) countObject(program_.addresses.objectOf(mark.address));
+  for (const BufferedStore& store : thread_.buffer) {
+    countObject(program_.addresses.objectOf(store.address));
+    forEachObjectIn(program_, store.value.bits, countObject);
+  }
   forEachAccess(footprints_, thread_.header.footprint,
                 [&](const Access& access) { countObject(access.object); });
   memory_.recountMentions(0, thread_.header.memory, [&](ObjectId object, int) { countObject(object); });

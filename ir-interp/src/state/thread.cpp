@@ -8,9 +8,11 @@ namespace druba {
 namespace {
 
 // A packed thread is its header; the marks; the result if it has finished; the thread-local and the stack
-// objects; the frames; how many registers those take; whether any value has uninitialised bits; the values.
+// objects; the store buffer; the frames; how many registers those take; whether any value has uninitialised
+// bits; the values.
 constexpr size_t kHeaderWords = sizeof(ThreadHeader) / sizeof(uint32_t);
 constexpr size_t kMarkWords = 4;
+constexpr size_t kStoreWords = 8;
 
 }  // namespace
 
@@ -44,6 +46,9 @@ const uint32_t* ThreadCodec::unpackShape(uint32_t word, ThreadShape& thread) con
     objects->resize(*next++);
     for (ObjectId& object : *objects) object = static_cast<ObjectId>(*next++);
   }
+  thread.buffer.resize(*next++);
+  for (BufferedStore& store : thread.buffer)
+    store = {take(next), static_cast<Site>(*next++), *next++, {take(next), take(next)}};
   thread.frames.resize(*next++);
   uint32_t firstRegister = 0;
   for (Frame& frame : thread.frames) {
@@ -54,10 +59,10 @@ const uint32_t* ThreadCodec::unpackShape(uint32_t word, ThreadShape& thread) con
 }
 
 uint32_t ThreadCodec::packValues(const ThreadShape& thread) {
-  constexpr size_t kFixedWords = 10;
+  constexpr size_t kFixedWords = 11;
   const size_t most = kHeaderWords + kFixedWords + kMarkWords * thread.marks.size() +
                       thread.threadLocals.size() + thread.stackObjects.size() + 2 * thread.frames.size() +
-                      4 * values_.size();
+                      kStoreWords * thread.buffer.size() + 4 * values_.size();
   if (words_.size() < most) words_.resize(most);
   uint32_t* next =
       std::ranges::copy(std::bit_cast<std::array<uint32_t, kHeaderWords>>(thread.header), words_.data()).out;
@@ -80,6 +85,14 @@ uint32_t ThreadCodec::packValues(const ThreadShape& thread) {
   for (const std::vector<ObjectId>* objects : {&thread.threadLocals, &thread.stackObjects}) {
     put(objects->size());
     for (const ObjectId object : *objects) put(object);
+  }
+  put(thread.buffer.size());
+  for (const BufferedStore& store : thread.buffer) {
+    putWide(store.address);
+    put(store.site);
+    put(store.bytes);
+    putWide(store.value.bits);
+    putWide(store.value.undefined);
   }
   put(thread.frames.size());
   uint32_t registers = 0;
@@ -113,7 +126,7 @@ uint32_t ThreadCodec::flagsOf(const ThreadShape& thread) const {
     // A detached thread takes one more step to drop its footprint and leave.
     const bool leaves = header.status == ThreadStatus::Finished && header.detached != 0 &&
                         ((flags & kHasFootprint) != 0 || (header.kind != 0 && thread.marks.empty()));
-    return leaves ? flags : flags | kIdle;
+    return leaves || !thread.buffer.empty() ? flags : flags | kIdle;
   }
   const Instruction& next = program_.code[thread.frames.back().pc];
   if (header.atomicDepth != 0) flags |= kMayBlock;

@@ -27,6 +27,6 @@ uint64_t Concrete::scripted() {
   return value;
 }
 
-template class Machine<Concrete, SequentialConsistency, Reducer>;
+template class Machine<Concrete, Reducer>;
 
 }  // namespace druba

@@ -204,11 +204,16 @@ class ProgramStepper::Implementation {
     draft_.keys.clear();
     draft_.effects.clear();
     draft_.writes.clear();
-    bool memorable = system_.memo_;
+    // Under C11 nearly every step reads the whole of the model's state.
+    const bool isC11 = system_.rules_.checks.consistency() == Consistency::C11;
+    bool memorable = system_.memo_ && !isC11;
+    std::optional<bool> firstWaySpins;
     WaitSummary summary;
     runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
       summary.add(outcome);
-      work_ += 1 + outcome.instructions / 16 + runner_.machine().mover().frames.size() / 64;
+      if (isC11 && !firstWaySpins)
+        firstWaySpins = outcome.kind != Outcome::Kind::Moved || std::ranges::equal(next, state);
+      work_ += (isC11 ? 3 : 1) + outcome.instructions / 16 + runner_.machine().mover().frames.size() / 64;
       memorable = memorable && draft(outcome, state, slot, next);
       accept(outcome, state, slot, next, image);
       return !image.failed();
@@ -219,7 +224,8 @@ class ProgramStepper::Implementation {
     // The ways after a failure were not seen. It stops the search once the thread gets its turn.
     draft_.wait = image.failed() ? std::nullopt : summary.wait();
     draft_.dependencies = runner_.machine().listener().dependencies().take();
-    traceStep(draft_.dependencies, draft_.wait.has_value());
+    // Only the first way, which uses the newest stores, is sure to leave the others all their choices.
+    traceStep(draft_.dependencies, draft_.wait.has_value() || firstWaySpins.value_or(false));
     if (memorable && !image.failed()) memo_.remember(state[slot + 1], state[0], draft_);
   }
 

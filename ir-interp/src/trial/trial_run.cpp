@@ -5,6 +5,12 @@
 namespace druba {
 namespace {
 
+// A sequentially consistent run is one of every memory model.
+Checks sequential(Checks checks) {
+  checks.setConsistency(Consistency::Sequential);
+  return checks;
+}
+
 InputSamples samplesWith(uint64_t many) {
   InputSamples samples;
   samples.addEverywhere(many);
@@ -16,7 +22,7 @@ InputSamples samplesWith(uint64_t many) {
 TrialRun::TrialRun(const Program& program, Checks checks, unsigned habit, uint64_t many)
     : habit_(habit),
       many_(static_cast<int64_t>(many)),
-      system_(program, plainRules(program, checks), samplesWith(many), false),
+      system_(program, plainRules(program, sequential(checks)), samplesWith(many), false),
       runner_(system_),
       state_(system_.initial()) {
   runner_.machine().record(&events_);

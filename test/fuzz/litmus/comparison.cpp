@@ -14,6 +14,7 @@ namespace {
 Checks checksFor(Model model) {
   Checks checks;
   checks.set(ViolationKind::Race, model == Model::C11);
+  if (model != Model::Sc) checks.setConsistency(model == Model::Tso ? Consistency::Tso : Consistency::C11);
   return checks;
 }
 
@@ -132,7 +133,7 @@ std::optional<Difference> compareOutcomes(const Subject& subject) {
   Rules rules(subject.program, reductions.merge);
   rules.checks = checksFor(subject.model);
   rules.commute = reductions.commute;
-  rules.naming = reductions.symmetry ? Naming::Anonymous : Naming::Exact;
+  rules.naming = reductions.symmetry && subject.model != Model::C11 ? Naming::Anonymous : Naming::Exact;
   select(subject, kNoOutcome);
   Budget budget(farDeadline(), kMemoryBytes, nullptr);
   ProgramSearch search(subject.program, std::move(rules), {}, budget, {.memo = reductions.memo});

@@ -12,11 +12,6 @@ using llvm::formatv;
 
 constexpr std::array<const char*, Litmus::kLocations> kLocationNames{"x", "y", "z", "plain"};
 
-const char* nameOf(MemoryOrder order) {
-  constexpr std::array kNames{"", "relaxed", "acquire", "release", "acq_rel", "seq_cst"};
-  return kNames.at(static_cast<size_t>(order));
-}
-
 std::string statementOf(const Operation& operation, uint64_t seed) {
   using enum Operation::Kind;
   const std::string place =

@@ -1,18 +1,20 @@
-// Addresses, loads and stores. Each access to shared memory goes through the memory model, and into the log.
+// Addresses, loads and stores. Each access to shared memory goes past a weak memory model, and into the log.
 #pragma once
 
 #include <algorithm>
 
 #include "interp/machine/arithmetic.h"
+#include "interp/machine/ordering.h"
 
 namespace druba {
 
-template <class S, MemoryModel M>
+template <class S>
 class Accesses {
  public:
   using Value = typename S::Value;
 
-  Accesses(S& step, Arithmetic<S>& arithmetic) : step_(step), arithmetic_(arithmetic) {}
+  Accesses(S& step, Arithmetic<S>& arithmetic, Ordering<S>& ordering)
+      : step_(step), arithmetic_(arithmetic), ordering_(ordering) {}
 
   Value addOffset(const Instruction& instruction);
   Flow load(const Instruction& instruction);
@@ -25,26 +27,35 @@ class Accesses {
   void touchDead(uint64_t address, unsigned bytes, bool write);
   std::string readString(uint64_t address);
   Flow fence(const Instruction& instruction) {
-    model_.fence(step_.shared, instruction);
-    return Flow::Next;
+    return ordering_.isWeak() ? ordering_.fence(instruction.order) : Flow::Next;
   }
 
  private:
   bool locate(uint64_t address, unsigned bytes, bool write, Target& target);
   Flow badLoad(const Instruction& instruction, uint64_t address);
   [[noreturn]] void badAccess(uint64_t address, unsigned bytes, bool write);
-  Value read(const Instruction& instruction, const Target& target, unsigned bytes);
-  void write(const Instruction& instruction, const Target& target, unsigned bytes, const Value& value);
+  bool isAtomic(const Instruction& instruction) const {
+    return instruction.isAtomic() ||
+           ((instruction.flags & kVolatile) != 0 && step_.settings.checks.volatileIsAtomic());
+  }
+  // Around each access: Flow::Next if it goes on.
+  Flow begin(const Instruction& instruction, const Target& target, Operation::Kind kind);
+  Flow beginWeak(const Instruction& instruction, const Target& target, Operation::Kind kind);
+  Flow end(const Target& target, bool wrote) {
+    return ordering_.isWeak() && !target.isPrivate && !target.constant ? ordering_.end(wrote) : Flow::Next;
+  }
+  Value read(const Target& target, unsigned bytes);
+  void write(const Target& target, unsigned bytes, const Value& value);
   Value modified(const Instruction& instruction, const Value& old, const Value& operand);
 
   S& step_;
   Arithmetic<S>& arithmetic_;
-  [[no_unique_address]] M model_;
+  Ordering<S>& ordering_;
 };
 
 // Pointers into objects are always known, so an unknown index forks. Arithmetic never reaches another object.
-template <class S, MemoryModel M>
-inline auto Accesses<S, M>::addOffset(const Instruction& instruction) -> Value {
+template <class S>
+inline auto Accesses<S>::addOffset(const Instruction& instruction) -> Value {
   const Value base = step_.get(instruction.a);
   const Value index = step_.get(instruction.b);
   if ((base.undefined | index.undefined) != 0) return S::uninitialised(step_.pointerBits);
@@ -65,87 +76,124 @@ inline auto Accesses<S, M>::addOffset(const Instruction& instruction) -> Value {
   return S::known((start + distance) & maskOf(step_.pointerBits));
 }
 
-template <class S, MemoryModel M>
-auto Accesses<S, M>::load(const Instruction& instruction) -> Flow {
+template <class S>
+auto Accesses<S>::load(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
   const uint64_t address = step_.addressIn(instruction.a);
   Target target;
   if (!locate(address, bytes, false, target)) [[unlikely]] {
     return badLoad(instruction, address);
   }
-  if (!claim(target, bytes)) return Flow::Pause;
-  touch(target, bytes, false, instruction.isAtomic());
-  step_.registers[instruction.dst] = read(instruction, target, bytes);
-  return Flow::Next;
+  if (const Flow flow = begin(instruction, target, Operation::Kind::Load); flow != Flow::Next) return flow;
+  touch(target, bytes, false, isAtomic(instruction));
+  step_.registers[instruction.dst] = read(target, bytes);
+  return end(target, false);
 }
 
-template <class S, MemoryModel M>
-auto Accesses<S, M>::store(const Instruction& instruction) -> Flow {
+template <class S>
+auto Accesses<S>::store(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
   const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
-  if (!claim(target, bytes)) return Flow::Pause;
-  touch(target, bytes, true, instruction.isAtomic());
-  write(instruction, target, bytes, step_.get(instruction.b));
-  return Flow::Next;
+  if (const Flow flow = begin(instruction, target, Operation::Kind::Store); flow != Flow::Next) return flow;
+  touch(target, bytes, true, isAtomic(instruction));
+  write(target, bytes, step_.get(instruction.b));
+  return end(target, true);
 }
 
-template <class S, MemoryModel M>
-auto Accesses<S, M>::readModifyWrite(const Instruction& instruction) -> Flow {
+template <class S>
+auto Accesses<S>::readModifyWrite(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
   const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
-  if (!claim(target, bytes)) return Flow::Pause;
+  if (const Flow flow = begin(instruction, target, Operation::Kind::Update); flow != Flow::Next) return flow;
   touch(target, bytes, true, true);
-  const Value old = read(instruction, target, bytes);
-  write(instruction, target, bytes, modified(instruction, old, step_.get(instruction.b)));
+  const Value old = read(target, bytes);
+  write(target, bytes, modified(instruction, old, step_.get(instruction.b)));
   step_.registers[instruction.dst] = old;
-  return Flow::Next;
+  return end(target, true);
 }
 
-template <class S, MemoryModel M>
-auto Accesses<S, M>::compareExchange(const Instruction& instruction) -> Flow {
+template <class S>
+auto Accesses<S>::compareExchange(const Instruction& instruction) -> Flow {
   const unsigned bytes = instruction.width / 8U;
   const bool weak = (instruction.flags & kWeak) != 0;
   const Target target = resolve(step_.addressIn(instruction.a), bytes, true);
   if (!claim(target, bytes) || (weak && !step_.mayFork())) return Flow::Pause;
-  const Value old = read(instruction, target, bytes);
+  if (const Flow flow = begin(instruction, target, Operation::Kind::CompareAndSwap); flow != Flow::Next)
+    return flow;
+  const Value old = read(target, bytes);
   bool swaps = step_.decide(arithmetic_.compute(Op::Eq, instruction.width, old, step_.get(instruction.b)));
   if (swaps && weak && step_.takesSpuriousWay()) swaps = false;
   touch(target, bytes, swaps, true);
-  if (swaps) write(instruction, target, bytes, step_.get(instruction.c));
+  if (swaps) write(target, bytes, step_.get(instruction.c));
   step_.registers[instruction.dst] = old;
   step_.registers[instruction.dst + 1] = S::known(swaps ? 1 : 0);
+  return end(target, swaps);
+}
+
+template <class S>
+inline Flow Accesses<S>::begin(const Instruction& instruction, const Target& target, Operation::Kind kind) {
+  if (ordering_.isWeak()) [[unlikely]] {
+    return beginWeak(instruction, target, kind);
+  }
+  return claim(target, instruction.width / 8U) ? Flow::Next : Flow::Pause;
+}
+
+// A dropped check for races must not hide what a racing access may read, so plain accesses are then relaxed
+// ones.
+template <class S>
+Flow Accesses<S>::beginWeak(const Instruction& instruction, const Target& target, Operation::Kind kind) {
+  const Checks& checks = step_.settings.checks;
+  Operation operation{target,
+                      instruction.width / 8U,
+                      kind,
+                      instruction.order,
+                      instruction.failureOrder,
+                      step_.sectionDepth != 0,
+                      step_.thread.header.atomicDepth != 0,
+                      step_.outcome.instructions == 0};
+  const bool mayRace = checks.consistency() == Consistency::C11 && !checks.has(ViolationKind::Race);
+  if (!instruction.isAtomic() && !operation.inSection &&
+      (isAtomic(instruction) || operation.inBlock || mayRace))
+    operation.order = MemoryOrder::Relaxed;
+  if (const Flow flow = ordering_.settleFor(operation); flow != Flow::Next) return flow;
+  if (target.isPrivate || target.constant) return Flow::Next;
+  if (!step_.listener.runsEarly(operation)) {
+    if (!claim(target, operation.bytes)) return Flow::Pause;
+  } else if (operation.order != MemoryOrder::NotAtomic && step_.listener.splitsAt(target, operation.bytes)) {
+    step_.ranEarly = true;
+  }
+  ordering_.begin(operation);
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-inline Target Accesses<S, M>::resolve(uint64_t address, unsigned bytes, bool write) {
+template <class S>
+inline Target Accesses<S>::resolve(uint64_t address, unsigned bytes, bool write) {
   Target target;
   if (!locate(address, bytes, write, target)) badAccess(address, bytes, write);
   return target;
 }
 
 // Whether the step goes on with an access to these bytes.
-template <class S, MemoryModel M>
-inline bool Accesses<S, M>::claim(const Target& target, uint32_t size) {
+template <class S>
+inline bool Accesses<S>::claim(const Target& target, uint32_t size) {
   return target.isPrivate || target.constant || !step_.listener.splitsAt(target, size) ||
          step_.mayTouchShared();
 }
 
-template <class S, MemoryModel M>
-inline void Accesses<S, M>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
+template <class S>
+inline void Accesses<S>::touch(const Target& target, uint32_t size, bool write, bool atomic) {
   if (target.isPrivate || target.constant) return;
   const bool inSection = step_.sectionDepth != 0;
   atomic = atomic || inSection || step_.thread.header.atomicDepth != 0;
   Access access{target.object, (write ? Access::kWrite : 0U) | (atomic ? Access::kAtomic : 0U), target.offset,
                 size, target.site};
-  step_.listener.onAccess(access, inSection);
-  step_.log.add(access);
+  if (step_.listener.onAccess(access, inSection)) step_.log.add(access);
 }
 
 // An access to a dead object that is not reported must still meet the footprint of the step that ended its
 // life: had that step been split, the object might have been alive.
-template <class S, MemoryModel M>
-void Accesses<S, M>::touchDead(uint64_t address, unsigned bytes, bool write) {
+template <class S>
+void Accesses<S>::touchDead(uint64_t address, unsigned bytes, bool write) {
   const ObjectId object = step_.addresses.objectOf(address);
   if (step_.program.isStatic(object) || step_.isPrivate(object) || step_.addresses.offsetOf(address) < 0 ||
       step_.shared.header(object).kind != ObjectHeader::Kind::Dead) {
@@ -162,8 +210,8 @@ void Accesses<S, M>::touchDead(uint64_t address, unsigned bytes, bool write) {
 }
 
 // For messages only, so it neither faults nor counts as an access.
-template <class S, MemoryModel M>
-std::string Accesses<S, M>::readString(uint64_t address) {
+template <class S>
+std::string Accesses<S>::readString(uint64_t address) {
   constexpr size_t kLongest = 1000;
   std::string text;
   const ObjectId object = step_.addresses.objectOf(address);
@@ -180,9 +228,9 @@ std::string Accesses<S, M>::readString(uint64_t address) {
 }
 
 // False if the access is not allowed.
-template <class S, MemoryModel M>
-[[gnu::always_inline]] inline bool Accesses<S, M>::locate(uint64_t address, unsigned bytes, bool write,
-                                                          Target& target) {
+template <class S>
+[[gnu::always_inline]] inline bool Accesses<S>::locate(uint64_t address, unsigned bytes, bool write,
+                                                       Target& target) {
   const ObjectId object = step_.addresses.objectOf(address);
   const int64_t offset = step_.addresses.offsetOf(address);
   target = {object, static_cast<uint32_t>(offset), static_cast<Site>(object), step_.isPrivate(object)};
@@ -201,8 +249,8 @@ template <class S, MemoryModel M>
 }
 
 // Hardware reads memory that is dead, or close to an object, like any other. What it finds is not known.
-template <class S, MemoryModel M>
-auto Accesses<S, M>::badLoad(const Instruction& instruction, uint64_t address) -> Flow {
+template <class S>
+auto Accesses<S>::badLoad(const Instruction& instruction, uint64_t address) -> Flow {
   constexpr int64_t kPage = 4096;
   const unsigned bytes = instruction.width / 8U;
   const ObjectId object = step_.addresses.objectOf(address);
@@ -222,8 +270,8 @@ auto Accesses<S, M>::badLoad(const Instruction& instruction, uint64_t address) -
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-void Accesses<S, M>::badAccess(uint64_t address, unsigned bytes, bool write) {
+template <class S>
+void Accesses<S>::badAccess(uint64_t address, unsigned bytes, bool write) {
   const ObjectId object = step_.addresses.objectOf(address);
   const auto faultOf = [&](Fault::Cause cause) {
     return Fault{ViolationKind::Memory, cause, write ? Fault::Action::Write : Fault::Action::Read,
@@ -254,11 +302,9 @@ void Accesses<S, M>::badAccess(uint64_t address, unsigned bytes, bool write) {
   step_.fault(std::move(fault));
 }
 
-template <class S, MemoryModel M>
-inline auto Accesses<S, M>::read(const Instruction& instruction, const Target& target, unsigned bytes)
-    -> Value {
-  const Word word = target.isPrivate ? step_.own.read(target.object, target.offset, bytes)
-                                     : model_.load(step_.shared, instruction, target, bytes);
+template <class S>
+inline auto Accesses<S>::read(const Target& target, unsigned bytes) -> Value {
+  const Word word = (target.isPrivate ? step_.own : step_.shared).read(target.object, target.offset, bytes);
   if (step_.events != nullptr && !target.constant) {
     step_.note({.kind = Event::Kind::Read,
                 .shared = !target.isPrivate,
@@ -270,9 +316,8 @@ inline auto Accesses<S, M>::read(const Instruction& instruction, const Target& t
   return step_.domain.loaded(target, bytes, word);
 }
 
-template <class S, MemoryModel M>
-inline void Accesses<S, M>::write(const Instruction& instruction, const Target& target, unsigned bytes,
-                                  const Value& value) {
+template <class S>
+inline void Accesses<S>::write(const Target& target, unsigned bytes, const Value& value) {
   if (step_.events != nullptr) {
     step_.note({.kind = Event::Kind::Write,
                 .shared = !target.isPrivate,
@@ -281,17 +326,12 @@ inline void Accesses<S, M>::write(const Instruction& instruction, const Target& 
                 .site = target.site,
                 .value = value});
   }
-  if (target.isPrivate) {
-    step_.own.write(target.object, target.offset, bytes, value);
-  } else {
-    model_.store(step_.shared, instruction, target, bytes, value);
-  }
+  (target.isPrivate ? step_.own : step_.shared).write(target.object, target.offset, bytes, value);
   step_.domain.stored(target, bytes, value);
 }
 
-template <class S, MemoryModel M>
-auto Accesses<S, M>::modified(const Instruction& instruction, const Value& old, const Value& operand)
-    -> Value {
+template <class S>
+auto Accesses<S>::modified(const Instruction& instruction, const Value& old, const Value& operand) -> Value {
   const unsigned width = instruction.width;
   const auto counted = [&](Op op) {
     if ((instruction.flags & (kSigned | kUnsigned)) != 0 && (old.undefined | operand.undefined) == 0) {

@@ -16,12 +16,12 @@ constexpr uint32_t kStepAllocations = 1U << 12U;
 constexpr size_t kFrames = 1U << 13U;
 }  // namespace limits
 
-template <class S, MemoryModel M>
+template <class S>
 class Control {
  public:
   using Value = typename S::Value;
 
-  Control(S& step, Lifetimes<S, M>& lifetimes) : step_(step), lifetimes_(lifetimes) {}
+  Control(S& step, Lifetimes<S>& lifetimes) : step_(step), lifetimes_(lifetimes) {}
 
   Flow loop(const Instruction& instruction);
   Flow call(const Instruction& instruction);
@@ -36,7 +36,7 @@ class Control {
 
  private:
   S& step_;
-  Lifetimes<S, M>& lifetimes_;
+  Lifetimes<S>& lifetimes_;
   struct LoopCount {
     Pc pc;
     uint32_t visits;
@@ -46,8 +46,8 @@ class Control {
 };
 
 // A step that passes a cut loop twice ends there. Any other loop runs on, and is cut if it does not end.
-template <class S, MemoryModel M>
-auto Control<S, M>::loop(const Instruction& instruction) -> Flow {
+template <class S>
+auto Control<S>::loop(const Instruction& instruction) -> Flow {
   auto count =
       std::find_if(loops_.rbegin(), loops_.rend(), [&](const LoopCount& at) { return at.pc == step_.pc; });
   if (count == loops_.rend()) {
@@ -56,7 +56,7 @@ auto Control<S, M>::loop(const Instruction& instruction) -> Flow {
   }
   const uint32_t visits = ++count->visits;
   const bool mayEnd = step_.sectionDepth == 0 && !step_.settings.isolated;
-  if (mayEnd && step_.listener.splitsLoop(step_.pc)) return Flow::Pause;
+  if (mayEnd && (step_.ranEarly || step_.listener.splitsLoop(step_.pc))) return Flow::Pause;
   const bool counted = (instruction.flags & kCounted) != 0 || !mayEnd;
   const bool tooLong = visits > (counted ? limits::kCountedLoopVisits : limits::kLoopVisits) ||
                        step_.outcome.instructions > limits::kStepInstructions ||
@@ -68,8 +68,8 @@ auto Control<S, M>::loop(const Instruction& instruction) -> Flow {
   return Flow::Pause;
 }
 
-template <class S, MemoryModel M>
-auto Control<S, M>::call(const Instruction& instruction) -> Flow {
+template <class S>
+auto Control<S>::call(const Instruction& instruction) -> Flow {
   const FunctionId function = callee(step_.addressIn(instruction.a));
   if (step_.thread.frames.size() >= limits::kFrames) {
     step_.unsupported(Gap::Limit, "calls nest more than " + std::to_string(limits::kFrames) + " deep");
@@ -82,8 +82,8 @@ auto Control<S, M>::call(const Instruction& instruction) -> Flow {
   return Flow::Jumped;
 }
 
-template <class S, MemoryModel M>
-auto Control<S, M>::leave(const Instruction& instruction) -> Flow {
+template <class S>
+auto Control<S>::leave(const Instruction& instruction) -> Flow {
   if (!lifetimes_.popObjects(step_.thread.frames.back().firstObject)) return Flow::Pause;
   passed_.clear();
   for (const Operand operand : step_.program.list(instruction)) passed_.push_back(step_.get(operand));
@@ -104,8 +104,8 @@ auto Control<S, M>::leave(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-FunctionId Control<S, M>::callee(uint64_t address) {
+template <class S>
+FunctionId Control<S>::callee(uint64_t address) {
   const ObjectId object = step_.addresses.objectOf(address);
   if (object != ObjectId::None && step_.program.isStatic(object) && step_.addresses.offsetOf(address) == 0) {
     const StaticObject& target = step_.program[object];
@@ -122,8 +122,8 @@ FunctionId Control<S, M>::callee(uint64_t address) {
   step_.fault({ViolationKind::Memory, Fault::Cause::NotAFunction, Fault::Action::Call, address});
 }
 
-template <class S, MemoryModel M>
-void Control<S, M>::pushFrame(Thread<Value>& thread, FunctionId function, std::span<const Value> arguments) {
+template <class S>
+void Control<S>::pushFrame(Thread<Value>& thread, FunctionId function, std::span<const Value> arguments) {
   const Function& body = step_.program[function];
   uint32_t first = 0;
   if (!thread.frames.empty()) {
@@ -137,8 +137,8 @@ void Control<S, M>::pushFrame(Thread<Value>& thread, FunctionId function, std::s
   thread.frames.push_back({body.entry, first, static_cast<uint32_t>(thread.stackObjects.size())});
 }
 
-template <class S, MemoryModel M>
-void Control<S, M>::enterTopFrame() {
+template <class S>
+void Control<S>::enterTopFrame() {
   step_.pc = step_.thread.frames.back().pc;
   step_.registers = step_.thread.registers.data() + step_.thread.frames.back().firstRegister;
 }

@@ -26,7 +26,7 @@ concept ValueDomain = std::derived_from<typename D::Value, Word> &&
                         // An addition or subtraction that may wrap, and whether it is signed and atomic.
                         domain.mayWrap(op, width, true, true, value, value);
                         domain.meet(Landmark{});
-                        // These four may each fork the step.
+                        // These five may each fork the step.
                         { domain.decide(value) } -> std::same_as<bool>;
                         {
                           domain.pin(value, width, uint64_t{})
@@ -35,6 +35,8 @@ concept ValueDomain = std::derived_from<typename D::Value, Word> &&
                           domain.choose(width, true)
                         } -> std::same_as<unsigned>;  // And whether a schedule records it.
                         { domain.input(pc, width, true) } -> std::same_as<typename D::Value>;
+                        // Whether a step from a full store buffer only drains it.
+                        { domain.drains() } -> std::same_as<bool>;
                         { domain.forksOften() } -> std::same_as<bool>;
                         // What the domain knows beyond the words in the state.
                         { domain.loaded(target, width, Word{}) } -> std::same_as<typename D::Value>;

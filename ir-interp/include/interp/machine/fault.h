@@ -16,7 +16,7 @@ struct Fault {
     Reported,  // By a model, in `text`.
     Unreachable,
     Uninitialised,  // With a `use`.
-    Race,
+    Race,           // Under C11 with an `action`, an `address`, `bytes` and the `other` thread's identity.
     Deadlock,
     // These have an `action`.
     NullPointer,
@@ -49,6 +49,7 @@ struct Fault {
   uint64_t address = 0;
   uint32_t bytes = 0;
   uint32_t objectSize = 0;
+  uint32_t other = 0;
   std::optional<int64_t> offset;
   Use use = Use::Branch;
   Op op = Op::Move;

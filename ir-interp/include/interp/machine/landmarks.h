@@ -18,10 +18,11 @@ struct Landmark {
     Simplification,    // `index` is the Simplification.
     UncheckedFault,    // The run ends at the pc `index`.
     WildRead,          // The run goes on from the pc `index`, for as long as it can do without the value.
-    FailedAssumption,  // These two have no index.
+    FailedAssumption,  // The rest have no index.
     Exit,
+    Summary,  // Old stores were folded into one.
   };
-  static constexpr unsigned kKinds = 6;
+  static constexpr unsigned kKinds = 7;
 
   Kind kind = Kind::Exit;
   uint32_t index = 0;

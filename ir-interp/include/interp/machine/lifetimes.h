@@ -10,13 +10,13 @@
 
 namespace druba {
 
-template <class S, MemoryModel M>
+template <class S>
 class Lifetimes {
  public:
   using Value = typename S::Value;
 
-  Lifetimes(S& step, Accesses<S, M>& accesses, StateParts& parts)
-      : step_(step), accesses_(accesses), parts_(parts), names_(step.program, parts) {}
+  Lifetimes(S& step, Accesses<S>& accesses, Ordering<S>& ordering, StateParts& parts)
+      : step_(step), accesses_(accesses), ordering_(ordering), parts_(parts), names_(step.program, parts) {}
 
   Flow allocateOnStack(const Instruction& instruction);
   Flow threadLocal(const Instruction& instruction);
@@ -43,15 +43,16 @@ class Lifetimes {
 
  private:
   S& step_;
-  Accesses<S, M>& accesses_;
+  Accesses<S>& accesses_;
+  Ordering<S>& ordering_;
   StateParts& parts_;
   NamesInUse names_;
   std::vector<ObjectId> created_;  // In this step.
   size_t published_ = 0;           // How many of those are published.
 };
 
-template <class S, MemoryModel M>
-auto Lifetimes<S, M>::allocateOnStack(const Instruction& instruction) -> Flow {
+template <class S>
+auto Lifetimes<S>::allocateOnStack(const Instruction& instruction) -> Flow {
   const ObjectHeader header{ObjectHeader::Kind::Stack, false, siteOfPc(step_.program, step_.pc),
                             checkedSize(step_.get(instruction.a))};
   std::vector<ObjectId>& objects = step_.thread.stackObjects;
@@ -75,8 +76,8 @@ auto Lifetimes<S, M>::allocateOnStack(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Lifetimes<S, M>::threadLocal(const Instruction& instruction) -> Flow {
+template <class S>
+auto Lifetimes<S>::threadLocal(const Instruction& instruction) -> Flow {
   const ObjectId pattern = step_.addresses.objectOf(step_.addressIn(instruction.a));
   const auto site = static_cast<Site>(pattern);
   std::vector<ObjectId>& copies = step_.thread.threadLocals;
@@ -90,8 +91,8 @@ auto Lifetimes<S, M>::threadLocal(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Lifetimes<S, M>::release(const Instruction& instruction) -> Flow {
+template <class S>
+auto Lifetimes<S>::release(const Instruction& instruction) -> Flow {
   std::vector<ObjectId>& objects = step_.thread.stackObjects;
   const auto object = std::find(objects.begin() + step_.thread.frames.back().firstObject, objects.end(),
                                 step_.addresses.objectOf(step_.get(instruction.a).bits));
@@ -102,8 +103,8 @@ auto Lifetimes<S, M>::release(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-inline bool Lifetimes<S, M>::popObjects(size_t keep) {
+template <class S>
+inline bool Lifetimes<S>::popObjects(size_t keep) {
   std::vector<ObjectId>& objects = step_.thread.stackObjects;
   if (objects.size() <= keep) return true;
   if (!claimWhole(std::span(objects).subspan(keep))) return false;
@@ -111,16 +112,16 @@ inline bool Lifetimes<S, M>::popObjects(size_t keep) {
   return true;
 }
 
-template <class S, MemoryModel M>
-auto Lifetimes<S, M>::free(const Instruction& instruction) -> Flow {
+template <class S>
+auto Lifetimes<S>::free(const Instruction& instruction) -> Flow {
   const ObjectId object = heapObject(step_.number(instruction, 0, Fault::Use::Address), Fault::Action::Free);
   if (!claimWhole({&object, 1})) return Flow::Pause;
   destroy(object);
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-ObjectId Lifetimes<S, M>::freshObject(bool forHandle) {
+template <class S>
+ObjectId Lifetimes<S>::freshObject(bool forHandle) {
   step_.outcome.readOthers = true;
   // All views of a step must agree on the name, so it depends only on the parts that they all show. A thread
   // that still points to an earlier object of that name shows in some view together with the mover.
@@ -136,10 +137,11 @@ ObjectId Lifetimes<S, M>::freshObject(bool forHandle) {
   return created_.emplace_back(object);
 }
 
-template <class S, MemoryModel M>
-ObjectId Lifetimes<S, M>::createShared(const ObjectHeader& header) {
+template <class S>
+ObjectId Lifetimes<S>::createShared(const ObjectHeader& header) {
   const ObjectId object = freshObject(false);
   step_.shared.create(object, header);
+  if (ordering_.isWeak()) ordering_.model().create({object, 0, header.site}, header.size);
   step_.note({.kind = Event::Kind::Allocate,
               .shared = true,
               .address = step_.addresses.address(object),
@@ -148,8 +150,8 @@ ObjectId Lifetimes<S, M>::createShared(const ObjectHeader& header) {
   return object;
 }
 
-template <class S, MemoryModel M>
-uint32_t Lifetimes<S, M>::checkedSize(const Value& size) {
+template <class S>
+uint32_t Lifetimes<S>::checkedSize(const Value& size) {
   const uint64_t bytes = step_.pin(size, Fault::Use::Size);
   if (bytes > step_.addresses.maxObjectSize()) {
     step_.unsupported(Gap::Limit, "an object of " + std::to_string(bytes) + " bytes is past the limit of " +
@@ -158,8 +160,8 @@ uint32_t Lifetimes<S, M>::checkedSize(const Value& size) {
   return static_cast<uint32_t>(bytes);
 }
 
-template <class S, MemoryModel M>
-ObjectId Lifetimes<S, M>::heapObject(uint64_t address, Fault::Action action) {
+template <class S>
+ObjectId Lifetimes<S>::heapObject(uint64_t address, Fault::Action action) {
   const ObjectId object = step_.addresses.objectOf(address);
   const auto fault = [&](Fault::Cause cause) {
     step_.fault({ViolationKind::Memory, cause, action, object == ObjectId::None ? 0 : address});
@@ -176,17 +178,18 @@ ObjectId Lifetimes<S, M>::heapObject(uint64_t address, Fault::Action action) {
 }
 
 // The end of an object's life conflicts with every access to it.
-template <class S, MemoryModel M>
-bool Lifetimes<S, M>::claimWhole(std::span<const ObjectId> objects) {
+template <class S>
+bool Lifetimes<S>::claimWhole(std::span<const ObjectId> objects) {
   return std::all_of(objects.begin(), objects.end(), [&](ObjectId object) {
     if (step_.isPrivate(object)) return true;
     const ObjectHeader header = step_.shared.header(object);
-    return accesses_.claim({object, 0, header.site}, std::max(header.size, 1U));
+    const Operation end{{object, 0, header.site}, std::max(header.size, 1U), Operation::Kind::Store};
+    return step_.listener.runsEarly(end) || accesses_.claim(end.target, end.bytes);
   });
 }
 
-template <class S, MemoryModel M>
-void Lifetimes<S, M>::destroy(ObjectId object) {
+template <class S>
+void Lifetimes<S>::destroy(ObjectId object) {
   const bool shared = !step_.isPrivate(object);
   const ObjectHeader header = step_.memoryOf(object).header(object);
   if (shared) {
@@ -206,6 +209,8 @@ void Lifetimes<S, M>::destroy(ObjectId object) {
               .shared = shared,
               .address = step_.addresses.address(object),
               .site = header.site});
+  if (shared && ordering_.isWeak())
+    ordering_.model().destroy({object, 0, header.site}, std::max(header.size, 1U));
   step_.memoryOf(object).destroy(object);
   step_.domain.destroyed(object);
 }

@@ -22,18 +22,25 @@ template <class L>
 concept StepListener =
     std::derived_from<typename L::Settings, MachineSettings> &&
     std::constructible_from<L, const Program&, const typename L::Settings&, StateParts&, StepView> &&
-    requires(L listener, Target target, Access access, Pc pc, uint32_t number, Primitive section, bool flag) {
+    requires(L listener, Target target, Access access, Pc pc, uint32_t number, Primitive section, bool flag,
+             CellNeed need, Operation operation) {
       listener.onStart();
       // Whether a step must start at these bytes, at a loop's second turn, or after a birth and before an
       // exit.
       { listener.splitsAt(target, number) } -> std::same_as<bool>;
       { listener.splitsLoop(pc) } -> std::same_as<bool>;
       { listener.splitsLives() } -> std::same_as<bool>;
+      // Whether this access stays in the step, although splitsAt() its bytes.
+      { listener.runsEarly(operation) } -> std::same_as<bool>;
+      { listener.has(need, target, number) } -> std::same_as<bool>;
+      // Whether a step that brings its thread back to where it was counts as none.
+      { listener.dropsSpin(MemoryModel::Idleness{}) } -> std::same_as<bool>;
       // Whether this unlock stays in the step, although splitsAt() its lock.
       { listener.joinsUnlock(target) } -> std::same_as<bool>;
       listener.onLongLoop(pc);  // If it returns, the step ends there.
-      // Before the access is logged, and whether it is in a section. It may add to the access.
-      listener.onAccess(access, flag);
+      // With whether it is in a section. It may add to the access, and says whether that is to be logged.
+      { listener.onAccess(access, flag) } -> std::same_as<bool>;
+      listener.onDrain(access);
       // With whether it is the outermost, and whether it starts the step.
       listener.onSection(target, section, flag, flag);
       listener.onSectionEnd();

@@ -1,4 +1,4 @@
-// The semantics of the bytecode, written once for every value domain, memory model and listener.
+// The semantics of the bytecode, written once for every value domain and listener.
 //
 // The members are defined in stepping.h, which only the source file that instantiates a machine includes.
 #pragma once
@@ -13,7 +13,7 @@ namespace druba {
 
 // Runs one step of one thread: a shared access or synchronisation, and the private work after it. It unpacks
 // the state, hands each instruction to the part whose job it is, and packs the result.
-template <ValueDomain D, MemoryModel M, StepListener L>
+template <ValueDomain D, StepListener L>
 class Machine {
  public:
   using Value = typename D::Value;
@@ -52,17 +52,20 @@ class Machine {
   void beginStep();
   void run();
   void runToEnd();
+  bool drains();
   void commit(StateWords& next);
+  Memory::Root commitWeakly(StateView next);
   Flow execute(const Instruction& instruction);
 
   S step_;
   Arithmetic<S> arithmetic_{step_};
-  Accesses<S, M> accesses_{step_, arithmetic_};
-  Lifetimes<S, M> lifetimes_;
-  Control<S, M> control_{step_, lifetimes_};
-  Sections<S, M> sections_{step_, arithmetic_, accesses_, lifetimes_};
-  Threading<S, M> threading_{step_, arithmetic_, lifetimes_, control_};
-  Primitives<S, M> primitives_{step_, arithmetic_, accesses_, lifetimes_, sections_, threading_};
+  Ordering<S> ordering_{step_};
+  Accesses<S> accesses_{step_, arithmetic_, ordering_};
+  Lifetimes<S> lifetimes_;
+  Control<S> control_{step_, lifetimes_};
+  Sections<S> sections_{step_, arithmetic_, accesses_, lifetimes_, ordering_};
+  Threading<S> threading_{step_, arithmetic_, lifetimes_, control_, ordering_};
+  Primitives<S> primitives_{step_, arithmetic_, accesses_, lifetimes_, sections_, threading_, ordering_};
 };
 
 }  // namespace druba

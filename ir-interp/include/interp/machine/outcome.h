@@ -32,6 +32,7 @@ struct Outcome {
   uint32_t unseen = 0;      // How often it took an open state to have a thread that is not shown.
   bool atThreadLimit = false;
   bool failedAssumption = false;
+  bool drained = false;       // It only moved the oldest store of its buffer to memory.
   bool left = false;          // The mover is gone from the state.
   uint32_t joined = kNoSlot;  // The slot, before the step, of a thread that a join removed.
   uint32_t born = 0;          // How many threads it appended.
@@ -48,6 +49,7 @@ enum class Gap : uint8_t {
   Model,          // A construct or a use of the library has none.
   Definition,     // A function or a variable is only declared.
   Limit,          // Of the machine.
+  History,        // Of the old stores that a weak memory model keeps.
   Uninitialised,  // The run depends on such memory, and that is not checked.
   Abstraction,    // A value is one that a proof does not follow.
 };
@@ -61,6 +63,8 @@ struct Withdrawal {
     KeepUnlocks,  // A thread may see a lock held, or what it protects, without waiting for it.
     NeedsNames,   // Threads are told apart by their handles.
     SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
+    History,      // See CellNeed, for these bytes of a site.
+    Readers,
   };
   Kind kind = Kind::NeedsNames;
   Site site{};
@@ -88,14 +92,21 @@ struct Event {
     Spurious,
     Allocate,
     Free,
-    Spawn,
-    Join,  // `size` is the slot of the other thread.
+    Spawn,  // `size` is the identity of the new thread.
+    Join,   // `size` is the slot of the other thread.
     Finish,
     Halt,
     Choice,  // The library chose `value`, which is small.
     Mark,    // The count of a mark has risen to `value`. `size` is its MarkKind.
     Unmark,  // Likewise, it has fallen.
     Wake,    // `size` is the slot of the other thread.
+    Order,   // What a weak memory model made of the events before it.
+  };
+  struct Ordering {
+    enum class Kind : uint8_t { Read, Write, Update, FailedSwap, Fence, Release, Acquire, Drain };
+    Kind kind = Kind::Read;
+    MemoryOrder order = MemoryOrder::NotAtomic;
+    uint32_t distance = 0;  // As in MemoryModel::Placement.
   };
   Kind kind = Kind::Read;
   bool shared = false;
@@ -107,6 +118,7 @@ struct Event {
   Site site{};
   Word value;
   bool isSigned = false;  // Of an input, whose value is then sign-extended.
+  Ordering ordering;
 };
 
 }  // namespace druba

@@ -6,19 +6,20 @@
 
 namespace druba {
 
-template <class S, MemoryModel M>
+template <class S>
 class Primitives {
  public:
   using Value = typename S::Value;
 
-  Primitives(S& step, Arithmetic<S>& arithmetic, Accesses<S, M>& accesses, Lifetimes<S, M>& lifetimes,
-             Sections<S, M>& sections, Threading<S, M>& threading)
+  Primitives(S& step, Arithmetic<S>& arithmetic, Accesses<S>& accesses, Lifetimes<S>& lifetimes,
+             Sections<S>& sections, Threading<S>& threading, Ordering<S>& ordering)
       : step_(step),
         arithmetic_(arithmetic),
         accesses_(accesses),
         lifetimes_(lifetimes),
         sections_(sections),
-        threading_(threading) {}
+        threading_(threading),
+        ordering_(ordering) {}
 
   Flow primitive(const Instruction& instruction);
 
@@ -30,14 +31,15 @@ class Primitives {
 
   S& step_;
   Arithmetic<S>& arithmetic_;
-  Accesses<S, M>& accesses_;
-  Lifetimes<S, M>& lifetimes_;
-  Sections<S, M>& sections_;
-  Threading<S, M>& threading_;
+  Accesses<S>& accesses_;
+  Lifetimes<S>& lifetimes_;
+  Sections<S>& sections_;
+  Threading<S>& threading_;
+  Ordering<S>& ordering_;
 };
 
-template <class S, MemoryModel M>
-auto Primitives<S, M>::primitive(const Instruction& instruction) -> Flow {
+template <class S>
+auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
   const auto markKind = [&] { return static_cast<MarkKind>(step_.number(instruction, 0)); };
   const auto flag = [&](bool set) { return step_.give(instruction, S::known(set ? 1 : 0)); };
   switch (static_cast<Primitive>(instruction.detail)) {
@@ -48,7 +50,10 @@ auto Primitives<S, M>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::QueueBegin: return sections_.beginSection(instruction);
     case Primitive::SyncEnd: return sections_.endSection();
     case Primitive::Release:
-    case Primitive::Acquire: return Flow::Next;  // Sequential consistency orders everything.
+      return ordering_.isWeak() ? ordering_.release(step_.number(instruction, 0)) : Flow::Next;
+    case Primitive::Acquire:
+      return ordering_.isWeak() ? ordering_.acquire(step_.number(instruction, 0)) : Flow::Next;
+    case Primitive::Ordered: return sections_.makeOneAccess(instruction);
     case Primitive::AtomicBegin: return sections_.beginAtomic();
     case Primitive::AtomicEnd: return sections_.endAtomic();
     case Primitive::WaitUntil:
@@ -121,8 +126,8 @@ auto Primitives<S, M>::primitive(const Instruction& instruction) -> Flow {
   step_.unsupported(Gap::Model, "the program calls an unknown primitive");
 }
 
-template <class S, MemoryModel M>
-auto Primitives<S, M>::orderAddresses(const Instruction& instruction) -> Flow {
+template <class S>
+auto Primitives<S>::orderAddresses(const Instruction& instruction) -> Flow {
   const ObjectId first = step_.addresses.objectOf(step_.argument(instruction, 0).bits);
   const ObjectId second = step_.addresses.objectOf(step_.argument(instruction, 1).bits);
   if (first != second && first != ObjectId::None && second != ObjectId::None)
@@ -130,16 +135,16 @@ auto Primitives<S, M>::orderAddresses(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Primitives<S, M>::choose(const Instruction& instruction) -> Flow {
+template <class S>
+auto Primitives<S>::choose(const Instruction& instruction) -> Flow {
   if (!step_.mayFork()) return Flow::Pause;
   const unsigned choice = step_.domain.choose(std::max<unsigned>(step_.number(instruction, 0), 1), true);
   step_.note({.kind = Event::Kind::Choice, .value = {choice}});
   return step_.give(instruction, S::known(choice));
 }
 
-template <class S, MemoryModel M>
-auto Primitives<S, M>::input(const Instruction& instruction) -> Flow {
+template <class S>
+auto Primitives<S>::input(const Instruction& instruction) -> Flow {
   if (!step_.mayFork()) return Flow::Pause;
   const auto bits = static_cast<unsigned>(std::clamp<uint64_t>(step_.number(instruction, 0), 1, 64));
   const bool isSigned = arithmetic_.truth(instruction, 1);
@@ -151,8 +156,8 @@ auto Primitives<S, M>::input(const Instruction& instruction) -> Flow {
   return step_.give(instruction, bits == 64 ? value : step_.domain.cast(Op::ZExt, bits, 64, value));
 }
 
-template <class S, MemoryModel M>
-void Primitives<S, M>::fail(const Instruction& instruction) {
+template <class S>
+void Primitives<S>::fail(const Instruction& instruction) {
   step_.fault({.kind = static_cast<ViolationKind>(step_.number(instruction, 0)),
                .text = accesses_.readString(step_.argument(instruction, 1).bits) +
                        accesses_.readString(step_.argument(instruction, 2).bits)});

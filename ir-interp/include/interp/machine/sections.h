@@ -5,32 +5,42 @@
 
 namespace druba {
 
-template <class S, MemoryModel M>
+template <class S>
 class Sections {
  public:
   using Value = typename S::Value;
 
-  Sections(S& step, Arithmetic<S>& arithmetic, Accesses<S, M>& accesses, Lifetimes<S, M>& lifetimes)
-      : step_(step), arithmetic_(arithmetic), accesses_(accesses), lifetimes_(lifetimes) {}
+  Sections(S& step, Arithmetic<S>& arithmetic, Accesses<S>& accesses, Lifetimes<S>& lifetimes,
+           Ordering<S>& ordering)
+      : step_(step),
+        arithmetic_(arithmetic),
+        accesses_(accesses),
+        lifetimes_(lifetimes),
+        ordering_(ordering) {}
 
   Flow beginSection(const Instruction& instruction);
   Flow endSection();
+  Flow makeOneAccess(const Instruction& instruction);
   Flow beginAtomic();
   Flow assume(const Instruction& instruction);
   void setMark(const Mark& mark);
   Flow endAtomic();
 
  private:
+  // Atomic blocks order each other, as if they took one lock.
+  static constexpr uint64_t kBlockChannel = 1;
+
   S& step_;
   Arithmetic<S>& arithmetic_;
-  Accesses<S, M>& accesses_;
-  Lifetimes<S, M>& lifetimes_;
+  Accesses<S>& accesses_;
+  Lifetimes<S>& lifetimes_;
+  Ordering<S>& ordering_;
 };
 
 // A section counts as a write to the first byte of its object, which stands for the marks on it too. For a
 // queue, a byte of no object stands for them.
-template <class S, MemoryModel M>
-auto Sections<S, M>::beginSection(const Instruction& instruction) -> Flow {
+template <class S>
+auto Sections<S>::beginSection(const Instruction& instruction) -> Flow {
   const uint64_t address = step_.number(instruction, 0, Fault::Use::Address);
   const auto kind = static_cast<Primitive>(instruction.detail);
   const bool writes = kind != Primitive::ReadBegin;
@@ -40,6 +50,9 @@ auto Sections<S, M>::beginSection(const Instruction& instruction) -> Flow {
                             : accesses_.resolve(address, 1, writes);
   // Else whether a wait drops the whole atomic block would depend on where its loops are cut.
   if (step_.thread.header.atomicDepth != 0 && step_.sectionDepth == 0 && step_.outcome.instructions != 0)
+    return Flow::Pause;
+  // The section may turn out to need an empty buffer, and cannot pause then.
+  if (!step_.thread.buffer.empty() && step_.sectionDepth == 0 && step_.outcome.instructions != 0)
     return Flow::Pause;
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
   if (step_.listener.splitsAt(target, 1) && !step_.mayTouchShared() &&
@@ -54,34 +67,58 @@ auto Sections<S, M>::beginSection(const Instruction& instruction) -> Flow {
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Sections<S, M>::endSection() -> Flow {
+template <class S>
+auto Sections<S>::endSection() -> Flow {
+  if (ordering_.isWeak() && step_.sectionDepth == 1 && ordering_.endSection() != Flow::Next) return Flow::End;
   if (--step_.sectionDepth == 0) lifetimes_.publish();
   step_.listener.onSectionEnd();
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Sections<S, M>::beginAtomic() -> Flow {
+template <class S>
+Flow Sections<S>::makeOneAccess(const Instruction& instruction) {
+  if (!ordering_.isWeak()) return Flow::Next;
+  // By the values of <stdatomic.h>. As in Clang, any other counts as relaxed.
+  const auto orderIn = [&](unsigned index) {
+    constexpr std::array kOrders{MemoryOrder::Relaxed, MemoryOrder::Acquire,        MemoryOrder::Acquire,
+                                 MemoryOrder::Release, MemoryOrder::AcquireRelease, MemoryOrder::SeqCst};
+    const uint64_t order = step_.number(instruction, index);
+    return order < kOrders.size() ? kOrders.at(order) : MemoryOrder::Relaxed;
+  };
+  const auto bytes = static_cast<uint32_t>(step_.number(instruction, 1));
+  const auto kind = static_cast<Operation::Kind>(step_.number(instruction, 2));
+  const Target target = accesses_.resolve(step_.number(instruction, 0, Fault::Use::Address), bytes,
+                                          kind != Operation::Kind::Load);
+  return ordering_.beginWide(
+      {target, bytes, kind, orderIn(3), orderIn(4), true, step_.thread.header.atomicDepth != 0});
+}
+
+template <class S>
+auto Sections<S>::beginAtomic() -> Flow {
   if (!step_.mayTouchShared()) return Flow::Pause;
+  if (const Flow flow = ordering_.isWeak() ? ordering_.acquire(kBlockChannel) : Flow::Next;
+      flow != Flow::Next)
+    return flow;
   if (step_.thread.header.atomicDepth == UINT8_MAX)
     step_.unsupported(Gap::Limit, "atomic blocks nest too deeply");
   ++step_.thread.header.atomicDepth;
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-Flow Sections<S, M>::endAtomic() {
+template <class S>
+Flow Sections<S>::endAtomic() {
   if (step_.thread.header.atomicDepth != 0) {
-    if (--step_.thread.header.atomicDepth == 0) lifetimes_.publish();
+    if (--step_.thread.header.atomicDepth != 0) return Flow::Next;
+    lifetimes_.publish();
+    if (ordering_.isWeak() && ordering_.release(kBlockChannel) == Flow::Next) return ordering_.endSection();
   } else if (step_.settings.checks.has(ViolationKind::Misuse)) {
     step_.fault({ViolationKind::Misuse, Fault::Cause::StrayAtomicEnd});
   }
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Sections<S, M>::assume(const Instruction& instruction) -> Flow {
+template <class S>
+auto Sections<S>::assume(const Instruction& instruction) -> Flow {
   if (arithmetic_.truth(instruction, 0)) return Flow::Next;
   step_.outcome.failedAssumption = true;
   step_.domain.meet({Landmark::Kind::FailedAssumption});
@@ -89,8 +126,8 @@ auto Sections<S, M>::assume(const Instruction& instruction) -> Flow {
   return step_.sectionDepth != 0 || step_.thread.header.atomicDepth != 0 ? step_.block({}) : step_.halt();
 }
 
-template <class S, MemoryModel M>
-void Sections<S, M>::setMark(const Mark& mark) {
+template <class S>
+void Sections<S>::setMark(const Mark& mark) {
   if (step_.events != nullptr && mark.kind != MarkKind::Approaches &&
       mark.count != step_.thread.markCount(mark.kind, mark.address)) {
     const bool rises = mark.count > step_.thread.markCount(mark.kind, mark.address);

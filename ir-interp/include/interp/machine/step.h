@@ -84,6 +84,7 @@ struct Step {
   // Its ends.
   Flow block(const Wait& wait);
   Flow halt();
+  Flow reject();
   [[noreturn]] void fault(Fault found);
   [[noreturn]] void uninitialisedUse(Fault::Use use);
   void passUninitialised();
@@ -109,6 +110,7 @@ struct Step {
   Pc pc = 0;
   uint32_t sectionDepth = 0;
   bool forked = false;
+  bool ranEarly = false;  // It has made a store at which it would otherwise have ended.
   Outcome outcome;
   Trouble trouble;
   L listener;
@@ -175,6 +177,14 @@ auto Step<D, L>::block(const Wait& wait) -> Flow {
   outcome.kind = Outcome::Kind::Blocked;
   outcome.wait = wait;
   trouble.pc = userPc();
+  return Flow::End;
+}
+
+// For a way that the memory model rules out. The step has another.
+template <ValueDomain D, StepListener L>
+auto Step<D, L>::reject() -> Flow {
+  outcome.kind = Outcome::Kind::Blocked;
+  outcome.wait = {};
   return Flow::End;
 }
 

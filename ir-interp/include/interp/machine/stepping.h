@@ -8,13 +8,13 @@
 
 namespace druba {
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-Machine<D, M, L>::Machine(const Program& program, const typename L::Settings& settings, StateParts& parts,
-                          D& domain, Shard shard)
-    : step_(program, settings, parts, domain, shard), lifetimes_(step_, accesses_, parts) {}
+template <ValueDomain D, StepListener L>
+Machine<D, L>::Machine(const Program& program, const typename L::Settings& settings, StateParts& parts,
+                       D& domain, Shard shard)
+    : step_(program, settings, parts, domain, shard), lifetimes_(step_, accesses_, ordering_, parts) {}
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-StateWords Machine<D, M, L>::initial() {
+template <ValueDomain D, StepListener L>
+StateWords Machine<D, L>::initial() {
   Thread<Value> first;
   // The last shared id is kept for the first thread's handle.
   first.header.identity = step_.settings.naming == Naming::Exact ? step_.addresses.firstPrivate() - 1 : 0;
@@ -22,20 +22,20 @@ StateWords Machine<D, M, L>::initial() {
   return {0, step_.codec.pack(first)};
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-Outcome Machine<D, M, L>::step(StateView state, uint32_t slot, StateWords& next) {
+template <ValueDomain D, StepListener L>
+Outcome Machine<D, L>::step(StateView state, uint32_t slot, StateWords& next) {
   begin(state, slot);
-  if (step_.thread.header.status == ThreadStatus::Running) runToEnd();
+  if (!drains() && step_.thread.header.status == ThreadStatus::Running) runToEnd();
   if (step_.outcome.kind == Outcome::Kind::Moved) commit(next);
   return step_.outcome;
 }
 
 // New objects get names that were free before the first step, and so still are.
-template <ValueDomain D, MemoryModel M, StepListener L>
-Outcome Machine<D, M, L>::steps(StateView state, uint32_t slot, StateWords& next,
-                                llvm::function_ref<bool(const Outcome&)> goesOn) {
+template <ValueDomain D, StepListener L>
+Outcome Machine<D, L>::steps(StateView state, uint32_t slot, StateWords& next,
+                             llvm::function_ref<bool(const Outcome&)> goesOn) {
   begin(state, slot);
-  while (step_.thread.header.status == ThreadStatus::Running) {
+  for (const bool drained = drains(); !drained && step_.thread.header.status == ThreadStatus::Running;) {
     runToEnd();
     const bool keptToItself =
         threading_.born().empty() && threading_.others().empty() && step_.outcome.joined == Outcome::kNoSlot;
@@ -49,9 +49,9 @@ Outcome Machine<D, M, L>::steps(StateView state, uint32_t slot, StateWords& next
   return step_.outcome;
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-bool Machine<D, M, L>::evaluate(StateView state, uint32_t slot, FunctionId function,
-                                std::span<const Value> arguments, Value& result) {
+template <ValueDomain D, StepListener L>
+bool Machine<D, L>::evaluate(StateView state, uint32_t slot, FunctionId function,
+                             std::span<const Value> arguments, Value& result) {
   begin(state, slot);
   step_.thread.frames.clear();
   control_.pushFrame(step_.thread, function, arguments);
@@ -63,8 +63,8 @@ bool Machine<D, M, L>::evaluate(StateView state, uint32_t slot, FunctionId funct
   return result.undefined == 0;
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-void Machine<D, M, L>::begin(StateView state, uint32_t slot) {
+template <ValueDomain D, StepListener L>
+void Machine<D, L>::begin(StateView state, uint32_t slot) {
   step_.source = state;
   step_.slot = slot;
   threading_.begin();
@@ -73,22 +73,23 @@ void Machine<D, M, L>::begin(StateView state, uint32_t slot) {
   step_.domain.unpacked(step_.thread);
   step_.shared.open(state[0]);
   step_.own.open(step_.thread.header.memory);
+  if (ordering_.isWeak()) ordering_.open();
   beginStep();
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-inline void Machine<D, M, L>::beginStep() {
+template <ValueDomain D, StepListener L>
+inline void Machine<D, L>::beginStep() {
   control_.beginStep();
   step_.log.clear();
   lifetimes_.beginStep();
   step_.outcome = {};
-  step_.forked = false;
+  step_.forked = step_.ranEarly = false;
   step_.sectionDepth = 0;
   step_.listener.onStart();
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-void Machine<D, M, L>::runToEnd() {
+template <ValueDomain D, StepListener L>
+void Machine<D, L>::runToEnd() {
   try {
     try {
       run();
@@ -111,8 +112,8 @@ void Machine<D, M, L>::runToEnd() {
   step_.listener.onEnd();
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-void Machine<D, M, L>::run() {
+template <ValueDomain D, StepListener L>
+void Machine<D, L>::run() {
   control_.enterTopFrame();
   const Instruction* code = step_.program.code.data();
   for (;;) {
@@ -125,13 +126,36 @@ void Machine<D, M, L>::run() {
   step_.thread.frames.back().pc = step_.pc;
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-void Machine<D, M, L>::commit(StateWords& next) {
-  const AccessLog::Interned footprints = step_.listener.footprints();
-  step_.outcome.touched = footprints.all;
+template <ValueDomain D, StepListener L>
+inline bool Machine<D, L>::drains() {
+  if (!ordering_.isWeak() || !ordering_.drains()) return false;
+  if (step_.thread.header.status == ThreadStatus::Running) control_.enterTopFrame();
+  return true;
+}
+
+// `next` has all but its shared part. If nothing but the thread's knowledge has changed, the step may count
+// as none.
+template <ValueDomain D, StepListener L>
+Memory::Root Machine<D, L>::commitWeakly(StateView next) {
+  if (std::ranges::equal(next, step_.source) && step_.listener.dropsSpin(ordering_.model().idleness()) &&
+      step_.shared.commit() == step_.source[0]) {
+    return step_.source[0];
+  }
+  ordering_.model().close(step_.thread.header.awaited, step_.outcome.left);
+  return step_.shared.commit();
+}
+
+template <ValueDomain D, StepListener L>
+void Machine<D, L>::commit(StateWords& next) {
   ThreadHeader& header = step_.thread.header;
-  step_.listener.onFootprintDropped(header.footprint);
-  header.footprint = footprints.lingering;
+  // A drain keeps the footprint, since the thread's last accesses can be adjacent to whatever it lets others
+  // do.
+  if (!step_.outcome.drained) {
+    const AccessLog::Interned footprints = step_.listener.footprints();
+    step_.outcome.touched = footprints.all;
+    step_.listener.onFootprintDropped(header.footprint);
+    header.footprint = footprints.lingering;
+  }
   header.newborn = 0;
   header.awaited = header.status == ThreadStatus::Running ? threading_.awaitedIdentity() : 0;
   header.memory = header.status == ThreadStatus::Running ? step_.own.commit() : 0;
@@ -144,7 +168,6 @@ void Machine<D, M, L>::commit(StateWords& next) {
   } else {
     next = threading_.others();
   }
-  next[0] = step_.shared.commit();
   next[step_.slot + 1] = step_.outcome.left ? 0 : step_.codec.pack(step_.thread);
   if (step_.outcome.joined != Outcome::kNoSlot) next[step_.outcome.joined + 1] = 0;
   if (step_.outcome.left || step_.outcome.joined != Outcome::kNoSlot) {
@@ -152,10 +175,11 @@ void Machine<D, M, L>::commit(StateWords& next) {
   }
   for (const Thread<Value>& child : threading_.born()) next.push_back(step_.codec.pack(child));
   step_.outcome.born = static_cast<uint32_t>(threading_.born().size());
+  next[0] = ordering_.isWeak() ? commitWeakly(next) : step_.shared.commit();
 }
 
-template <ValueDomain D, MemoryModel M, StepListener L>
-[[gnu::always_inline]] inline auto Machine<D, M, L>::execute(const Instruction& instruction) -> Flow {
+template <ValueDomain D, StepListener L>
+[[gnu::always_inline]] inline auto Machine<D, L>::execute(const Instruction& instruction) -> Flow {
   const auto assign = [&](const Value& value) {
     step_.registers[instruction.dst] = value;
     return Flow::Next;

@@ -16,13 +16,14 @@ inline bool ignoresArgument(const Program& program, uint64_t function) {
   return program.live[program[program[object].function].entry].empty();
 }
 
-template <class S, MemoryModel M>
+template <class S>
 class Threading {
  public:
   using Value = typename S::Value;
 
-  Threading(S& step, Arithmetic<S>& arithmetic, Lifetimes<S, M>& lifetimes, Control<S, M>& control)
-      : step_(step), arithmetic_(arithmetic), lifetimes_(lifetimes), control_(control) {}
+  Threading(S& step, Arithmetic<S>& arithmetic, Lifetimes<S>& lifetimes, Control<S>& control,
+            Ordering<S>& ordering)
+      : step_(step), arithmetic_(arithmetic), lifetimes_(lifetimes), control_(control), ordering_(ordering) {}
 
   bool anyOtherMarked(const Instruction& instruction);
   bool wake(const Instruction& instruction, bool all);
@@ -57,20 +58,21 @@ class Threading {
 
   S& step_;
   Arithmetic<S>& arithmetic_;
-  Lifetimes<S, M>& lifetimes_;
-  Control<S, M>& control_;
+  Lifetimes<S>& lifetimes_;
+  Control<S>& control_;
+  Ordering<S>& ordering_;
   StateWords others_;
   std::vector<Thread<Value>> born_;
   int joinError_ = 0;
 };
 
-template <class S, MemoryModel M>
-bool Threading<S, M>::anyOtherMarked(const Instruction& instruction) {
+template <class S>
+bool Threading<S>::anyOtherMarked(const Instruction& instruction) {
   return !othersMarked(instruction).empty() || anyUnseenMarked();
 }
 
-template <class S, MemoryModel M>
-bool Threading<S, M>::wake(const Instruction& instruction, bool all) {
+template <class S>
+bool Threading<S>::wake(const Instruction& instruction, bool all) {
   std::vector<uint32_t> slots = othersMarked(instruction);
   if (!all) {
     // In an open state the signal may go to a thread that is not shown.
@@ -86,8 +88,8 @@ bool Threading<S, M>::wake(const Instruction& instruction, bool all) {
   return !slots.empty();
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::newHandle(const Instruction& instruction) -> Value {
+template <class S>
+auto Threading<S>::newHandle(const Instruction& instruction) -> Value {
   if (step_.settings.naming == Naming::Open) return opaqueHandle();
   const ObjectId handle = lifetimes_.freshObject(true);
   if (step_.settings.naming == Naming::Anonymous) {
@@ -98,9 +100,10 @@ auto Threading<S, M>::newHandle(const Instruction& instruction) -> Value {
   return S::known(step_.addresses.address(handle));
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::spawn(const Instruction& instruction) -> Flow {
+template <class S>
+auto Threading<S>::spawn(const Instruction& instruction) -> Flow {
   if (!step_.mayTouchShared()) return Flow::Pause;
+  if (!step_.thread.buffer.empty()) return ordering_.settle();
   step_.outcome.readOthers = true;
   const size_t count = threadCount(step_.source) + born_.size();
   if (step_.settings.threadLimit && count > *step_.settings.threadLimit) {
@@ -126,17 +129,20 @@ auto Threading<S, M>::spawn(const Instruction& instruction) -> Flow {
     if (header.detached != 0) step_.shared.destroy(step_.addresses.objectOf(handle));
   }
   step_.listener.onBirthOrEnd(header.identity);
+  if (ordering_.isWeak()) ordering_.model().spawn(header.identity);
   lifetimes_.publish();
   born_.emplace_back().header = header;
   control_.pushFrame(born_.back(), start, arguments);
-  step_.note({.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits});
+  step_.note(
+      {.kind = Event::Kind::Spawn, .shared = true, .address = arguments[0].bits, .size = header.identity});
   return Flow::Next;
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::join(const Instruction& instruction) -> Flow {
+template <class S>
+auto Threading<S>::join(const Instruction& instruction) -> Flow {
   // A join is always the start of a step, even in an atomic block, so that a step removes one thread at most.
   if (step_.outcome.instructions != 0) return Flow::Pause;
+  if (!step_.thread.buffer.empty()) return ordering_.settle();
   const auto failWith = [&](int error) {
     joinError_ = error;
     return step_.give(instruction, S::uninitialised(step_.pointerBits));
@@ -182,6 +188,7 @@ auto Threading<S, M>::join(const Instruction& instruction) -> Flow {
   Thread<Word> other;
   step_.codec.unpack(step_.source[slot + 1], other);
   step_.listener.onFootprintDropped(other.header.footprint);
+  if (ordering_.isWeak()) ordering_.model().join(identity);
   step_.note({.kind = Event::Kind::Join, .shared = true, .size = slot});
   if (step_.settings.naming == Naming::Anonymous) step_.shared.destroy(step_.addresses.objectOf(handle));
   if (other.marks.empty() && slot != 0) {
@@ -195,8 +202,8 @@ auto Threading<S, M>::join(const Instruction& instruction) -> Flow {
   return step_.give(instruction, Value(other.result));
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::detach(const Instruction& instruction) -> Flow {
+template <class S>
+auto Threading<S>::detach(const Instruction& instruction) -> Flow {
   if (step_.settings.naming == Naming::Open) return step_.give(instruction, S::known(anyError()));
   if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
   if (!step_.mayTouchShared()) return Flow::Pause;
@@ -215,16 +222,17 @@ auto Threading<S, M>::detach(const Instruction& instruction) -> Flow {
   return step_.give(instruction, S::known(found ? 0 : refuse(Fault::Action::Detach, EINVAL)));
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::self() -> Value {
+template <class S>
+auto Threading<S>::self() -> Value {
   if (step_.settings.naming == Naming::Open) return opaqueHandle();
   if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
   return S::known(step_.addresses.address(static_cast<ObjectId>(step_.thread.header.identity)));
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::finish(const Instruction& instruction) -> Flow {
+template <class S>
+auto Threading<S>::finish(const Instruction& instruction) -> Flow {
   if (step_.listener.splitsLives() && !step_.mayTouchShared()) return Flow::Pause;
+  if (!step_.thread.buffer.empty()) return ordering_.settle();
   if (!lifetimes_.claimWhole(step_.thread.threadLocals) || !lifetimes_.popObjects(0)) return Flow::Pause;
   for (const ObjectId object : step_.thread.threadLocals) lifetimes_.destroy(object);
   step_.thread.threadLocals.clear();
@@ -235,6 +243,7 @@ auto Threading<S, M>::finish(const Instruction& instruction) -> Flow {
                            result.undefined};
   }
   step_.listener.onBirthOrEnd(step_.thread.header.identity);
+  if (ordering_.isWeak()) ordering_.model().passBarrier();
   step_.note({.kind = Event::Kind::Finish});
   step_.thread.header.status = ThreadStatus::Finished;
   step_.thread.header.atomicDepth = 0;
@@ -242,8 +251,8 @@ auto Threading<S, M>::finish(const Instruction& instruction) -> Flow {
   return Flow::End;
 }
 
-template <class S, MemoryModel M>
-auto Threading<S, M>::exitProcess() -> Flow {
+template <class S>
+auto Threading<S>::exitProcess() -> Flow {
   step_.domain.meet({Landmark::Kind::Exit});
   if (step_.slot == 0 &&
       !std::ranges::all_of(step_.thread.stackObjects, [&](ObjectId id) { return step_.isPrivate(id); })) {
@@ -259,11 +268,11 @@ auto Threading<S, M>::exitProcess() -> Flow {
 }
 
 // Lets the search see that a join is blocked without running it.
-template <class S, MemoryModel M>
-uint32_t Threading<S, M>::awaitedIdentity() {
+template <class S>
+uint32_t Threading<S>::awaitedIdentity() {
   const Instruction& next = step_.program.code[step_.pc];
   if (next.op != Op::Primitive || static_cast<Primitive>(next.detail) != Primitive::Join ||
-      step_.settings.naming == Naming::Open) {
+      step_.settings.naming == Naming::Open || !step_.thread.buffer.empty()) {
     return 0;
   }
   const Value handle = step_.argument(next, 0);
@@ -274,8 +283,8 @@ uint32_t Threading<S, M>::awaitedIdentity() {
 }
 
 // The slots of the other threads that have the mark that the instruction names.
-template <class S, MemoryModel M>
-std::vector<uint32_t> Threading<S, M>::othersMarked(const Instruction& instruction) {
+template <class S>
+std::vector<uint32_t> Threading<S>::othersMarked(const Instruction& instruction) {
   step_.outcome.readOthers = true;
   const auto kind = static_cast<MarkKind>(step_.number(instruction, 0));
   const uint64_t address = step_.number(instruction, 1);
@@ -289,16 +298,16 @@ std::vector<uint32_t> Threading<S, M>::othersMarked(const Instruction& instructi
   return slots;
 }
 
-template <class S, MemoryModel M>
-bool Threading<S, M>::anyUnseenMarked() {
+template <class S>
+bool Threading<S>::anyUnseenMarked() {
   if (step_.settings.naming != Naming::Open || step_.domain.choose(2, false) == 0) return false;
   ++step_.outcome.unseen;
   return true;
 }
 
-template <class S, MemoryModel M>
+template <class S>
 template <class Edit>
-void Threading<S, M>::editOther(uint32_t slot, Edit&& edit) {
+void Threading<S>::editOther(uint32_t slot, Edit&& edit) {
   if (others_.empty()) others_.assign(step_.source.begin(), step_.source.end());
   Thread<Word> other;
   step_.codec.unpack(others_[slot + 1], other);
@@ -307,8 +316,8 @@ void Threading<S, M>::editOther(uint32_t slot, Edit&& edit) {
 }
 
 // Never zero. Unlike threads that happen to get one kind only make a join more permissive.
-template <class S, MemoryModel M>
-uint32_t Threading<S, M>::kindOf(const Value& function, const Value& argument) {
+template <class S>
+uint32_t Threading<S>::kindOf(const Value& function, const Value& argument) {
   const uint64_t address = step_.pin(function, Fault::Use::ThreadFunction);
   const bool alike = step_.settings.naming == Naming::Open || ignoresArgument(step_.program, address);
   const std::array<uint64_t, 2> key{address, alike ? 0 : step_.domain.pin(argument, step_.pointerBits, 8)};
@@ -318,15 +327,15 @@ uint32_t Threading<S, M>::kindOf(const Value& function, const Value& argument) {
 
 // All that is known of a handle under open naming is a bit that every address of 64 bits has, here as in
 // glibc.
-template <class S, MemoryModel M>
-auto Threading<S, M>::opaqueHandle() const -> Value {
+template <class S>
+auto Threading<S>::opaqueHandle() const -> Value {
   const uint64_t common = step_.addresses.address(ObjectId::None) & ~maskOf(32);
   return Value(Word{common, maskOf(step_.pointerBits) & ~common});
 }
 
 // Zero if it is no handle, or is known to be stale.
-template <class S, MemoryModel M>
-uint32_t Threading<S, M>::identityOf(uint64_t handle) {
+template <class S>
+uint32_t Threading<S>::identityOf(uint64_t handle) {
   const ObjectId object = step_.addresses.objectOf(handle);
   if (step_.program.isStatic(object) || step_.isPrivate(object) || step_.addresses.offsetOf(handle) != 0)
     return 0;
@@ -336,8 +345,8 @@ uint32_t Threading<S, M>::identityOf(uint64_t handle) {
 }
 
 // Reports a bad join or detach, or else gives the error with which glibc goes on.
-template <class S, MemoryModel M>
-int Threading<S, M>::refuse(Fault::Action action, int error) {
+template <class S>
+int Threading<S>::refuse(Fault::Action action, int error) {
   if (step_.settings.checks.has(ViolationKind::Misuse))
     step_.fault({ViolationKind::Misuse, Fault::Cause::BadHandle, action});
   if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
@@ -346,8 +355,8 @@ int Threading<S, M>::refuse(Fault::Action action, int error) {
 }
 
 // Under open naming any handle may be a bad one. Where that is checked, it is only up to a bound.
-template <class S, MemoryModel M>
-int Threading<S, M>::anyError() {
+template <class S>
+int Threading<S>::anyError() {
   llvm::SmallVector<int, 4> errors{0};
   if (!step_.settings.checks.has(ViolationKind::Misuse)) errors.append({EINVAL, ESRCH});
   if (!step_.settings.checks.has(ViolationKind::Deadlock)) errors.push_back(EDEADLK);

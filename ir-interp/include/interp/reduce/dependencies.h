@@ -28,6 +28,9 @@ class Dependencies {
     for (const Access& access : step.accesses())
       log_.add({access.object, access.mode & Access::kWrite, access.offset, access.size, {}, access.lock});
   }
+  void onAccess(const Access& access) {
+    onBytes(access.object, access.offset, access.size, (access.mode & Access::kWrite) != 0);
+  }
   // The births and ends of threads commute with each other, but not with a join or a detach.
   void onBirthOrEnd(uint32_t identity) { onBytes(static_cast<ObjectId>(identity), 0, 1, false); }
   void onJoinOrDetach(uint32_t identity) { onBytes(static_cast<ObjectId>(identity), 0, 1, true); }

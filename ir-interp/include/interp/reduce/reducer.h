@@ -4,8 +4,8 @@
 
 #include "interp/check/races.h"
 #include "interp/machine/machine.h"
-#include "interp/memory_model/sequential_consistency.h"
 #include "interp/reduce/dependencies.h"
+#include "interp/reduce/early_accesses.h"
 #include "interp/reduce/merging.h"
 #include "interp/reduce/unlocks.h"
 
@@ -22,6 +22,7 @@ class Reducer {
         races_(rules.checks),
         merging_(rules, step),
         unlocks_(program, rules, step),
+        early_(program, rules),
         dependencies_(parts.footprints) {}
 
   Dependencies& dependencies() { return dependencies_; }
@@ -31,14 +32,23 @@ class Reducer {
   bool splitsAt(const Target& target, uint32_t size) const { return merging_.splitsAt(target, size); }
   bool splitsLoop(Pc pc) const { return rules_.cutLoops[pc]; }
   bool splitsLives() const { return !rules_.commute; }
+  bool runsEarly(const Operation& operation) const { return early_.runsEarly(operation); }
+  bool has(CellNeed need, const Target& target, uint32_t size) const {
+    if (need == CellNeed::Readers) return rules_.withReaders.covers(target.site, target.offset, size);
+    return (need == CellNeed::History ? rules_.withHistory : rules_.contended)
+        .overlaps(target.site, target.offset, size);
+  }
+  bool dropsSpin(MemoryModel::Idleness idleness) const { return early_.dropsSpin(idleness); }
   bool joinsUnlock(const Target& lock) { return unlocks_.joinsUnlock(lock); }
   void onLongLoop(Pc pc) const {
     if (!rules_.cutLongLoops) throw Withdrawal{.kind = Withdrawal::Kind::CutLoop, .pc = pc};
   }
-  void onAccess(Access& access, bool inSection) const {
+  bool onAccess(Access& access, bool inSection) const {
     merging_.onAccess(access);
     unlocks_.onAccess(access, inSection);
+    return !early_.leavesOut(access);
   }
+  void onDrain(const Access& access) { dependencies_.onAccess(access); }
   void onSection(const Target& object, Primitive kind, bool outermost, bool startsStep) {
     unlocks_.onSection(object, kind);
     if (outermost) merging_.onSection(object, !startsStep && !unlocks_.isUnlocking());
@@ -72,12 +82,13 @@ class Reducer {
   RaceCheck races_;
   Merging merging_;
   UnlockMerging unlocks_;
+  EarlyAccesses early_;
   Dependencies dependencies_;
   AccessLog watched_;
 };
 
 // The machine that searches and proofs run.
 template <ValueDomain D>
-using ProgramMachine = Machine<D, SequentialConsistency, Reducer>;
+using ProgramMachine = Machine<D, Reducer>;
 
 }  // namespace druba

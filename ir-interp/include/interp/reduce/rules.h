@@ -15,10 +15,10 @@
 
 namespace druba {
 
-// The bytes at which a step must start, by site.
-class ContendedCells {
+// Some bytes of the objects from each site.
+class CellSet {
  public:
-  ContendedCells(const Program& program, bool all)
+  CellSet(const Program& program, bool all)
       : extents_(program.objects.size() + program.code.size(), all ? Extent::All : Extent::None) {}
 
   bool overlaps(Site site, uint32_t offset, uint32_t size) const {
@@ -45,18 +45,28 @@ class ContendedCells {
 };
 
 struct Rules : MachineSettings {
-  Rules(const Program& program, bool merge) : contended(program, !merge), cutLoops(program.code.size()) {}
+  Rules(const Program& program, bool merges)
+      : merge(merges),
+        contended(program, !merges),
+        withHistory(program, false),
+        withReaders(program, !merges),
+        cutLoops(program.code.size()) {}
 
   void learn(const Withdrawal& withdrawal);
   bool mergesUnlocks() const { return commute && !keepUnlocks; }
   bool mergesUnlocksAt(Site site) const { return mergesUnlocks() && llvm::is_contained(lockSites, site); }
 
+  bool merge;
   // A new thread's first private work follows its creation at once, and an exit or an unlock joins the step
   // before it. These commute with the steps of the other threads.
   bool commute = false;
   bool keepUnlocks = false;
   bool cutLongLoops = false;  // End a long step where it is, and withdraw nothing.
-  ContendedCells contended;
+  bool dropsSpins = true;     // Not where a step may change what the words of a state do not show.
+  CellSet contended;          // A step must start there.
+  // See CellNeed.
+  CellSet withHistory;
+  CellSet withReaders;
   std::vector<Site> lockSites;
   std::vector<bool> cutLoops;  // By pc.
 };

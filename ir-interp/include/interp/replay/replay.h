@@ -7,6 +7,7 @@
 
 #include "frontend/program.h"
 #include "interp/findings.h"
+#include "interp/reduce/rules.h"
 
 namespace druba {
 
@@ -27,9 +28,10 @@ struct Stride {
   uint32_t thread = 0;  // In order of creation.
   uint64_t instructions = 0;
   std::vector<uint64_t> choices;
+  bool drains = false;
 };
 
 // Runs the same instructions in unreduced steps, with as few changes of thread as a short search finds.
-Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, Checks checks);
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search);
 
 }  // namespace druba

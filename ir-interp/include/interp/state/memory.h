@@ -46,6 +46,11 @@ class Memory {
   Word read(ObjectId object, uint32_t offset, unsigned bytes);
   void write(ObjectId object, uint32_t offset, unsigned bytes, Word value);
 
+  // What the memory model keeps beside the newest values. It is empty, or starts with a count of pairs of
+  // words that may be addresses.
+  std::span<const uint32_t> annex();
+  void setAnnex(std::span<const uint32_t> words);
+
   // These see the memory at `root`, not the working copy.
   void forEachObject(Root root, llvm::function_ref<void(ObjectId, const ObjectHeader&)> visit) const;
   // Every four bytes of each chunk that has been written.

@@ -70,6 +70,14 @@ struct Frame {
   uint32_t firstObject = 0;
 };
 
+// Under TSO, a store that the other threads cannot see yet.
+struct BufferedStore {
+  uint64_t address = 0;
+  Site site{};
+  uint32_t bytes = 0;
+  Word value;
+};
+
 // The parts of a thread that are the same in both value domains.
 struct ThreadShape {
   ThreadHeader header;
@@ -78,6 +86,7 @@ struct ThreadShape {
   std::vector<ObjectId> threadLocals;
   std::vector<ObjectId> stackObjects;
   std::vector<Frame> frames;
+  std::vector<BufferedStore> buffer;  // Oldest first.
 
   uint32_t markCount(MarkKind kind, uint64_t address) const;
   void setMark(MarkKind kind, uint64_t address, uint32_t count);

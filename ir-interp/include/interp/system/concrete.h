@@ -31,7 +31,10 @@ class Concrete {
   // The choices since the caller last cleared this, as a schedule records them.
   std::vector<uint64_t>& taken() { return taken_; }
   // While there is a script, choices come from its front, and are zero once it is empty.
-  void follow(std::deque<uint64_t>* script) { script_ = script; }
+  void follow(std::deque<uint64_t>* script, bool drains = false) {
+    script_ = script;
+    drainsNext_ = drains;
+  }
 
   static bool isKnown(const Word& /*value*/) { return true; }
   [[gnu::always_inline]] static Word binary(Op op, unsigned width, Word a, Word b) {
@@ -52,6 +55,7 @@ class Concrete {
   static uint64_t pin(Word value, unsigned /*width*/, uint64_t /*likelyLimit*/) { return value.bits; }
   unsigned choose(unsigned count, bool recorded);
   Word input(Pc pc, unsigned bits, bool isSigned);
+  bool drains() { return script_ != nullptr ? drainsNext_ : choices_.choose(2) == 1; }
   static bool forksOften() { return false; }
   static Word loaded(const Target& /*target*/, unsigned /*bytes*/, Word word) { return word; }
   static void stored(const Target& /*target*/, unsigned /*bytes*/, Word /*value*/) {}
@@ -72,8 +76,9 @@ class Concrete {
   Choices choices_;
   std::vector<uint64_t> taken_;
   std::deque<uint64_t>* script_ = nullptr;
+  bool drainsNext_ = false;
 };
 
-extern template class Machine<Concrete, SequentialConsistency, Reducer>;
+extern template class Machine<Concrete, Reducer>;
 
 }  // namespace druba

@@ -58,7 +58,7 @@ class StepRunner {
 // What a step does besides its successors, over all the ways through it.
 struct StepTrace {
   FootprintId dependencies = FootprintId::Empty;
-  bool waits = false;           // Only a spurious step can move the thread.
+  bool waits = false;           // Only a spurious step, or a stale read, can move the thread.
   std::vector<uint32_t> heirs;  // The parts that the thread can have next, and those of the threads it makes.
 };
 

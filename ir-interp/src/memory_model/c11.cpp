@@ -1,0 +1,261 @@
+#include "memory_model/c11.h"
+
+#include <llvm/ADT/SmallVector.h>
+
+#include <algorithm>
+
+#include "memory_model/normal_form.h"
+#include "memory_model/sc_order.h"
+
+namespace druba::c11 {
+namespace {
+
+// With this bit, a channel has the release sequence of a cell with no history.
+constexpr uint64_t kOfUpdates = uint64_t{1} << 63U;
+
+MemoryOrder orderOf(const Operation& operation, bool writes) {
+  return operation.kind == Operation::Kind::CompareAndSwap && !writes ? operation.failureOrder
+                                                                      : operation.order;
+}
+
+}  // namespace
+
+void Model::open() {
+  state_.unpack(parts_.shared.annex());
+  state_.agent(parts_.thread.header.identity).awaited = 0;
+  firstRecords_ = state_.records;
+  firstCell_ = {};
+  tidiedEpochs_ = 0;
+  hasWritten_ = readStale_ = caughtUp_ = false;
+}
+
+// A long step must not run out of facts for want of tidying.
+Agent& Model::mover() {
+  constexpr uint32_t kManyEpochs = 24;
+  if (state_.find(parts_.thread.header.identity)->epochs > kManyEpochs + tidiedEpochs_) {
+    normalise(state_);
+    hasWritten_ = true;
+    tidiedEpochs_ = state_.find(parts_.thread.header.identity)->epochs;
+  }
+  return *state_.find(parts_.thread.header.identity);
+}
+
+void Model::close(uint32_t awaited, bool hasLeft) {
+  Agent& agent = mover();
+  agent.awaited = awaited;
+  if (parts_.thread.header.status != ThreadStatus::Running) agent.status = Agent::Status::Ended;
+  if (hasLeft) {
+    agent.status = Agent::Status::Gone;
+    agent.current = {};
+    state_.anyLeftUnjoined = true;
+  }
+  normalise(state_);
+  if (parts_.keptStores != 0 && summarise(state_, parts_.keptStores)) parts_.host.noteSummary();
+  parts_.shared.setAnnex(state_.pack());
+}
+
+// The records of the step's first access do not count: if the thread is back there, it will make that one
+// again.
+MemoryModel::Idleness Model::idleness() const {
+  const auto isOld = [&](const Record& record) {
+    const bool isOfFirst = record.address == firstCell_.first && record.bytes == firstCell_.second;
+    return isOfFirst || std::ranges::any_of(firstRecords_, [&](const Record& old) {
+             return old.origin == record.origin && old.kind == record.kind && old.address <= record.address &&
+                    record.address + record.bytes <= old.address + old.bytes;
+           });
+  };
+  if (hasWritten_ || !std::ranges::all_of(state_.records, isOld)) return Idleness::None;
+  return caughtUp_ && !readStale_ ? Idleness::CatchesUp : Idleness::Full;
+}
+
+bool Model::keepsValues(const Operation& operation) const {
+  return operation.order != MemoryOrder::NotAtomic &&
+         parts_.host.has(CellNeed::History, operation.target, operation.bytes);
+}
+
+Location& Model::locationOf(const Operation& operation) {
+  const uint64_t address = addressOf(operation.target);
+  for (Location& location : state_.locations) {
+    if (location.address == address && location.bytes == operation.bytes) return location;
+    if (location.address < address + operation.bytes && address < location.address + location.bytes)
+      parts_.host.giveUp("C11 gives no meaning to concurrent atomic accesses of different sizes to one cell",
+                         false);
+  }
+  return state_.addLocation(address, operation.bytes);
+}
+
+void Model::pick(const Operation& operation, CellValue& value) {
+  Agent& agent = mover();
+  const bool isAtomic = operation.order != MemoryOrder::NotAtomic;
+  if (isAtomic || !operation.inSection) passEvent(state_, agent, addressOf(operation.target));
+  if (!isAtomic) return;
+  if (keepsValues(operation)) return pickStore(agent, operation, value);
+  if (!operation.inBlock) records_.requireNoChoice(agent, operation);
+  parts_.host.choose(1);  // A schedule does not depend on which cells have a history.
+}
+
+// The choices run from the newest back, so they do not depend on how many old stores are kept.
+void Model::pickStore(Agent& agent, const Operation& operation, CellValue& value) {
+  constexpr uint32_t kLargestSummary = 64;
+  const Location& location = locationOf(operation);
+  if (location.summarised > kLargestSummary)
+    parts_.host.giveUp(
+        "the old stores of a cell have more than " + std::to_string(kLargestSummary) + " values", true);
+  const std::span<const Store> stores =
+      std::span(state_.stores).subspan(location.firstStore, location.stores);
+  const bool isSeqCst =
+      orderOf(operation, false) == MemoryOrder::SeqCst && operation.order == MemoryOrder::SeqCst;
+  const Bits passed = agent.current.seen | agent.current.fenced.ofFence | (isSeqCst ? agent.own.ofAccess : 0);
+  const uint32_t position = countOf(passed & location.all());
+  const uint32_t first = operation.inBlock ? location.stores - 1
+                         : position == 0   ? 0
+                                           : location.oldest() + position - 1;
+  const bool needsGap = operation.kind == Operation::Kind::Store || operation.kind == Operation::Kind::Update;
+
+  llvm::SmallVector<uint32_t, 16> options;
+  for (uint32_t index = location.stores; index-- > first;) {
+    if (!needsGap || !stores[index].taken) options.push_back(index);
+    caughtUp_ =
+        caughtUp_ || (index + 1 < location.stores && (!stores[index].taken || stores[index].value != value));
+  }
+  picked_ = options[parts_.host.choose(static_cast<unsigned>(options.size()))];
+  if (picked_ + 1 == location.stores) return;
+  readStale_ = true;
+  value = stores[picked_].value;
+}
+
+MemoryModel::Placement Model::place(const Operation& operation, const CellValue& newest,
+                                    const CellValue* written) {
+  if (operation.order == MemoryOrder::NotAtomic) {
+    accessPlainly(operation.target, operation.bytes, written != nullptr, operation.inSection);
+    return {};
+  }
+  Agent& agent = *state_.find(parts_.thread.header.identity);
+  if (operation.startsStep) firstCell_ = {addressOf(operation.target), operation.bytes};
+  // A later compare-and-swap may fail, and so make up for no write.
+  hasWritten_ = hasWritten_ || (written != nullptr && operation.kind != Operation::Kind::Update);
+  if (keepsValues(operation)) return placeInHistory(agent, operation, newest, written);
+  placeAlone(agent, operation, written != nullptr);
+  return {};
+}
+
+void Model::take(Agent& agent, const View& released, MemoryOrder order) const {
+  if (acquires(order)) {
+    agent.current |= released;
+  } else if (state_.features.fences) {
+    agent.acquirable |= released;
+  }
+}
+
+void Model::record(Agent& agent, const Operation& operation, bool writes, bool hasHistory) {
+  const Record::Kind kind = !writes                                    ? Record::Kind::AtomicRead
+                            : operation.kind == Operation::Kind::Store ? Record::Kind::AtomicStore
+                                                                       : Record::Kind::Update;
+  records_.add(agent, operation.target, operation.bytes, kind, hasHistory);
+}
+
+MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& operation,
+                                             const CellValue& newest, const CellValue* written) {
+  Location& location = locationOf(operation);
+  const auto storeAt = [&](uint32_t index) -> Store& { return state_.stores[location.firstStore + index]; };
+  const MemoryOrder order = orderOf(operation, written != nullptr);
+  const bool reads = operation.kind != Operation::Kind::Store;
+  if (written != nullptr && storeAt(picked_).taken) return {.isPossible = false};
+  if (reads) take(agent, storeAt(picked_).released, order);
+
+  uint32_t index = picked_;
+  if (written != nullptr) {
+    if (picked_ + 1 == location.stores) storeAt(picked_).value = newest;
+    hasWritten_ = hasWritten_ || storeAt(picked_).value != *written;
+    // A store of the summary may stand for others that stay free. What follows it joins the summary.
+    const bool inSummary = picked_ < location.summarised;
+    storeAt(picked_).taken = !inSummary && (reads || operation.inBlock);
+    index = inSummary ? picked_ : picked_ + 1;
+    state_.insertStore(location, index, {reads ? storeAt(picked_).released : View{}, *written});
+  }
+  agent.current.seen |= location.upTo(location.positionOf(index));
+  record(agent, operation, written != nullptr, true);
+  if (!orderAccess(state_, agent,
+                   {location.address, &location, index, written != nullptr, order == MemoryOrder::SeqCst}))
+    return {.isPossible = false};
+  if (written != nullptr) storeAt(index).released |= releases(order) ? agent.current : agent.released;
+  return {.isNewest = index + 1 == location.stores, .distance = location.stores - 1 - index};
+}
+
+// A load or store here comes after all writes, so only an update has anything to acquire.
+void Model::placeAlone(Agent& agent, const Operation& operation, bool writes) {
+  const uint64_t address = addressOf(operation.target);
+  const MemoryOrder order = orderOf(operation, writes);
+  if (operation.kind == Operation::Kind::Store) {
+    state_.channel(address | kOfUpdates) = {};
+  } else {
+    take(agent, state_.channel(address | kOfUpdates), order);
+  }
+  record(agent, operation, writes, false);
+  orderAccess(state_, agent,
+              {.address = address, .writes = writes, .isSeqCst = order == MemoryOrder::SeqCst});
+  if (writes) state_.channel(address | kOfUpdates) |= releases(order) ? agent.current : agent.released;
+}
+
+// If the write is no race, all other accesses happen before it or after it, and no older store can be used.
+void Model::accessPlainly(const Target& target, uint32_t bytes, bool writes, bool inSection) {
+  const Record::Kind kind = inSection ? (writes ? Record::Kind::LibraryWrite : Record::Kind::AtomicRead)
+                                      : (writes ? Record::Kind::PlainWrite : Record::Kind::PlainRead);
+  records_.add(mover(), target, bytes, kind, !inSection && parts_.host.has(CellNeed::History, target, bytes));
+  if (!writes) return;
+  const uint64_t address = addressOf(target);
+  state_.dropLocations(address, bytes);
+  std::erase_if(state_.channels,
+                [&](const Channel& each) { return (each.address ^ kOfUpdates) - address < bytes; });
+}
+
+void Model::fence(MemoryOrder order) {
+  passBarrier();
+  Agent& agent = mover();
+  if (acquires(order)) agent.current |= agent.acquirable;
+  if (order == MemoryOrder::SeqCst) orderFence(agent);
+  if (releases(order)) agent.released = agent.current;
+}
+
+void Model::passBarrier() { passEvent(state_, mover(), 0); }
+
+void Model::release(uint64_t channel) {
+  passBarrier();
+  state_.channel(channel) |= mover().current;
+}
+
+void Model::acquire(uint64_t channel) {
+  passBarrier();
+  Agent& agent = mover();
+  agent.current |= state_.channel(channel);
+}
+
+void Model::spawn(uint32_t child) {
+  passBarrier();
+  const View view = mover().current;
+  Agent& born = state_.agent(child);
+  born.current = view;
+  born.own = view.far;
+}
+
+void Model::join(uint32_t other) {
+  passBarrier();
+  Agent& agent = mover();
+  Agent& joined = *state_.find(other);
+  agent.current |= std::exchange(joined.current, {});
+  joined.status = Agent::Status::Gone;
+}
+
+void Model::create(const Target& object, uint32_t size) {
+  if (size != 0) records_.create(mover(), object, size);
+}
+
+void Model::destroy(const Target& object, uint32_t size) {
+  accessPlainly(object, size, true, false);
+  const uint64_t address = addressOf(object);
+  records_.forget(address, size);
+  std::erase_if(state_.imprints, [&](const Imprint& imprint) { return imprint.address - address < size; });
+  std::erase_if(state_.channels, [&](const Channel& channel) { return channel.address - address < size; });
+}
+
+}  // namespace druba::c11
