@@ -8,7 +8,7 @@ target_compile_definitions(druba_frontend PRIVATE DRUBA_CLANG="${DRUBA_CLANG}")
 
 druba_runtime_bitcode(64 runtime64)
 set(headers ${CMAKE_CURRENT_SOURCE_DIR}/runtime/include)
-set(embedded ${runtime64} ${headers}/druba.h ${headers}/pthread.h)
+set(embedded ${runtime64} ${headers}/druba.h ${headers}/pthread.h ${headers}/genmc.h ${headers}/dat3m.h)
 set(definitions DRUBA_RUNTIME_64="${runtime64}" DRUBA_HEADERS="${headers}")
 if(DRUBA_HAS_32_BIT_HEADERS)
   druba_runtime_bitcode(32 runtime32)

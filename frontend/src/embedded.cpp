@@ -11,6 +11,8 @@
 
 DRUBA_EMBED(drubaHeader, DRUBA_HEADERS "/druba.h");
 DRUBA_EMBED(drubaThreadHeader, DRUBA_HEADERS "/pthread.h");
+DRUBA_EMBED(drubaGenmcHeader, DRUBA_HEADERS "/genmc.h");
+DRUBA_EMBED(drubaDat3mHeader, DRUBA_HEADERS "/dat3m.h");
 DRUBA_EMBED(drubaRuntime64, DRUBA_RUNTIME_64);
 #ifdef DRUBA_RUNTIME_32
 DRUBA_EMBED(drubaRuntime32, DRUBA_RUNTIME_32);
@@ -25,8 +27,11 @@ std::string_view runtimeBitcode(unsigned pointerBits) {
   return pointerBits == 64 ? std::string_view(drubaRuntime64, drubaRuntime64End) : std::string_view();
 }
 
-std::string_view userHeader() { return {drubaHeader, drubaHeaderEnd}; }
-
-std::string_view threadHeader() { return {drubaThreadHeader, drubaThreadHeaderEnd}; }
+std::array<EmbeddedHeader, 4> embeddedHeaders() {
+  return {{{"druba.h", {drubaHeader, drubaHeaderEnd}},
+           {"pthread.h", {drubaThreadHeader, drubaThreadHeaderEnd}},
+           {"genmc.h", {drubaGenmcHeader, drubaGenmcHeaderEnd}},
+           {"dat3m.h", {drubaDat3mHeader, drubaDat3mHeaderEnd}}}};
+}
 
 }  // namespace druba

@@ -1,15 +1,19 @@
 // The files that are built into the program, so that it needs none installed beside it.
 #pragma once
 
+#include <array>
 #include <string_view>
 
 namespace druba {
 
 // The runtime library as bitcode. Empty if the build machine had no headers for that pointer size.
 std::string_view runtimeBitcode(unsigned pointerBits);
-// The text of druba.h.
-std::string_view userHeader();
-// The text of the wrapper around the system's pthread.h.
-std::string_view threadHeader();
+
+struct EmbeddedHeader {
+  const char* name;
+  std::string_view text;
+};
+// Those that users include. pthread.h wraps the system's.
+std::array<EmbeddedHeader, 4> embeddedHeaders();
 
 }  // namespace druba

@@ -24,12 +24,13 @@ struct Proof {
     uint32_t rounds = 0;
     uint32_t delays = 0;
   };
-  // A check that holds only up to some number of threads.
+  // A check that holds only up to some number of threads, or only in the states that the search reached.
   struct BoundedCheck {
     ViolationKind kind = ViolationKind::Deadlock;
     uint32_t threads = 0;
     uint32_t wholeRuns =
         0;  // If the program's count is a larger constant: the runs with all that passed too.
+    bool onlySearched = false;
   };
 
   Method method = Method::Exhaustive;

@@ -81,6 +81,13 @@ Point valuesAt(const Terms& terms, const Filled& filled, const Point& point) {
   return values;
 }
 
+uint32_t slotAfterSorting(std::span<const FilledPart> parts, uint32_t slot) {
+  uint32_t before = slot == 0 ? 0 : 1;
+  for (uint32_t other = 1; slot != 0 && other + 1 < parts.size(); ++other)
+    before += std::pair(parts[other + 1].part, other) < std::pair(parts[slot + 1].part, slot) ? 1 : 0;
+  return before;
+}
+
 void sortThreads(std::span<FilledPart> parts) {
   for (size_t next = 3; next < parts.size(); ++next) {
     for (size_t at = next; at > 2 && parts[at].part < parts[at - 1].part; --at)

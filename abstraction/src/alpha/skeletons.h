@@ -107,5 +107,7 @@ class Skeletons {
 
 // The order of the threads after the first has no meaning to the machine, so one order stands for all.
 void sortThreads(std::span<FilledPart> parts);
+// Where that takes a thread.
+uint32_t slotAfterSorting(std::span<const FilledPart> parts, uint32_t slot);
 
 }  // namespace druba

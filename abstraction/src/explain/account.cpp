@@ -7,6 +7,7 @@
 #include <set>
 
 #include "alpha/cell_names.h"
+#include "closure/progress.h"
 #include "explain/c_expression.h"
 #include "explain/search_report.h"
 #include "interp/search/vacuity.h"
@@ -76,6 +77,8 @@ class ProofAccount {
     placeObservations();
     nameCounters();
     result_.landmarks.assign(landmarks_.begin(), landmarks_.end());
+    result_.coversHangs = system_.concrete().rules().checks.has(ViolationKind::Hang) &&
+                          system_.settings().viewWidth == 0 && rulesOutHangs(context_, set_);
     result_.mayBeVacuous = assumptionGraph().endsEveryRun();
     for (const CellId cell : hidden_) {
       if (const CellName name = nameOf(program_, system_.cells()[cell]);

@@ -17,7 +17,8 @@ struct ClosureProof {
       halfRangeCounters;  // Those of them that are unsigned, and taken to keep their top bit.
   std::vector<std::string> signedCounters;  // Those that are assumed to have no signed overflow.
   std::vector<Landmark> landmarks;          // Of the steps that the set allows.
-  bool mayBeVacuous = false;                // In the set, an assumption ends every run.
+  bool coversHangs = false;
+  bool mayBeVacuous = false;  // In the set, an assumption ends every run.
 };
 
 ClosureProof accountOfProof(const ProofContext& context, Closure& closure);

@@ -108,6 +108,7 @@ class AnyCount {
       // A run with fewer threads is one in which their creator is delayed.
       proved_ = std::max(proved_, threads);
       countAssumptions_ = verdict->proof.assumptions;
+      passedHangs_ = passedHangs_ || !verdict->proof.boundedChecks.empty();
       open_.erase(open_.begin(), open_.upper_bound(threads));
     } else {
       if (!countDoubt_ && budget_.exceeded() == Budget::Limit::None) countDoubt_ = verdict->doubt;
@@ -154,9 +155,10 @@ class AnyCount {
   Report success(const ProofEffort& effort) {
     Report report = effort.success();
     const bool constant = !wholeRuns_.countIsOpen();
-    for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse}) {
-      if (options_.checks.has(kind) && (kind == ViolationKind::Deadlock || usesHandles()))
-        report.proof.boundedChecks.push_back({kind, proved_});
+    for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse, ViolationKind::Hang}) {
+      if (options_.checks.has(kind) && (kind != ViolationKind::Misuse || usesHandles()))
+        report.proof.boundedChecks.push_back(
+            {.kind = kind, .threads = proved_, .onlySearched = kind == ViolationKind::Hang && passedHangs_});
     }
     for (const std::string& assumption : countAssumptions_) {
       if (!report.proof.boundedChecks.empty() && !llvm::is_contained(report.proof.assumptions, assumption))
@@ -171,7 +173,8 @@ class AnyCount {
       if (status == WholeRuns::Status::Violation) return failedWholeRun();
       if (status != WholeRuns::Status::Passed) return withoutWholeRuns(status, report.stats);
     }
-    for (Proof::BoundedCheck& check : report.proof.boundedChecks) check.wholeRuns = wholeRuns_.runsPassed();
+    for (Proof::BoundedCheck& check : report.proof.boundedChecks)
+      check.wholeRuns = check.kind == ViolationKind::Hang ? 0 : wholeRuns_.runsPassed();
     if (wholeRuns_.cutShort() && !report.proof.boundedChecks.empty())
       report.proof.assumptions.emplace_back("the endless runs with all threads go on as they began");
     if (wholeRuns_.runsPassed() > 0) report.proof.threads = wholeRuns_.threads();
@@ -231,6 +234,7 @@ class AnyCount {
   uint32_t next_ = 1;
   uint32_t proved_ = 0;
   std::vector<std::string> countAssumptions_;  // Of the latest count that was proved.
+  bool passedHangs_ = false;                   // The proof of some count did not cover them.
   uint64_t work_ = 0;
   Statistics stats_;
   std::optional<Doubt> countDoubt_;

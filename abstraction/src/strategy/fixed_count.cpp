@@ -6,12 +6,18 @@
 #include "explain/growth.h"
 #include "explain/search_report.h"
 #include "interp/search/vacuity.h"
+#include "strategy/hang_prover.h"
 #include "strategy/shares.h"
 
 namespace druba {
 namespace {
 
 using SearchResult = ProgramSearch::Result;
+
+void boundHangs(Proof& proof) {
+  proof.boundedChecks.push_back(
+      {.kind = ViolationKind::Hang, .threads = proof.threads.value_or(0), .onlySearched = true});
+}
 
 bool isForced(ProofMode mode) { return mode == ProofMode::ClosureOnly || mode == ProofMode::Plateau; }
 
@@ -39,8 +45,10 @@ FixedCount::FixedCount(const Program& program, const VerifyOptions& options, Bud
                options.seed,
                options.reductions.reorder && options.proofMode != ProofMode::Sweep,
                options.reductions.sweep && options.proofMode != ProofMode::Reduced,
-               shares::ofExhaustion()}),
-      states_(tuning::kFirstStates) {}
+               shares::ofExhaustion(),
+               makeHangProver()}),
+      states_(options.checks.consistency() == Consistency::C11 ? tuning::kFirstWeakStates
+                                                               : tuning::kFirstStates) {}
 
 std::optional<Report> FixedCount::advance() {
   const uint64_t images = search_.allImages();
@@ -48,7 +56,9 @@ std::optional<Report> FixedCount::advance() {
   if (verdict) return verdict;
   budget_.spend((search_.allImages() - images) / 4);  // Most come from the memo, at little cost.
   shareDoubt();
+  if (butForHangs_ && (exhausted_ || search_.allImages() > imagesForHangs_)) return butForHangs_;
   if (budget_.exceeded() != Budget::Limit::None) return reportAtLimit();
+  if (butForHangs_) return std::nullopt;
   return giveUp();
 }
 
@@ -66,7 +76,8 @@ void FixedCount::shareDoubt() {
 std::optional<Report> FixedCount::takeTurns() {
   const ProofMode mode = options_.proofMode;
   // A forced proof goes first, so that it is put to the test on programs that fail too.
-  if (exhausted_ || (isForced(mode) && (!effort_ || effort_->prover().failedGenerations() == 0)))
+  if (exhausted_ ||
+      (isForced(mode) && !butForHangs_ && (!effort_ || effort_->prover().failedGenerations() == 0)))
     return seeksClosure(mode) ? prove(0) : std::nullopt;
   if ((mode == ProofMode::Reduced || mode == ProofMode::Sweep) && search_.images() == 0) {
     if (std::optional<Report> verdict = judge(search_.exhaustAlone(), true); verdict || exhausted_)
@@ -125,6 +136,12 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
     case SearchResult::Exhausted: break;
     default: return std::nullopt;
   }
+  const bool passedHang = search_.system().encounters().passedHang;
+  if (passedHang && search_.rules().reportedHangs != Rules::Hangs::None &&
+      search_.rules().hangPatience != UINT64_MAX) {
+    search_.learn({Withdrawal::Kind::NoLongHangs});
+    return std::nullopt;
+  }
   exhausted_ = true;
   // Beside the paper's route, the searches only look for violations.
   if (options_.proofMode == ProofMode::Plateau) return std::nullopt;
@@ -138,6 +155,7 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
   const std::vector<Landmark> landmarks = search_.system().encounters().landmarks.list();
   noteLandmarks(program_, options_, landmarks, safe.proof);
   safe.proof.vacuous = isVacuous(landmarks, safe.stats.states);
+  if (passedHang) boundHangs(safe.proof);
   return safe;
 }
 
@@ -149,6 +167,7 @@ bool FixedCount::isVacuous(std::span<const Landmark> landmarks, uint64_t states)
 }
 
 std::optional<Report> FixedCount::prove(uint64_t searched) {
+  if (butForHangs_) return std::nullopt;
   if (!effort_)
     effort_ = std::make_unique<ProofEffort>(program_, options_, budget_,
                                             Prover::Task{search_.rules(), search_.samples()});
@@ -170,7 +189,11 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
       std::vector<Landmark> landmarks = search_.system().encounters().landmarks.list();
       llvm::append_range(landmarks, prover.proof().landmarks);
       safe.proof.vacuous = prover.proof().mayBeVacuous && isVacuous(landmarks, 0);
-      return safe;
+      if (!options_.checks.has(ViolationKind::Hang) || prover.proof().coversHangs) return safe;
+      boundHangs(safe.proof);
+      butForHangs_ = std::move(safe);
+      imagesForHangs_ = search_.allImages() + tuning::kImagesForHangs;
+      return std::nullopt;
     }
     if (status == Prover::Status::Violation) {
       Report found = report(Verdict::Violation);
@@ -190,11 +213,15 @@ uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   const Prover& prover = effort_->prover();
   const bool sampled = search_.system().encounters().sampledInput;
   return shares::ofProof({.isOnlyHope = exhausted_ || isForced(options_.proofMode),
-                          .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled || outgrewHistory(),
+                          .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled || hasLongHistory(),
                           .failedGenerations = prover.failedGenerations(),
                           .work = prover.work(),
                           .searchStates = search_.mostStates()},
                          searched);
+}
+
+bool FixedCount::hasLongHistory() const {
+  return outgrewHistory() || search_.system().encounters().landmarks.has({Landmark::Kind::LongHistory});
 }
 
 bool FixedCount::outgrewHistory() const {
@@ -252,6 +279,7 @@ std::optional<Report> FixedCount::giveUp() {
 }
 
 Report FixedCount::reportAtLimit() const {
+  if (butForHangs_) return *butForHangs_;
   Report unknown = report(Verdict::Unknown);
   const Budget::Limit limit = budget_.exceeded();
   unknown.doubt =

@@ -43,6 +43,7 @@ class FixedCount {
   std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
   uint64_t shareOfProof(uint64_t searched) const;
+  bool hasLongHistory() const;
   bool outgrewHistory() const;
   bool tryInputs(const std::vector<InputValue>& inputs);
   bool tryEverySmallInput();
@@ -60,6 +61,8 @@ class FixedCount {
   uint64_t randomImages_ = 0;
   int64_t credit_ = 0;                        // The work that the proof has been granted and has not done.
   double lastDoubt_ = budget_.secondsLeft();  // The seconds that were left then.
+  std::optional<Report> butForHangs_;         // A proof of all else. The search goes on for a while.
+  uint64_t imagesForHangs_ = 0;
   bool exhausted_ = false;
   bool provedByClosure_ = false;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "explain/search_report.h"
+#include "strategy/hang_prover.h"
 #include "strategy/plateau_attempt.h"
 #include "strategy/shares.h"
 
@@ -11,10 +12,12 @@ namespace {
 
 using Result = ProgramSearch::Result;
 
-Rules withSummaries(Rules rules, const VerifyOptions& options) {
+Rules rulesOfProof(Rules rules, const VerifyOptions& options) {
   // The paper's route keeps to states that are really reached.
   if (rules.checks.consistency() != Consistency::Sequential && options.proofMode != ProofMode::Plateau)
     rules.keptStores = tuning::kKeptStores;
+  // The main search looks into those that take long to tell.
+  rules.reportedHangs = std::max(rules.reportedHangs, Rules::Hangs::Decided);
   return rules;
 }
 
@@ -27,8 +30,8 @@ Prover::Prover(const Program& program, const VerifyOptions& options, Budget& bud
       settings_{{task.overflow, 1, task.viewWidth, options.checks.has(ViolationKind::Deadlock)},
                 options.mine,
                 options.certificate},
-      search_(program, withSummaries(std::move(task.rules), options), std::move(task.samples), budget,
-              {.memo = options.reductions.memo}),
+      search_(program, rulesOfProof(std::move(task.rules), options), std::move(task.samples), budget,
+              {.memo = options.reductions.memo, .hangProver = makeHangProver()}),
       finder_(terms_, budget, options.jobs),
       byPlateau_(task.viewWidth == 0 && options.proofMode != ProofMode::ClosureOnly &&
                  search_.rules().keptStores == 0) {}
@@ -88,6 +91,7 @@ Prover::Status Prover::exhaustSummaries() {
                 .abstractStates = search_.explorer().size(),
                 .threads = system.mostThreads() - 1,
                 .landmarks = system.encounters().landmarks.list(),
+                .coversHangs = !system.encounters().passedHang,
                 .mayBeVacuous = true};
   return Status::Proved;
 }

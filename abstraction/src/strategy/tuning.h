@@ -50,7 +50,13 @@ constexpr uint32_t kKeptStores =
     2;  // Of each cell, before the summary: enough for a flag that is set and cleared.
 constexpr uint32_t kMostKeptStores =
     32;  // Each generation keeps twice as many, and a state has room for few more.
-constexpr uint64_t kWorkOfWeakImage = 3;
+constexpr uint64_t kWorkOfWeakImage = 3;     // No memo spares the machine's step.
+constexpr uint64_t kFirstWeakStates = 1500;  // So the search by persistent sets gets its turn sooner.
+
+// Hangs.
+constexpr uint64_t kHangProofWork = 300'000;  // Few threads still move by then.
+constexpr uint64_t kFewValues = 6;  // Hiding early keeps that proof small. If it fails, kManyValues is tried.
+constexpr uint64_t kImagesForHangs = 1'000'000;  // More for the search, once a proof covers all else.
 
 // The paper's route.
 constexpr uint64_t kPlateauWork = 150'000;  // Before saturation: it mostly closes at once, or never.

@@ -8,6 +8,7 @@
 #include "interp/trial/probe.h"
 #include "strategy/any_count.h"
 #include "strategy/fixed_count.h"
+#include "strategy/hang_prover.h"
 
 namespace druba {
 namespace {
@@ -21,9 +22,11 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
   using Result = ProgramSearch::Result;
   Rules rules(program, false);
   rules.checks = options.checks;
-  ProgramSearch search(program, std::move(rules), {}, budget,
-                       {{options.jobs, true, [&] { reportProgress(search.explorer(), budget, options); }},
-                        options.reductions.memo});
+  ProgramSearch search(
+      program, std::move(rules), {}, budget,
+      {.explorer = {options.jobs, true, [&] { reportProgress(search.explorer(), budget, options); }},
+       .memo = options.reductions.memo,
+       .hangProver = makeHangProver()});
   Result result = Result::Restarted;
   while (result == Result::Restarted) {
     result =
@@ -38,9 +41,10 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
   } else if (result == Result::OutOfBudget) {
     report.doubt = doubtAtLimit(budget.exceeded(), options, budget.wasRefused());
     if (!budget.wasRefused()) explainGrowth(program, search, report.doubt);
-  } else if (result != Result::Exhausted || search.system().encounters().sampledInput) {
+  } else if (result != Result::Exhausted || search.system().encounters().sampledInput ||
+             search.system().encounters().passedHang) {
     report.doubt = doubtAtBounds(options);
-    if (result == Result::Exhausted)
+    if (result == Result::Exhausted && search.system().encounters().sampledInput)
       report.doubt.reason =
           "there is no violation within the bounds, but an input was tried with only a few values";
   } else {
@@ -67,7 +71,8 @@ Report decide(const Program& program, const VerifyOptions& options, Budget& budg
 // The report has been handed over by now, so that a limit cannot cost the violation.
 void tellInFull(const Program& program, const VerifyOptions& options, Violation& violation) {
   if (!options.fullSchedule || violation.leftOut == 0) return;
-  if (Replayed whole = replaySchedule(program, violation.schedule, options.checks, true); whole.violation) {
+  if (Replayed whole = replaySchedule(program, violation.schedule, options.checks, true, makeHangProver());
+      whole.violation) {
     violation.trace = std::move(whole.violation->trace);
     violation.leftOut = 0;
   }
@@ -92,7 +97,8 @@ Report verify(const Program& program, const VerifyOptions& options) {
 }
 
 Report replay(const Program& program, const Schedule& schedule, const VerifyOptions& options) {
-  Replayed replayed = replaySchedule(program, schedule, options.checks, options.fullSchedule);
+  Replayed replayed =
+      replaySchedule(program, schedule, options.checks, options.fullSchedule, makeHangProver());
   Report report;
   if (replayed.violation) {
     report.verdict = Verdict::Violation;

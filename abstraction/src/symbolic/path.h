@@ -18,6 +18,7 @@ struct Path {
   Pc pc = 0;  // Where the step starts, in the user's code.
   End end = End::Moves;
   bool usedGap = false;
+  uint8_t traits = 0;
   TermId decisions = TermId::True;
   TermId lastDecision = TermId::True;
   TermId assumptions = TermId::True;  // Of counters.
@@ -28,6 +29,8 @@ struct Path {
   std::vector<Filled> targets;
   std::optional<PartId> mover;  // Afterwards, unless it is gone.
   std::vector<PartId> born;
+  std::vector<uint32_t>
+      slots;        // If hangs are checked: where each thread is in the target, or Outcome::kNoSlot.
   Trouble trouble;  // Unless it moves.
 };
 

@@ -120,7 +120,11 @@ void SymbolicSystem::addWays(const Source& source, uint32_t slot, std::vector<Pa
     if (program().locations[pc].line == 0 && path.mover) path.pc = userPc(skeletons_[*path.mover].word);
     if (deadlock != nullptr) deadlock->add(slot, outcome, path);
     // A blocked way has no successor, but it may be what ties the paths to the hidden frames.
-    if (outcome.kind == Outcome::Kind::Blocked) path.condition = TermId::False;
+    if (outcome.kind == Outcome::Kind::Blocked) {
+      path.condition = TermId::False;
+      if (outcome.wait.reason == WaitReason::Harmless && !outcome.isRuledOut)
+        resting_.insert(source.skeleton);
+    }
     // A failure that takes a few threads outside this view is also one in the view that has them.
     const bool fitsAView = outcome.unseen != 0 && outcome.unseen + (slot == 0 ? 0 : 1) <= settings_.viewWidth;
     if (outcome.kind == Outcome::Kind::Faulted && fitsAView) path.condition = TermId::False;
@@ -170,6 +174,7 @@ Outcome SymbolicSystem::runWay(const Source& source, uint32_t slot, Path& path) 
   }
   const Symbolic::Way& way = domain_.way();
   path.usedGap = way.usedGap;
+  path.traits = outcome.traits;
   path.decisions = terms_.all(way.decisions);
   if (!way.decisions.empty()) path.lastDecision = way.decisions.back();
   path.assumptions = terms_.all(way.assumptions);
@@ -202,10 +207,12 @@ void SymbolicSystem::addTargets(const Source& source, const Outcome& outcome, Pa
   const bool sameMemory = next_[0] == source.words[0] && !domain_.way().stored;
   std::vector<FilledPart> fixed{sameMemory ? source.parts[0] : hiding_.hideShared(next_[0])};
   std::vector<FilledPart> optional;
+  std::vector<uint32_t> origins;  // The slots of the threads in `fixed`.
   size_t at = 1;
   for (uint32_t other = 0; other < threadCount(source.words); ++other) {
     if (other == outcome.joined || (other == slot && outcome.left)) continue;
     const uint32_t word = next_[at++];
+    if (other != slot || slot == 0) origins.push_back(other);
     if (other == slot) {
       path.mover =
           (slot == 0 ? fixed : optional).emplace_back(hiding_.hideThread(machine_.mover(), true)).part;
@@ -228,6 +235,12 @@ void SymbolicSystem::addTargets(const Source& source, const Outcome& outcome, Pa
     return;
   }
   fixed.insert(fixed.end(), optional.begin(), optional.end());
+  if (rules_.checks.has(ViolationKind::Hang)) {
+    if (slot != 0 && path.mover) origins.push_back(slot);
+    path.slots.assign(threadCount(source.words), Outcome::kNoSlot);
+    for (uint32_t index = 0; index < origins.size(); ++index)
+      path.slots[origins[index]] = slotAfterSorting(fixed, index);
+  }
   sortThreads(fixed);
   path.targets = {skeletons_.join(fixed)};
 }

@@ -1,6 +1,8 @@
 // The program over skeletons: which skeleton a state has, and the paths from each.
 #pragma once
 
+#include <absl/container/flat_hash_set.h>
+
 #include <deque>
 #include <optional>
 #include <vector>
@@ -37,6 +39,8 @@ class SymbolicSystem {
 
   // Those of all threads that move or fail, and the deadlocks. Each Path lasts as long as the system.
   const Paths& paths(SkeletonId skeleton);
+  // After paths(): whether a thread may wait there for an assumption, or in a way that is meant to last.
+  bool mayRest(SkeletonId skeleton) const { return resting_.contains(skeleton); }
   // For a view with an outsider appended: the outsider's moves that can change the view.
   const Paths& outsiderPaths(SkeletonId combination);
   // While this stays the same, so do the answers above.
@@ -94,6 +98,7 @@ class SymbolicSystem {
   std::deque<Path> storage_;
   absl::flat_hash_map<SkeletonId, std::unique_ptr<Known>> paths_;
   absl::flat_hash_map<SkeletonId, std::unique_ptr<Known>> outsiderPaths_;
+  absl::flat_hash_set<SkeletonId> resting_;
   uint64_t work_ = 0;
 };
 

@@ -14,7 +14,7 @@ constexpr uint32_t kLargestBound = 1'000'000'000;
 constexpr unsigned kMostThreads = 1'000'000;
 constexpr unsigned kMostJobs = 1024;
 constexpr double kLongestTimeout = 1e9;
-constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race all";
+constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race hang all";
 constexpr StringRef kMemoryModels = "sc tso c11";
 constexpr StringRef kVolatiles = "plain relaxed";
 constexpr StringRef kReductions = "merge symmetry commute reorder memo random sweep all";
@@ -54,7 +54,9 @@ Error setChecks(Checks& checks, StringRef list, bool on) {
     const StringRef name = item.trim();
     if (name != "all" && !kindNamed(name)) return notOneOf(kKinds);
     for (const ViolationKind kind : kViolationKinds) {
-      if (name == "all" || name == nameOf(kind)) checks.set(kind, on);
+      // A build that passes with -check=all must not fail for a kind that came later.
+      const bool isInAll = kind <= ViolationKind::Race || !on;
+      if ((name == "all" && isInAll) || name == nameOf(kind)) checks.set(kind, on);
     }
   }
   return Error::success();
@@ -139,7 +141,7 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setName(o.buildDirectory, v); }},
     {"cmake-target", "NAME", "With -p: add the C files of this target; may be repeated",
      [](Options& o, StringRef v) { return append(o.buildTargets, v); }},
-    {"check", "LIST", "Add kinds of violation; all but race are on",
+    {"check", "LIST", "Add kinds of violation; race and hang are off, and all leaves out hang",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, true); }, kKinds},
     {"no-check", "LIST", "Drop kinds of violation",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, false); }, kKinds},

@@ -49,7 +49,7 @@ void writeCoverage(JsonWriter& json, const Proof& proof) {
   std::vector<llvm::StringRef> kinds;
   kinds.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) kinds.push_back(nameOf(kind));
-  kinds.insert(kinds.end(), {"hang", "exit"});
+  kinds.emplace_back("exit");
   json.texts("not_checked", kinds);
   json.attribute("vacuous", proof.vacuous);
   json.objects("unreached", proof.unreached, [&](const Place& place) { writePlace(json, place); });
@@ -71,6 +71,7 @@ void writeProof(JsonWriter& json, const Proof& proof) {
   json.objects("bounded_checks", proof.boundedChecks, [&](const Proof::BoundedCheck& check) {
     json.text("kind", nameOf(check.kind));
     json.attribute("threads", check.threads);
+    if (check.onlySearched) json.attribute("only_searched", true);
     if (check.wholeRuns != 0) json.attribute("whole_runs", check.wholeRuns);
   });
   json.texts("hidden", proof.hidden);

@@ -24,7 +24,8 @@ StringRef ruleText(ViolationKind kind) {
                                  "Memory is accessed or freed wrongly",
                                  "An arithmetic operation is undefined",
                                  "The thread API is misused",
-                                 "Two threads access the same memory without synchronisation"};
+                                 "Two threads access the same memory without synchronisation",
+                                 "A thread is stuck for ever while others may run on"};
   return kTexts[static_cast<size_t>(kind)];
 }
 

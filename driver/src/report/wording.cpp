@@ -40,6 +40,11 @@ std::vector<std::string> checked(const Outcome& outcome) {
   std::vector<std::string> lines = oneLine(topics);
   for (const Proof::BoundedCheck& check : proof.boundedChecks) {
     const std::string threads = counted(check.threads, "thread");
+    if (check.onlySearched) {
+      lines.push_back(topicOf(check.kind).str() +
+                      " only as far as the search got; the proof does not rule them out");
+      continue;
+    }
     lines.push_back(topicOf(check.kind).str() +
                     (check.wholeRuns == 0 ? " only for up to " + threads
                                           : " only until there are more than " + threads + ", and in " +
@@ -55,7 +60,7 @@ std::vector<std::string> notChecked(const Outcome& outcome) {
   std::vector<std::string> topics;
   topics.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) topics.push_back(topicOf(kind).str());
-  topics.insert(topics.end(), {"hangs", "the exit status", "leaks"});
+  topics.insert(topics.end(), {"the exit status", "leaks"});
   if (proof.memory != Consistency::C11) {
     topics.emplace_back(proof.memory == Consistency::Tso ? "memory weaker than x86's" : "weak memory");
     if (proof.weakAtomics != 0)
@@ -182,7 +187,7 @@ StringRef nameOf(Verdict verdict) {
 }
 
 StringRef nameOf(ViolationKind kind) {
-  constexpr std::array kNames = {"assertion", "deadlock", "memory", "arithmetic", "misuse", "race"};
+  constexpr std::array kNames = {"assertion", "deadlock", "memory", "arithmetic", "misuse", "race", "hang"};
   return kNames[static_cast<size_t>(kind)];
 }
 
@@ -192,8 +197,8 @@ StringRef nameOf(Consistency consistency) {
 }
 
 StringRef topicOf(ViolationKind kind) {
-  constexpr std::array kTopics = {"assertions", "deadlock",   "memory",
-                                  "arithmetic", "thread API", "data races"};
+  constexpr std::array kTopics = {"assertions", "deadlock",   "memory", "arithmetic",
+                                  "thread API", "data races", "hangs"};
   return kTopics[static_cast<size_t>(kind)];
 }
 

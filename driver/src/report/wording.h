@@ -12,9 +12,9 @@
 
 namespace druba {
 
-inline constexpr std::array kViolationKinds = {ViolationKind::Assertion, ViolationKind::Deadlock,
-                                               ViolationKind::Memory,    ViolationKind::Arithmetic,
-                                               ViolationKind::Misuse,    ViolationKind::Race};
+inline constexpr std::array kViolationKinds = {
+    ViolationKind::Assertion, ViolationKind::Deadlock, ViolationKind::Memory, ViolationKind::Arithmetic,
+    ViolationKind::Misuse,    ViolationKind::Race,     ViolationKind::Hang};
 
 // As options and JSON spell them.
 llvm::StringRef nameOf(Verdict verdict);

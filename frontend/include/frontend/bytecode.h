@@ -172,6 +172,7 @@ enum Flag : uint8_t {
   kPrivate = 1U << 4U,       // Alloca: no pointer to the object leaves the thread or outlives the object.
   kCounted = 1U << 5U,       // Loop: it counts up to a limit that looks fixed. Only a hint.
   kVolatile = 1U << 6U,      // Load, Store, Rmw, CmpXchg.
+  kEndless = 1U << 7U,       // Loop: it has no way out but a failure, and so is meant to run for ever.
 };
 
 // A "list" is a run of Program::operands. Fields that name a pc, a list, a length or a table entry are

@@ -45,8 +45,8 @@ void setCodeGeneration(clang::CodeGenOptions& options) {
 
 llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeFileSystem(const std::string& directory) {
   auto header = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
-  header->addFile(kHeaderFolder + "/druba.h", 0, llvm::MemoryBuffer::getMemBuffer(userHeader()));
-  header->addFile(kHeaderFolder + "/pthread.h", 0, llvm::MemoryBuffer::getMemBuffer(threadHeader()));
+  for (const auto& [name, text] : embeddedHeaders())
+    header->addFile(kHeaderFolder + "/" + name, 0, llvm::MemoryBuffer::getMemBuffer(text));
   for (const char* name : {"features.h", "ctype.h", "netinet/in.h", "libintl.h"})
     header->addFile(kHeaderFolder + "/" + name, 0, blindToOptimisation(name));
   auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::vfs::createPhysicalFileSystem());

@@ -6,6 +6,7 @@
 #include <llvm/IR/CFG.h>
 
 #include "lower/counted_loops.h"
+#include "lower/endless_loops.h"
 #include "lower/integers.h"
 #include "lower/open_loops.h"
 
@@ -23,6 +24,7 @@ FunctionLowering::FunctionLowering(llvm::Function& function, const LoweringConte
       id_(context.statics.functionId(function)),
       out_(context.constants),
       countedLoops_(ir::findCountedLoops(function)),
+      endlessLoops_(ir::findEndlessLoops(function)),
       loopKinds_(ir::findLoopKinds(function)) {}
 
 // In reverse post-order a value comes before its uses, and each cycle has an edge to a block already begun.
@@ -200,7 +202,9 @@ void FunctionLowering::lowerEdge(const llvm::BasicBlock& from, const llvm::Basic
       const auto* phi = llvm::dyn_cast_or_null<llvm::PHINode>(record.getVariableLocationOp(0));
       if (phi != nullptr && phi->getParent() == &to) noteVariable(record);
     }
-    out_.emit({.op = Op::Loop, .flags = countedLoops_.contains(&to) ? uint8_t{kCounted} : uint8_t{0}}, 0);
+    const unsigned flags =
+        (countedLoops_.contains(&to) ? kCounted : 0) | (endlessLoops_.contains(&to) ? kEndless : 0);
+    out_.emit({.op = Op::Loop, .flags = static_cast<uint8_t>(flags)}, 0);
   }
   out_.jump(labels_.at(&to));
 }

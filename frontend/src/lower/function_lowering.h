@@ -89,6 +89,7 @@ class FunctionLowering {
   llvm::DenseMap<const llvm::BasicBlock*, Emitter::Label> labels_;
   llvm::DenseSet<const llvm::BasicBlock*> begun_;
   llvm::DenseSet<const llvm::BasicBlock*> countedLoops_;
+  llvm::DenseSet<const llvm::BasicBlock*> endlessLoops_;
   llvm::DenseMap<const llvm::BasicBlock*, LoopKind> loopKinds_;
   uint32_t parameters_ = 0;
   std::string refusal_;

@@ -17,6 +17,7 @@ enum class ViolationKind : uint8_t {
   Arithmetic = DRUBA_ARITHMETIC,
   Misuse = DRUBA_MISUSE,
   Race = DRUBA_RACE,
+  Hang,
 };
 
 // The memory model.

@@ -60,17 +60,6 @@ class Analysis {
     return false;
   }
 
-  bool obstructs(uint32_t slot, const Wait& wait) const {
-    const auto holds = [&](MarkKind kind) { return codec_.markCount(word(slot), kind, wait.object) != 0; };
-    switch (wait.reason) {
-      case WaitReason::Lock: return holds(MarkKind::Holds) || holds(MarkKind::HoldsRead);
-      case WaitReason::ReadLock: return holds(MarkKind::Holds);
-      case WaitReason::Join:
-        return codec_.header(word(slot)).identity == wait.object && status(slot) == ThreadStatus::Running;
-      default: return false;
-    }
-  }
-
   std::vector<StuckThread> collect(llvm::function_ref<bool(const StuckThread&)> keep) const {
     std::vector<StuckThread> waiting;
     for (uint32_t slot = 0; slot < count_; ++slot) {
@@ -78,7 +67,7 @@ class Analysis {
       if (!wait) continue;
       StuckThread thread{slot, *wait, {}};
       for (uint32_t other = 0; other < count_; ++other) {
-        if (obstructs(other, *wait)) thread.obstacles.push_back(other);
+        if (obstructs(codec_, word(other), *wait)) thread.obstacles.push_back(other);
       }
       if (keep(thread)) waiting.push_back(std::move(thread));
     }
@@ -117,6 +106,18 @@ class Analysis {
 std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf,
                                       bool sharedLocks) {
   return Analysis(codec, state, waitOf).run(sharedLocks);
+}
+
+bool obstructs(const ThreadCodec& codec, uint32_t thread, const Wait& wait) {
+  const auto holds = [&](MarkKind kind) { return codec.markCount(thread, kind, wait.object) != 0; };
+  switch (wait.reason) {
+    case WaitReason::Lock: return holds(MarkKind::Holds) || holds(MarkKind::HoldsRead);
+    case WaitReason::ReadLock: return holds(MarkKind::Holds);
+    case WaitReason::Join:
+      return codec.header(thread).identity == wait.object &&
+             codec.header(thread).status == ThreadStatus::Running;
+    default: return false;
+  }
 }
 
 bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot) {

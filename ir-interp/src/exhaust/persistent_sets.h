@@ -27,7 +27,8 @@ class PersistentSets {
   bool expand(StateView state, bool reduce, Image& successors);
   // Whether a thread was in an atomic section in the state that was expanded last.
   bool wasExclusive() const { return exclusive_; }
-  bool fails(StateView state) { return stepper_.fails(state); }
+  bool fails(StateView state, bool reduced) { return stepper_.fails(state, !reduced); }
+  bool hangs(StateView state) { return stepper_.hangs(state); }
   void prefetch(StateView state) const { stepper_.prefetch(state); }
 
   // Whether a future grew since the last call.

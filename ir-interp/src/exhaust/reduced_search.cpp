@@ -110,13 +110,18 @@ class ReducedSearch::Walk {
       stack_.push_back({ref, open_.size()});
       expand(true);
       // This comes last, so that the successors' slots arrive meanwhile.
-      if (sets_.fails((*store_)[ref].state())) {
-        failedInStep_ = false;
-        stop_ = Stop::Failure;
-      }
+      if (sets_.fails((*store_)[ref].state(), stack_.back().reduced)) failInState();
     } else if (!(*store_)[ref].expanded(kDone)) {
       closeCycle();
+      // A reduced state has a successor that is a way out, if any is. So hangs show where those end or go
+      // round.
+      if (sets_.hangs((*store_)[stack_.back().state].state())) failInState();
     }
+  }
+
+  void failInState() {
+    failedInStep_ = false;
+    stop_ = Stop::Failure;
   }
 
   // Every cycle needs a state in which all threads run, or a thread could be put off for ever. An exclusive

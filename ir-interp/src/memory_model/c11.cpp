@@ -26,7 +26,7 @@ void Model::open() {
   firstRecords_ = state_.records;
   firstCell_ = {};
   tidiedEpochs_ = 0;
-  hasWritten_ = readStale_ = caughtUp_ = false;
+  hasWritten_ = false;
 }
 
 // A long step must not run out of facts for want of tidying.
@@ -56,7 +56,7 @@ void Model::close(uint32_t awaited, bool hasLeft) {
 
 // The records of the step's first access do not count: if the thread is back there, it will make that one
 // again.
-MemoryModel::Idleness Model::idleness() const {
+bool Model::wasIdle() const {
   const auto isOld = [&](const Record& record) {
     const bool isOfFirst = record.address == firstCell_.first && record.bytes == firstCell_.second;
     return isOfFirst || std::ranges::any_of(firstRecords_, [&](const Record& old) {
@@ -64,8 +64,7 @@ MemoryModel::Idleness Model::idleness() const {
                     record.address + record.bytes <= old.address + old.bytes;
            });
   };
-  if (hasWritten_ || !std::ranges::all_of(state_.records, isOld)) return Idleness::None;
-  return caughtUp_ && !readStale_ ? Idleness::CatchesUp : Idleness::Full;
+  return !hasWritten_ && std::ranges::all_of(state_.records, isOld);
 }
 
 bool Model::keepsValues(const Operation& operation) const {
@@ -96,8 +95,10 @@ void Model::pick(const Operation& operation, CellValue& value) {
 
 // The choices run from the newest back, so they do not depend on how many old stores are kept.
 void Model::pickStore(Agent& agent, const Operation& operation, CellValue& value) {
+  constexpr uint32_t kLongHistory = 16;
   constexpr uint32_t kLargestSummary = 64;
   const Location& location = locationOf(operation);
+  if (location.stores > kLongHistory) parts_.host.noteLongHistory();
   if (location.summarised > kLargestSummary)
     parts_.host.giveUp(
         "the old stores of a cell have more than " + std::to_string(kLargestSummary) + " values", true);
@@ -115,13 +116,9 @@ void Model::pickStore(Agent& agent, const Operation& operation, CellValue& value
   llvm::SmallVector<uint32_t, 16> options;
   for (uint32_t index = location.stores; index-- > first;) {
     if (!needsGap || !stores[index].taken) options.push_back(index);
-    caughtUp_ =
-        caughtUp_ || (index + 1 < location.stores && (!stores[index].taken || stores[index].value != value));
   }
   picked_ = options[parts_.host.choose(static_cast<unsigned>(options.size()))];
-  if (picked_ + 1 == location.stores) return;
-  readStale_ = true;
-  value = stores[picked_].value;
+  if (picked_ + 1 != location.stores) value = stores[picked_].value;
 }
 
 MemoryModel::Placement Model::place(const Operation& operation, const CellValue& newest,

@@ -20,7 +20,7 @@ class Model final : public MemoryModel {
 
   void open() override;
   void close(uint32_t awaited, bool hasLeft) override;
-  Idleness idleness() const override;
+  bool wasIdle() const override;
 
   bool keepsValues(const Operation& operation) const override;
   void pick(const Operation& operation, CellValue& value) override;
@@ -57,8 +57,6 @@ class Model final : public MemoryModel {
   // Of the step under way.
   uint32_t tidiedEpochs_ = 0;
   bool hasWritten_ = false;
-  bool readStale_ = false;
-  bool caughtUp_ = false;
   std::vector<Record> firstRecords_;
   std::pair<uint64_t, uint32_t> firstCell_;
 };

@@ -40,6 +40,9 @@ void Rules::learn(const Withdrawal& withdrawal) {
     case Withdrawal::Kind::Readers:
       withReaders.add(withdrawal.site, withdrawal.offset, withdrawal.size);
       break;
+    case Withdrawal::Kind::LongHangs: reportedHangs = Hangs::Decided; break;
+    case Withdrawal::Kind::AllHangs: reportedHangs = Hangs::None; break;
+    case Withdrawal::Kind::NoLongHangs: hangPatience = UINT64_MAX; break;
     case Withdrawal::Kind::CutLoop: cutLoops[withdrawal.pc] = true; break;
     case Withdrawal::Kind::LockSite: lockSites.push_back(withdrawal.site); break;
     case Withdrawal::Kind::KeepUnlocks: keepUnlocks = true; break;

@@ -24,7 +24,8 @@ class StepMemo {
     uint32_t thread = 0;  // Its next word.
     FootprintId touched = FootprintId::Empty;
     uint32_t firstWrite = 0;
-    uint32_t writes = 0;
+    uint16_t writes = 0;
+    uint8_t traits = 0;
   };
   struct Entry {
     std::span<const Effect> effects;

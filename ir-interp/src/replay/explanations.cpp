@@ -1,5 +1,7 @@
 #include "replay/explanations.h"
 
+#include <llvm/ADT/StringExtras.h>
+
 #include <algorithm>
 #include <map>
 
@@ -121,14 +123,25 @@ void noteMisuse(const History& history, const History::Line& sync, std::vector<N
   }
 }
 
-std::string waitText(const History& history, const StuckThread& thread, const SlotLabels& labels) {
+// A thread that waits, with threads in place of slots.
+struct Waiter {
+  uint32_t thread = 0;
+  Wait wait;
   std::vector<uint32_t> obstacles;
-  obstacles.reserve(thread.obstacles.size());
-  for (const uint32_t slot : thread.obstacles) obstacles.push_back(labels[slot]);
+};
+
+Waiter waiterOf(const StuckThread& stuck, const SlotLabels& labels) {
+  Waiter waiter{labels[stuck.slot], stuck.wait};
+  for (const uint32_t slot : stuck.obstacles) waiter.obstacles.push_back(labels[slot]);
+  return waiter;
+}
+
+std::string waitText(const History& history, const Waiter& thread) {
+  const std::vector<uint32_t>& obstacles = thread.obstacles;
   if (thread.wait.reason == WaitReason::Join) {
     return "waits for " + threadNames(history, obstacles, " or ") + " to finish";
   }
-  const std::string object = syncName(history, labels[thread.slot], thread.wait.object);
+  const std::string object = syncName(history, thread.thread, thread.wait.object);
   switch (thread.wait.reason) {
     case WaitReason::Signal: return "waits for a signal on " + object;
     case WaitReason::Semaphore: return "waits for a post to " + object;
@@ -137,25 +150,24 @@ std::string waitText(const History& history, const StuckThread& thread, const Sl
     default: break;
   }
   if (obstacles.empty()) return "waits for " + object;
-  if (obstacles == std::vector{labels[thread.slot]}) return "waits for " + object + ", which it holds itself";
+  if (obstacles == std::vector{thread.thread}) return "waits for " + object + ", which it holds itself";
   const bool gone = obstacles.size() == 1 && history.threads()[obstacles.front()].finished;
   return "waits for " + object + ", held by " + threadNames(history, obstacles, " and ") +
          (gone ? ", which has finished" : "");
 }
 
-void noteCauseOfWait(const History& history, const StuckThread& thread, const SlotLabels& labels,
-                     std::vector<Note>& notes) {
+void noteCauseOfWait(const History& history, const Waiter& thread, std::vector<Note>& notes) {
   if (thread.wait.reason == WaitReason::Join) return;
-  const std::string name = syncName(history, labels[thread.slot], thread.wait.object);
-  const History::SyncObject past = history.syncObject(labels[thread.slot], thread.wait.object);
+  const std::string name = syncName(history, thread.thread, thread.wait.object);
+  const History::SyncObject past = history.syncObject(thread.thread, thread.wait.object);
   const auto add = [&](Pc pc, const std::string& text) {
     if (std::ranges::find(notes, text, &Note::text) == notes.end()) {
       notes.push_back({placeOf(history.program(), pc), text});
     }
   };
-  for (const uint32_t slot : thread.obstacles) {
-    if (const auto taken = past.takenAt.find(labels[slot]); taken != past.takenAt.end()) {
-      add(taken->second, history.nameOf(labels[slot]) + " locked " + name + " here");
+  for (const uint32_t holder : thread.obstacles) {
+    if (const auto taken = past.takenAt.find(holder); taken != past.takenAt.end()) {
+      add(taken->second, history.nameOf(holder) + " locked " + name + " here");
     }
   }
   if (thread.wait.reason == WaitReason::Signal && past.last &&
@@ -168,7 +180,51 @@ void noteCauseOfWait(const History& history, const StuckThread& thread, const Sl
   }
 }
 
+// What the thread read in its last turn of the loop, such as ", in which it reads 'held'".
+std::string watchText(const History& history, uint32_t thread) {
+  constexpr size_t kMostNames = 3;
+  std::vector<std::string> names;
+  std::vector<Pc> seen;
+  history.lastLine([&](const History::Line& line) {
+    const bool reads = line.event.kind == Event::Kind::Read || line.replaced;
+    if (line.thread != thread || !reads) return false;
+    if (llvm::is_contained(seen, line.event.pc)) return true;
+    seen.push_back(line.event.pc);
+    const std::string name = inQuotes(history.partAt(line.object, line.event.address, line.event.size).name);
+    if (!llvm::is_contained(names, name)) names.insert(names.begin(), name);
+    return names.size() == kMostNames;
+  });
+  return names.empty() ? "" : ", in which it reads " + llvm::join(names, " and ");
+}
+
+std::string hauntText(const History& history, const Haunt& haunt) {
+  if (haunt.wait) return waitText(history, {haunt.thread, *haunt.wait, haunt.obstacles}) + ", for ever";
+  return "can never leave this loop" + watchText(history, haunt.thread);
+}
+
 }  // namespace
+
+Violation explainHang(const History& history, const Hang& hang) {
+  const auto sentence = [&](const Haunt& haunt) {
+    return history.nameOf(haunt.thread) + " " + hauntText(history, haunt);
+  };
+  const Haunt& root = hang.stuck.front();
+  Violation violation = violationAt(history, ViolationKind::Hang, "hang: " + sentence(root), root.pc, false);
+  const History::Line* last =
+      history.lastLine([&](const History::Line& line) { return line.step <= hang.doomedAfter.value_or(0); });
+  if (last != nullptr) {
+    const TraceEvent told = tell(history, *last);
+    violation.notes.push_back(
+        {told.place, "there is no way back after " + history.nameOf(last->thread) + " " + told.text});
+  }
+  if (root.wait) noteCauseOfWait(history, {root.thread, *root.wait, root.obstacles}, violation.notes);
+  for (const Haunt& haunt : hang.stuck) {
+    const Place place = placeOf(history.program(), haunt.pc);
+    violation.trace.push_back({haunt.thread, place, hauntText(history, haunt)});
+    if (&haunt != &root) violation.notes.push_back({place, sentence(haunt)});
+  }
+  return violation;
+}
 
 Violation explainFault(const History& history, uint32_t thread, const Trouble& trouble,
                        const Thread<Word>& state) {
@@ -248,7 +304,8 @@ Violation explainUnordered(const History& history, uint32_t thread, const Troubl
 Violation explainDeadlock(const History& history, const std::vector<StuckThread>& stuck,
                           const std::vector<Pc>& waitsAt, const SlotLabels& labels) {
   const auto sentence = [&](size_t index) {
-    return history.nameOf(labels[stuck[index].slot]) + " " + waitText(history, stuck[index], labels);
+    return history.nameOf(labels[stuck[index].slot]) + " " +
+           waitText(history, waiterOf(stuck[index], labels));
   };
   // A join is rarely the cause.
   const auto cause = std::ranges::find_if(
@@ -256,13 +313,14 @@ Violation explainDeadlock(const History& history, const std::vector<StuckThread>
   const size_t headline = cause == stuck.end() ? 0 : cause - stuck.begin();
   Violation violation = violationAt(history, ViolationKind::Deadlock, "deadlock: " + sentence(headline),
                                     waitsAt[headline], false);
-  noteCauseOfWait(history, stuck[headline], labels, violation.notes);
+  noteCauseOfWait(history, waiterOf(stuck[headline], labels), violation.notes);
   for (size_t index = 0; index < stuck.size(); ++index) {
     const Place place = placeOf(history.program(), waitsAt[index]);
-    violation.trace.push_back({labels[stuck[index].slot], place, waitText(history, stuck[index], labels)});
+    violation.trace.push_back(
+        {labels[stuck[index].slot], place, waitText(history, waiterOf(stuck[index], labels))});
     if (index == headline) continue;
     violation.notes.push_back({place, sentence(index)});
-    noteCauseOfWait(history, stuck[index], labels, violation.notes);
+    noteCauseOfWait(history, waiterOf(stuck[index], labels), violation.notes);
   }
   return violation;
 }

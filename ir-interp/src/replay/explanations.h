@@ -6,6 +6,7 @@
 #include "interp/check/deadlock.h"
 #include "interp/findings.h"
 #include "replay/history.h"
+#include "replay/stuck.h"
 
 namespace druba {
 
@@ -17,6 +18,8 @@ Violation explainRace(const History& history, uint32_t thread, uint32_t other, c
 
 // For a race by happens-before.
 Violation explainUnordered(const History& history, uint32_t thread, const Trouble& trouble);
+
+Violation explainHang(const History& history, const Hang& hang);
 
 // `waitsAt` has the pc of each stuck thread.
 Violation explainDeadlock(const History& history, const std::vector<StuckThread>& stuck,

@@ -43,7 +43,11 @@ void History::hear(uint32_t thread, const std::vector<Event>& events, const Slot
     }
     if (event.shared || !isAccess(event)) step.push_back(std::move(line));
   }
-  for (const Line& line : step) keep(line);
+  ++steps_;
+  for (Line& line : step) {
+    line.step = steps_;
+    keep(line);
+  }
 }
 
 // Fences and drains get lines of their own. All else is told on the line of its access or section.
@@ -231,9 +235,13 @@ const History::Line* History::lastUse(uint32_t thread, uint64_t address, bool on
             (event.kind == Event::Kind::Read && !onlyWrites)) &&
            address - event.address < std::max<uint64_t>(event.size, line.bulkBytes);
   };
-  if (const auto found = std::find_if(ending_.rbegin(), ending_.rend(), isUse); found != ending_.rend())
+  return lastLine(isUse);
+}
+
+const History::Line* History::lastLine(llvm::function_ref<bool(const Line&)> test) const {
+  if (const auto found = std::find_if(ending_.rbegin(), ending_.rend(), test); found != ending_.rend())
     return &*found;
-  const auto found = std::find_if(opening_.rbegin(), opening_.rend(), isUse);
+  const auto found = std::find_if(opening_.rbegin(), opening_.rend(), test);
   return found == opening_.rend() ? nullptr : &*found;
 }
 

@@ -52,6 +52,7 @@ class History {
     bool choseOther = false;  // The library took another way than its first, as when a wait times out.
     MemoryOrder order = MemoryOrder::NotAtomic;  // Under a weak model.
     std::optional<ExecutionLog::Lag> lag;
+    uint64_t step = 0;  // Of the schedule, from 1.
   };
   // What last happened to a synchronisation object.
   struct SyncObject {
@@ -78,6 +79,9 @@ class History {
   const Object& object(uint32_t index) const { return objects_[index]; }
   NamedPart wholeOf(uint32_t object, uint64_t address) const;
   NamedPart partAt(uint32_t object, uint64_t address, uint32_t size) const;
+
+  // The last of the lines that are kept for which `test` holds, or null.
+  const Line* lastLine(llvm::function_ref<bool(const Line&)> test) const;
 
   // A long run is kept as its beginning and its end.
   const std::vector<Line>& opening() const { return opening_; }
@@ -111,6 +115,7 @@ class History {
   std::vector<Line> opening_;
   std::deque<Line> ending_;
   uint64_t skipped_ = 0;
+  uint64_t steps_ = 0;
   absl::flat_hash_map<uint32_t, std::vector<Line>> lastSteps_;  // Without the private accesses.
   absl::flat_hash_map<uint32_t, Line> uninitialisedReads_;
   absl::flat_hash_map<std::pair<uint64_t, uint64_t>, SyncObject> syncObjects_;  // By key and address.

@@ -133,8 +133,8 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
     case Event::Kind::Order:
       told.text = event.ordering.kind == Event::Ordering::Kind::Fence
                       ? "passes a fence (" + std::string(nameOf(event.ordering.order)) + ")"
-                      : "its store to " + history.partAt(line.object, event.address, event.size).name +
-                            " leaves its buffer";
+                      : "lets its store to " + history.partAt(line.object, event.address, event.size).name +
+                            " out of its buffer";
       break;
     case Event::Kind::Choice:
       if (libraryCall(event).ends_with("join_np")) {

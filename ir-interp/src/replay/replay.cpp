@@ -4,6 +4,7 @@
 #include "replay/explanations.h"
 #include "replay/narrator.h"
 #include "replay/plain_run.h"
+#include "replay/stuck.h"
 #include "replay/tidy.h"
 
 namespace druba {
@@ -22,9 +23,10 @@ std::optional<Violation> deadlockOf(PlainRun& run, const History& history) {
   return explainDeadlock(history, stuck, waitsAt, run.labels());
 }
 
-// `follow` takes the run along `schedule`, which it may be making as it goes.
+// `follow` takes the run along `schedule`, which it may be making as it goes. Without a `prover`, no hang is
+// looked for.
 Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule, bool inFull,
-                 llvm::function_ref<PlainRun::End(PlainRun::Listener)> follow) {
+                 const HangProver* prover, llvm::function_ref<PlainRun::End(PlainRun::Listener)> follow) {
   History history(program, schedule.consistency);
   std::vector<TraceEvent> middle;
   if (inFull) history.onSkipped = [&](const History::Line& line) { middle.push_back(tell(history, line)); };
@@ -52,6 +54,10 @@ Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule
     replayed.violation = explainRace(history, thread, run.labels()[race->slot], race->access);
   } else {
     replayed.violation = deadlockOf(run, history);
+    if (!replayed.violation && prover != nullptr && run.system().rules().checks.has(ViolationKind::Hang)) {
+      if (const std::optional<Hang> hang = confirmHang(run, schedule, *prover))
+        replayed.violation = explainHang(history, *hang);
+    }
   }
   if (!replayed.violation) return replayed;
   Violation& violation = *replayed.violation;
@@ -66,9 +72,12 @@ Replayed tellRun(const Program& program, PlainRun& run, const Schedule& schedule
 
 }  // namespace
 
-Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull) {
-  PlainRun run(program, plainRulesFor(program, checks, schedule));
-  return tellRun(program, run, schedule, inFull,
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull,
+                        const HangProver& prover) {
+  Rules rules = plainRulesFor(program, checks, schedule);
+  if (checks.has(ViolationKind::Hang)) rules = rulesForHang(program, std::move(rules), schedule);
+  PlainRun run(program, rules);
+  return tellRun(program, run, schedule, inFull, &prover,
                  [&](PlainRun::Listener listener) { return run.follow(schedule, listener); });
 }
 
@@ -87,17 +96,24 @@ bool strayUnlockCanEnd(const Program& program, const Violation& violation, Check
 }
 
 // A long run is followed only once.
-Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search) {
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search,
+                       const HangProver& prover) {
   Rules rules = plainRules(program, search.checks);
   rules.withHistory = search.withHistory;
   PlainRun run(program, rules);
   Schedule schedule{.consistency = search.checks.consistency()};
   uint64_t steps = 0;
-  Replayed replayed = tellRun(program, run, schedule, false, [&](PlainRun::Listener listener) {
+  Replayed replayed = tellRun(program, run, schedule, false, nullptr, [&](PlainRun::Listener listener) {
     const PlainRun::End end = run.follow(strides, search.contended, listener, schedule);
     steps = end.steps;
     return end;
   });
+  if (!replayed.violation && replayed.misfit.empty() && search.checks.has(ViolationKind::Hang)) {
+    for (const Schedule& longer : settled(program, rules, schedule)) {
+      if (Replayed hung = replaySchedule(program, longer, search.checks, false, prover); hung.violation)
+        return hung;
+    }
+  }
   if (!replayed.violation || steps > kTidyingSteps) return replayed;
   return replaySchedule(program, tidied(program, schedule, rules), search.checks);
 }

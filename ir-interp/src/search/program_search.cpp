@@ -140,7 +140,8 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     return Result::Restarted;
   }
   if (rules_.naming == Naming::Open) return Result::Unconfirmed;
-  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_); replayed.violation) {
+  if (Replayed replayed = replayStrides(program_, stridesOf(system, run), rules_, settings_.hangProver);
+      replayed.violation) {
     if (!rules_.sharedLocks && strayUnlockCanEnd(program_, *replayed.violation, rules_.checks)) {
       learn({Withdrawal::Kind::SharedLocks});
       return Result::Restarted;
@@ -148,9 +149,19 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     violation_ = std::move(*replayed.violation);
     return Result::Violation;
   }
+  const HangSearch::Result hang =
+      run.inStep ? HangSearch::Result::GetsOut : system.stepper().searchForHang(run.states.back());
+  if (hang == HangSearch::Result::Undecided ||
+      (hang == HangSearch::Result::Hangs && rules_.naming == Naming::Exact)) {
+    const bool isNew =
+        hang == HangSearch::Result::Undecided && rules_.reportedHangs == Rules::Hangs::AlsoLong;
+    if (!isNew && rules_.keptStores != 0) return Result::Unconfirmed;
+    learn({isNew ? Withdrawal::Kind::LongHangs : Withdrawal::Kind::AllHangs});
+    return Result::Restarted;
+  }
+  if (rules_.keptStores != 0) return Result::Unconfirmed;
   // An anonymous join may have taken a thread that the handle does not name. Failing that, the run may
   // depend on the order of addresses, which merging can change.
-  if (rules_.keptStores != 0) return Result::Unconfirmed;
   if (rules_.naming == Naming::Anonymous) {
     learn({Withdrawal::Kind::NeedsNames});
   } else if (!std::exchange(lastResort_, true)) {

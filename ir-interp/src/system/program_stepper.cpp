@@ -11,7 +11,7 @@
 
 namespace druba {
 
-class ProgramStepper::Implementation {
+class ProgramStepper::Implementation final : Ways {
  public:
   Implementation(ProgramSystem& system, StepTrace* trace)
       : system_(system),
@@ -25,6 +25,11 @@ class ProgramStepper::Implementation {
         checksDeadlock_(system.rules_.checks.has(ViolationKind::Deadlock) &&
                         system.rules_.naming != Naming::Open) {
     if (trace != nullptr) runner_.machine().listener().dependencies().switchOn();
+    // Whatever a thread's view, it can use the newest stores. So those ways out are real ones, and mostly
+    // all.
+    if (system.liveStates_ && system.rules_.naming != Naming::Open)
+      hangSearch_.emplace(codec_, static_cast<Ways&>(*this), kIsSpurious | kIsStale | kPassesBuffer,
+                          *system.liveStates_, shard_);
   }
 
   void image(StateView state, uint32_t slot, Image& image) {
@@ -54,7 +59,34 @@ class ProgramStepper::Implementation {
     }
   }
 
-  bool fails(StateView state) {
+  bool fails(StateView state, bool hasAllSuccessors) {
+    return deadlocks(state) ||
+           (hangSearch_ && hasAllSuccessors && !hangSearch_->canPassOn(state) && hangs(state));
+  }
+
+  bool hangs(StateView state) {
+    // Searches that come to no end must not take over.
+    constexpr uint64_t kFreeSteps = 1'000'000;
+    constexpr uint64_t kStepsPerState = 64;
+    if (!hangSearch_) return false;
+    const Rules& rules = system_.rules_;
+    const bool isTired =
+        system_.encounters_.passedHang && hangSearch_->steps() > kFreeSteps + kStepsPerState * ++suspects_;
+    const HangSearch::Result result = isTired ? HangSearch::Result::Undecided : searchForHang(state);
+    if (result == HangSearch::Result::GetsOut) return false;
+    const Rules::Hangs least =
+        result == HangSearch::Result::Hangs ? Rules::Hangs::Decided : Rules::Hangs::AlsoLong;
+    if (rules.reportedHangs <= least && !isOutOfBudget()) return true;
+    system_.encounters_.passedHang = true;
+    return false;
+  }
+
+  HangSearch::Result searchForHang(StateView state) {
+    return hangSearch_ ? hangSearch_->ofState(state, system_.rules_.hangPatience)
+                       : HangSearch::Result::GetsOut;
+  }
+
+  bool deadlocks(StateView state) {
     if (!checksDeadlock_ || cannotDeadlock(state)) return false;
     const auto waitOf = [&](uint32_t slot) -> std::optional<Wait> {
       const uint32_t word = state[slot + 1];
@@ -88,9 +120,54 @@ class ProgramStepper::Implementation {
     Memory::Root shared = 0;
     Move move;
     FootprintId dependencies = FootprintId::Empty;
+    uint8_t traits = 0;
     bool waits = false;
     bool stutters = false;  // It changes nothing, and cannot meet a footprint.
   };
+
+  // The three below are for the search for a way out.
+  void canonicalise(std::span<uint32_t> state) const override { symmetry_.canonicalise(codec_, state); }
+
+  bool isOutOfBudget() override {
+    return system_.budget_ != nullptr && system_.budget_->exceeded() != Budget::Limit::None;
+  }
+
+  void forEach(StateView state, uint32_t slot, llvm::function_ref<bool(const Way&)> visit) override {
+    const uint32_t word = state[slot + 1];
+    const auto visitMove = [&](const Move& move, uint8_t traits) {
+      if (move.touched != FootprintId::Empty && meetsFootprint(move.touched, state, slot))
+        return visit({Way::End::EndsRun, {}, traits});
+      after_.assign(state.begin(), state.end());
+      after_[0] = move.shared;
+      after_[slot + 1] = move.thread;
+      return visit({Way::End::Moves, after_, traits});
+    };
+    const auto visitWait = [&](const Wait& wait) {
+      if (wait.reason == WaitReason::Harmless) visit({Way::endOf(wait)});
+    };
+    if (const Recent& recent = recentFor(word, state[0]); recent.isOf(word, state[0]) && !recent.waits) {
+      visitMove(recent.move, recent.traits);
+    } else if (const auto entry = memo_.find(word, state[0])) {
+      for (const StepMemo::Effect& effect : entry->effects) {
+        if (!visitMove({effect.thread, memo_.apply(effect, state[0]), effect.touched}, effect.traits)) return;
+      }
+      if (entry->wait != nullptr) visitWait(*entry->wait);
+    } else {
+      WaitSummary summary;
+      bool goesOn = true;
+      runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
+        summary.add(outcome);
+        ++work_;
+        if (outcome.kind == Outcome::Kind::Blocked) return true;
+        const bool conflicts =
+            outcome.kind == Outcome::Kind::Moved && findConflict(system_.parts_, codec_, outcome, slot, next);
+        return goesOn = visit(conflicts ? Way{Way::End::EndsRun, {}, outcome.traits}
+                                        : Way::of(outcome, slot, next));
+      });
+      runner_.machine().listener().dependencies().take();
+      if (const std::optional<Wait> wait = summary.wait(); wait && goesOn) visitWait(*wait);
+    }
+  }
 
   void step(StateView state, uint32_t slot, Image& image) {
     const uint32_t word = state[slot + 1];
@@ -107,8 +184,13 @@ class ProgramStepper::Implementation {
       }
       const bool spins = move.thread == word && move.shared == state[0] && move.touched == FootprintId::Empty;
       if (entry->effects.size() <= 1)
-        recent = {
-            word, state[0], move, entry->dependencies, entry->wait != nullptr, spins || move.thread == 0};
+        recent = {word,
+                  state[0],
+                  move,
+                  entry->dependencies,
+                  entry->effects.empty() ? uint8_t{0} : entry->effects[0].traits,
+                  entry->wait != nullptr,
+                  spins || move.thread == 0};
       if (recentBits_ < kMostRecentBits && ++misses_ >> recentBits_ != 0) growRecent();
     } else if ((word & kMayBlock) != 0 && joinMustWait(state, word)) {
       if (trace_ != nullptr) traceStep(dependenciesOfJoin(word), true);
@@ -267,7 +349,8 @@ class ProgramStepper::Implementation {
       const Memory::Root leaf = memory_.leafAt(next[0], key);
       if (leaf != memory_.leafAt(state[0], key)) draft_.writes.push_back({key, leaf});
     });
-    effect.writes = static_cast<uint32_t>(draft_.writes.size()) - effect.firstWrite;
+    effect.writes = static_cast<uint16_t>(draft_.writes.size() - effect.firstWrite);
+    effect.traits = outcome.traits;
     if (moved) draft_.effects.push_back(effect);
     return draft_.keys.size() <= StepMemo::kMostKeys;
   }
@@ -290,6 +373,9 @@ class ProgramStepper::Implementation {
   absl::flat_hash_map<std::pair<uint32_t, uint32_t>, FootprintId> joins_;
   StepMemo::Draft draft_;
   Image unused_;
+  std::optional<HangSearch> hangSearch_;
+  uint64_t suspects_ = 0;
+  StateWords after_;
   const Symmetry& symmetry_;
   const bool checksDeadlock_;
   std::array<uint64_t, size_t{1} << kHarmlessBits> harmless_{};  // Pairs of a thread and a step's accesses.
@@ -316,7 +402,15 @@ std::optional<FootprintId> ProgramStepper::knownStutter(StateView state, ThreadI
 
 void ProgramStepper::allImages(StateView state, Image& image) { implementation_->allImages(state, image); }
 
-bool ProgramStepper::fails(StateView state) { return implementation_->fails(state); }
+bool ProgramStepper::fails(StateView state, bool hasAllSuccessors) {
+  return implementation_->fails(state, hasAllSuccessors);
+}
+
+bool ProgramStepper::hangs(StateView state) { return implementation_->hangs(state); }
+
+HangSearch::Result ProgramStepper::searchForHang(StateView state) {
+  return implementation_->searchForHang(state);
+}
 
 void ProgramStepper::prefetch(StateView state) const { implementation_->prefetch(state); }
 

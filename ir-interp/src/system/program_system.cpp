@@ -58,6 +58,7 @@ void ProgramSystem::addEncountersOf(const ProgramSystem& other) {
   if (other.unsupported_) noteUnsupported(*other.unsupported_);
   add(encounters_.sampledInput, other.encounters_.sampledInput);
   add(encounters_.sampledSmallInput, other.encounters_.sampledSmallInput);
+  add(encounters_.passedHang, other.encounters_.passedHang);
   for (const Landmark landmark : other.encounters_.landmarks.list()) encounters_.landmarks.add(landmark);
   add(metThreadLimit_, other.metThreadLimit_);
   mostThreads_ = std::max(mostThreads(), other.mostThreads());

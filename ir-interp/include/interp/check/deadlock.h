@@ -22,7 +22,7 @@ class WaitSummary {
   void add(const Outcome& outcome) {
     if (outcome.kind != Outcome::Kind::Blocked) {
       moves_ = moves_ || !outcome.spurious;
-    } else if (!wait_ || wait_->reason == WaitReason::Harmless) {
+    } else if (!outcome.isRuledOut && (!wait_ || wait_->reason == WaitReason::Harmless)) {
       wait_ = outcome.wait;
     }
   }
@@ -40,6 +40,9 @@ using WaitOf = llvm::function_ref<std::optional<Wait>(uint32_t slot)>;
 // while the rest run on. Empty if there is no deadlock. With `sharedLocks`, the rest may release any lock.
 std::vector<StuckThread> findDeadlock(const ThreadCodec& codec, StateView state, WaitOf waitOf,
                                       bool sharedLocks = false);
+
+// Whether the thread with this word holds the lock that is waited for, or is the one to be joined.
+bool obstructs(const ThreadCodec& codec, uint32_t thread, const Wait& wait);
 
 // Whether the thread's next step is a join that must wait, or might if handles were told apart.
 bool joinMayWait(const ThreadCodec& codec, StateView state, uint32_t slot);

@@ -31,6 +31,9 @@ class Control {
   void enterTopFrame();
 
   void beginStep() { loops_.clear(); }
+  void forEachLoopPassed(llvm::function_ref<void(Pc)> visit) const {
+    for (const LoopCount& count : loops_) visit(count.pc);
+  }
   // Of the latest call or return.
   std::vector<Value>& passed() { return passed_; }
 
@@ -48,6 +51,7 @@ class Control {
 // A step that passes a cut loop twice ends there. Any other loop runs on, and is cut if it does not end.
 template <class S>
 auto Control<S>::loop(const Instruction& instruction) -> Flow {
+  step_.outcome.traits |= kLoops | ((instruction.flags & kEndless) != 0 ? kRenews : 0);
   auto count =
       std::find_if(loops_.rbegin(), loops_.rend(), [&](const LoopCount& at) { return at.pc == step_.pc; });
   if (count == loops_.rend()) {

@@ -20,9 +20,10 @@ struct Landmark {
     WildRead,          // The run goes on from the pc `index`, for as long as it can do without the value.
     FailedAssumption,  // The rest have no index.
     Exit,
-    Summary,  // Old stores were folded into one.
+    LongHistory,  // So many old stores are kept that there may be no end to them.
+    Summary,      // Old stores were folded into one.
   };
-  static constexpr unsigned kKinds = 7;
+  static constexpr unsigned kKinds = 8;
 
   Kind kind = Kind::Exit;
   uint32_t index = 0;

@@ -33,8 +33,8 @@ concept StepListener =
       // Whether this access stays in the step, although splitsAt() its bytes.
       { listener.runsEarly(operation) } -> std::same_as<bool>;
       { listener.has(need, target, number) } -> std::same_as<bool>;
-      // Whether a step that brings its thread back to where it was counts as none.
-      { listener.dropsSpin(MemoryModel::Idleness{}) } -> std::same_as<bool>;
+      // Whether an idle step that brings its thread back to where it was counts as none.
+      { listener.dropsSpins() } -> std::same_as<bool>;
       // Whether this unlock stays in the step, although splitsAt() its lock.
       { listener.joinsUnlock(target) } -> std::same_as<bool>;
       listener.onLongLoop(pc);  // If it returns, the step ends there.

@@ -43,6 +43,7 @@ class Machine {
   const Trouble& trouble() const { return step_.trouble; }
   const Memory& sharedMemory() const { return step_.shared; }
   const Thread<Value>& mover() const { return step_.thread; }
+  void forEachLoopPassed(llvm::function_ref<void(Pc)> visit) const { control_.forEachLoopPassed(visit); }
   const std::vector<Thread<Value>>& born() const { return threading_.born(); }
 
  private:

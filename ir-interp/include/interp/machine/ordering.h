@@ -50,6 +50,7 @@ class Ordering final : ModelHost {
   bool has(CellNeed need, const Target& target, uint32_t bytes) const override {
     return step_.listener.has(need, target, bytes);
   }
+  void noteLongHistory() override { step_.domain.meet({Landmark::Kind::LongHistory}); }
   void noteSummary() override { step_.domain.meet({Landmark::Kind::Summary}); }
   [[noreturn]] void learn(CellNeed need, const Target& target, uint32_t bytes) override;
   [[noreturn]] void race(uint64_t address, uint32_t bytes, bool writes, uint32_t other) override;
@@ -90,8 +91,11 @@ void Ordering<S>::open() {
 template <class S>
 bool Ordering<S>::drains() {
   std::vector<BufferedStore>& buffer = step_.thread.buffer;
-  if (buffer.empty() || (step_.thread.header.status == ThreadStatus::Running && !step_.domain.drains()))
+  if (buffer.empty()) return false;
+  if (step_.thread.header.status == ThreadStatus::Running && !step_.domain.drains()) {
+    step_.outcome.traits |= kPassesBuffer;
     return false;
+  }
   const BufferedStore store = buffer.front();
   buffer.erase(buffer.begin());
   const Target target{step_.addresses.objectOf(store.address),
@@ -143,6 +147,8 @@ Flow Ordering<S>::finish(bool wrote) {
   if (keepsValues_ && wrote) inMemory_ = fetch();
   const MemoryModel::Placement placement = model_->place(operation_, newest_, wrote ? &inMemory_ : nullptr);
   if (!placement.isPossible) return step_.reject();
+  if (placement.distance != 0 && step_.settings.checks.consistency() == Consistency::C11)
+    step_.outcome.traits |= kIsStale;
   if (keepsValues_ && !(wrote && placement.isNewest)) put(newest_);
   if (step_.events == nullptr || (operation_.inSection && operation_.order == MemoryOrder::NotAtomic))
     return Flow::Next;

@@ -16,6 +16,15 @@ struct Wait {
   uint64_t object = 0;  // An address, or for a join the identity.
 };
 
+// What the check for hangs needs to know of one way through a step.
+enum Trait : uint8_t {
+  kLoops = 1U << 0U,   // It goes round some loop.
+  kRenews = 1U << 1U,  // It goes round a loop that is meant to run for ever.
+  kIsSpurious = 1U << 2U,
+  kIsStale = 1U << 3U,       // Under C11, it uses a store that is not the newest.
+  kPassesBuffer = 1U << 4U,  // Under TSO, it leaves stores in the buffer.
+};
+
 struct Outcome {
   enum class Kind : uint8_t {
     Moved,
@@ -32,6 +41,8 @@ struct Outcome {
   uint32_t unseen = 0;      // How often it took an open state to have a thread that is not shown.
   bool atThreadLimit = false;
   bool failedAssumption = false;
+  uint8_t traits = 0;
+  bool isRuledOut = false;    // It is blocked only in that the memory model does not allow its choices.
   bool drained = false;       // It only moved the oldest store of its buffer to memory.
   bool left = false;          // The mover is gone from the state.
   uint32_t joined = kNoSlot;  // The slot, before the step, of a thread that a join removed.
@@ -65,6 +76,9 @@ struct Withdrawal {
     SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
     History,      // See CellNeed, for these bytes of a site.
     Readers,
+    LongHangs,    // A thread that takes long to get out of a loop may still do so.
+    AllHangs,     // A hang could not be confirmed.
+    NoLongHangs,  // The states are finite, so every search for a way out comes to an end.
   };
   Kind kind = Kind::NeedsNames;
   Site site{};

@@ -75,6 +75,7 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
       if (step_.sectionDepth != 0) step_.mayTouchShared();
       if (!step_.takesSpuriousWay()) return flag(false);
       step_.outcome.spurious = true;
+      step_.outcome.traits |= kIsSpurious;
       return flag(true);
     case Primitive::Choose: return choose(instruction);
     case Primitive::Input: return input(instruction);

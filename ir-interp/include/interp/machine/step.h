@@ -184,6 +184,7 @@ auto Step<D, L>::block(const Wait& wait) -> Flow {
 template <ValueDomain D, StepListener L>
 auto Step<D, L>::reject() -> Flow {
   outcome.kind = Outcome::Kind::Blocked;
+  outcome.isRuledOut = true;
   outcome.wait = {};
   return Flow::End;
 }

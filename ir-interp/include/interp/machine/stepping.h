@@ -137,7 +137,7 @@ inline bool Machine<D, L>::drains() {
 // as none.
 template <ValueDomain D, StepListener L>
 Memory::Root Machine<D, L>::commitWeakly(StateView next) {
-  if (std::ranges::equal(next, step_.source) && step_.listener.dropsSpin(ordering_.model().idleness()) &&
+  if (std::ranges::equal(next, step_.source) && step_.listener.dropsSpins() && ordering_.model().wasIdle() &&
       step_.shared.commit() == step_.source[0]) {
     return step_.source[0];
   }

@@ -57,6 +57,7 @@ class ModelHost {
  public:
   virtual unsigned choose(unsigned count) = 0;
   virtual bool has(CellNeed need, const Target& target, uint32_t bytes) const = 0;
+  virtual void noteLongHistory() = 0;
   virtual void noteSummary() = 0;
   [[noreturn]] virtual void learn(CellNeed need, const Target& target, uint32_t bytes) = 0;
   // With an earlier access by the thread of that identity.
@@ -76,19 +77,14 @@ class MemoryModel {
     // Under C11, how many stores follow the one that it read or wrote. Under TSO, one if it used the buffer.
     uint32_t distance = 0;
   };
-  // Of a step that only read, or wrote back what it read.
-  enum class Idleness : uint8_t {
-    None,
-    CatchesUp,  // It read only the newest values, and can no longer read some other ones.
-    Full,
-  };
 
   virtual ~MemoryModel() = default;
 
   // Around a step. `awaited` is the thread that the mover now waits to join, if any.
   virtual void open() {}
   virtual void close(uint32_t /*awaited*/, bool /*hasLeft*/) {}
-  virtual Idleness idleness() const { return Idleness::None; }
+  // Whether the step has only read, or written back what it read.
+  virtual bool wasIdle() const { return false; }
 
   // Whether the model needs the values of this operation. If not, it acts on memory.
   virtual bool keepsValues(const Operation& operation) const = 0;

@@ -11,7 +11,8 @@
 // placed before it. That fails for what sees only the newest store, which is an atomic block.
 //
 // A turn of a spin loop that changes nothing but its thread's view can be left out, since a smaller view
-// allows all that a larger one does, and has all its races.
+// allows all that a larger one does, and has all its races. Hangs are kept too: the search for a way out
+// reads only the newest stores, whatever the view.
 #pragma once
 
 #include <algorithm>
@@ -28,7 +29,7 @@ class EarlyAccesses {
         ordersPlain_(applies_ && rules.checks.has(ViolationKind::Race) &&
                      rules.checks.has(ViolationKind::Memory)),
         storesAtOnce_(applies_ && std::ranges::none_of(program.code, isAtomicBlock)),
-        rules_(rules) {}
+        dropsSpins_(rules.dropsSpins) {}
 
   bool runsEarly(const Operation& operation) const {
     if (operation.inSection || operation.inBlock) return false;
@@ -37,9 +38,7 @@ class EarlyAccesses {
                : storesAtOnce_ && operation.kind == Operation::Kind::Store;
   }
   bool leavesOut(const Access& access) const { return ordersPlain_ && (access.mode & Access::kAtomic) == 0; }
-  bool dropsSpin(MemoryModel::Idleness idleness) const {
-    return applies_ && rules_.dropsSpins && idleness != MemoryModel::Idleness::None;
-  }
+  bool dropsSpins() const { return dropsSpins_; }
 
  private:
   static bool isAtomicBlock(const Instruction& instruction) {
@@ -50,7 +49,7 @@ class EarlyAccesses {
   const bool applies_;
   const bool ordersPlain_;
   const bool storesAtOnce_;
-  const Rules& rules_;
+  const bool dropsSpins_;
 };
 
 }  // namespace druba

@@ -38,7 +38,7 @@ class Reducer {
     return (need == CellNeed::History ? rules_.withHistory : rules_.contended)
         .overlaps(target.site, target.offset, size);
   }
-  bool dropsSpin(MemoryModel::Idleness idleness) const { return early_.dropsSpin(idleness); }
+  bool dropsSpins() const { return early_.dropsSpins(); }
   bool joinsUnlock(const Target& lock) { return unlocks_.joinsUnlock(lock); }
   void onLongLoop(Pc pc) const {
     if (!rules_.cutLongLoops) throw Withdrawal{.kind = Withdrawal::Kind::CutLoop, .pc = pc};

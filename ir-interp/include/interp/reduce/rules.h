@@ -62,11 +62,16 @@ struct Rules : MachineSettings {
   bool commute = false;
   bool keepUnlocks = false;
   bool cutLongLoops = false;  // End a long step where it is, and withdraw nothing.
-  bool dropsSpins = true;     // Not where a step may change what the words of a state do not show.
+  // Under C11. Not where a step may change what the words of a state do not show.
+  bool dropsSpins = merge;
   CellSet contended;          // A step must start there.
   // See CellNeed.
   CellSet withHistory;
   CellSet withReaders;
+  // Which results of the search for a way out stop the search. The others are only noted.
+  enum class Hangs : uint8_t { AlsoLong, Decided, None };
+  Hangs reportedHangs = Hangs::AlsoLong;
+  uint64_t hangPatience = 30'000;  // In states, for one such search.
   std::vector<Site> lockSites;
   std::vector<bool> cutLoops;  // By pc.
 };

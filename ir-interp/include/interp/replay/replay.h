@@ -1,13 +1,14 @@
 // Runs a schedule from the start, with no reduction, and says what happened in source terms.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "frontend/program.h"
 #include "interp/findings.h"
-#include "interp/reduce/rules.h"
+#include "interp/system/program_system.h"
 
 namespace druba {
 
@@ -16,8 +17,13 @@ struct Replayed {
   std::string misfit;  // If the schedule cannot be followed, why not.
 };
 
+// Shows, for continuations that are too many to try, that none gets the thread in this slot out. May be
+// empty.
+using HangProver = std::function<bool(ProgramSystem&, StateView, uint32_t slot)>;
+
 // Unless it is to be told `inFull`, the middle of a long run is left out.
-Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull = false);
+Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull = false,
+                        const HangProver& prover = {});
 
 // Where misuse is not checked, any thread may release a lock. Whether the violation is a deadlock of some
 // threads that the others soon end in that way.
@@ -32,6 +38,7 @@ struct Stride {
 };
 
 // Runs the same instructions in unreduced steps, with as few changes of thread as a short search finds.
-Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search);
+Replayed replayStrides(const Program& program, const std::vector<Stride>& strides, const Rules& search,
+                       const HangProver& prover);
 
 }  // namespace druba

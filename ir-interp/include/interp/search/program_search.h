@@ -7,6 +7,7 @@
 
 #include "interp/exhaust/exhaustion.h"
 #include "interp/explore/explorer.h"
+#include "interp/replay/replay.h"
 #include "interp/system/program_system.h"
 #include "interp/trial/random_search.h"
 
@@ -23,6 +24,7 @@ class ProgramSearch {
     bool reduced = true;  // These three are for exhaustion().
     bool sweep = true;
     ExhaustionShares shares;
+    HangProver hangProver;
   };
   enum class Result : uint8_t {
     Exhausted,

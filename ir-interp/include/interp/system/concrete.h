@@ -17,6 +17,7 @@ struct Encounters {
 
   std::atomic<bool> sampledInput = false;
   std::atomic<bool> sampledSmallInput = false;
+  std::atomic<bool> passedHang = false;  // A state that may be one was let pass.
   Landmarks landmarks;
 };
 

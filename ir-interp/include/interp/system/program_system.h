@@ -10,6 +10,7 @@
 
 #include "interp/budget.h"
 #include "interp/check/deadlock.h"
+#include "interp/check/hangs.h"
 #include "interp/reduce/symmetry.h"
 #include "interp/system/concrete.h"
 
@@ -78,7 +79,11 @@ class ProgramStepper {
   // fail.
   std::optional<FootprintId> knownStutter(StateView state, ThreadId thread) const;
   void allImages(StateView state, Image& image);
-  bool fails(StateView state);
+  // A deadlock; or a hang, unless a successor answers for that. A search that may leave that one out says so.
+  bool fails(StateView state, bool hasAllSuccessors = true);
+  // For the states that such a search must ask about itself: one on each cycle.
+  bool hangs(StateView state);
+  HangSearch::Result searchForHang(StateView state);
   // A hint that the steps from this state will be asked for soon.
   void prefetch(StateView state) const;
 
@@ -97,6 +102,15 @@ class ProgramSystem {
         encounters_(program),
         memo_(memo),
         budget_(budget) {}
+  // One for the same states under other rules.
+  ProgramSystem(const ProgramSystem& base, Rules rules)
+      : program_(base.program_),
+        rules_(std::move(rules)),
+        samples_(base.samples_),
+        encounters_(program_),
+        memo_(base.memo_),
+        budget_(base.budget_),
+        sharedParts_(base.sharedParts_) {}
 
   StateWords initial() { return StepRunner(*this).machine().initial(); }
   ProgramStepper stepper() { return ProgramStepper(*this); }
@@ -126,7 +140,10 @@ class ProgramSystem {
   Encounters encounters_;
   const bool memo_;
   Budget* budget_;  // If there is one, it pays for the steps that the machine runs.
-  StateParts parts_;
+  std::shared_ptr<StateParts> sharedParts_ = std::make_shared<StateParts>();
+  StateParts& parts_ = *sharedParts_;
+  std::unique_ptr<InternTable> liveStates_ =
+      rules_.checks.has(ViolationKind::Hang) ? std::make_unique<InternTable>() : nullptr;
 
   std::atomic<uint8_t> steppers_ = 0;
   Symmetry symmetry_{rules_.naming};
