@@ -92,7 +92,7 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
   for (llvm::Function* function : definitions(module)) {
     llvm::EliminateUnreachableBlocks(*function, nullptr, /*KeepOneInputPHIs=*/true);
     ir::copyByValueParameters(*function);
-    ir::dropBarriers(*function);
+    ir::expandAssembly(*function);
     ir::expandMemoryIntrinsics(*function);
     ir::expandAtomics(*function);
     ir::expandIntrinsics(*function);

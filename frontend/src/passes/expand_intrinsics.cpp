@@ -177,10 +177,12 @@ void expandIntrinsic(IntrinsicInst& call) {
     case id::prefetch:
     case id::sideeffect:
     case id::var_annotation:
-    case id::x86_sse2_lfence:
+    case id::x86_sse2_pause: call.eraseFromParent(); break;
+    case id::x86_sse2_lfence: replace(call, builder.CreateFence(llvm::AtomicOrdering::Acquire)); break;
+    case id::x86_sse_sfence: replace(call, builder.CreateFence(llvm::AtomicOrdering::Release)); break;
     case id::x86_sse2_mfence:
-    case id::x86_sse2_pause:
-    case id::x86_sse_sfence: call.eraseFromParent(); break;
+      replace(call, builder.CreateFence(llvm::AtomicOrdering::SequentiallyConsistent));
+      break;
     case id::debugtrap:
     case id::trap:
     case id::ubsantrap:

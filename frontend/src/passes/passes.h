@@ -64,8 +64,8 @@ void matchSignatures(Function& function);
 void inlineAccessors(Function& function);
 // Makes the callee's copy of each struct that is passed by value.
 void copyByValueParameters(Function& function);
-// Removes inline assembly that only waits or orders, and leaves a fence for one that is a full fence.
-void dropBarriers(Function& function);
+// Turns the x86 assembly for atomics and fences into plain instructions, and leaves any other.
+void expandAssembly(Function& function);
 // Turns memcpy, memmove and memset into plain accesses or calls of the runtime.
 void expandMemoryIntrinsics(Function& function);
 // Turns the atomic operations that the bytecode lacks into indivisible sections.
