@@ -17,6 +17,7 @@
 #include <time.h>
 
 #include "primitives.h"
+#include "usage.h"
 
 // Inlining folds the constant arguments that select a variant, and keeps frames out of the state.
 #define INLINE static inline __attribute__((always_inline, unused))
@@ -77,8 +78,10 @@ enum {
   kNanosecondsPerSecond = 1000000000,
   kSmallestStack = 16384,
   kLongestThreadName = 15,
-  kProcessId = 1000
+  kProcessId = 1000,
+  kPageSize = 4096
 };
+enum { kLowestPriority = 1, kHighestPriority = 99 };  // Of the real-time policies.
 
 INLINE int is_valid_time(const struct timespec* time) {
   return (unsigned long)time->tv_nsec < kNanosecondsPerSecond;
@@ -128,6 +131,23 @@ INLINE const char* printable(const char* text) {
 
 // Reads the argument of a %s whose output is dropped.
 void __druba_read_string(const char* text);
+
+#define CHANGES_ENVIRONMENT (USES(setenv) || USES(putenv))
+// As getenv.
+char* __druba_find_variable(const char* name);
+
+// Reports a block that came from mmap.
+void __druba_forbid_mapping(const void* block);
+
+// Sends SIGPIPE to the calling thread.
+void __druba_signal_broken_pipe(void);
+
+// A wait that only a signal could end. It is meant to last, so it is no deadlock.
+INLINE _Noreturn void pause_for_ever(void) {
+  __druba_simplified(DRUBA_NO_SIGNALS);
+  for (;;) {
+  }
+}
 
 // As exit.
 _Noreturn void __druba_exit(void);

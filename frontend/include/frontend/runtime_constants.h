@@ -40,6 +40,7 @@ enum druba_wait {
   DRUBA_FOR_SEMAPHORE,
   DRUBA_FOR_BARRIER,
   DRUBA_FOR_FUTEX,
+  DRUBA_FOR_DESCRIPTOR,  // For any thread that reads, writes or closes one.
 };
 
 // NOLINTEND(performance-enum-size,readability-identifier-naming)

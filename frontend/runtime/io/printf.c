@@ -1,4 +1,5 @@
 // The printf family and other output. What goes to a stream is read and counted, then dropped.
+#include "io/files.h"
 #include "io/format.h"
 #include "threads/mutex.h"
 
@@ -122,6 +123,7 @@ size_t fwrite(const void* items, size_t size, size_t count, FILE* stream) {
 }
 
 ssize_t write(int descriptor, const void* bytes, size_t size) {
+  if (HAS_FILES && !is_standard(descriptor)) return __druba_write_file(descriptor, bytes, size);
   require_output_descriptor(descriptor);
   read_bytes(bytes, size);
   return (ssize_t)size;

@@ -1,19 +1,10 @@
 // sscanf.
-#include "io/format.h"
+#include "io/scan_fields.h"
 #include "libc/numbers.h"
 
 #include <limits.h>
 
 enum { kEndOfInput = -1 };
-
-struct field {
-  size_t width;
-  int size;     // Of an integer.
-  char before;  // The character before the letter.
-  void* place;
-  size_t stored;  // How many bytes were written there.
-  _Bool wanted;
-};
 
 // Versions of glibc differ on a number that ends in the `x` of a prefix or the `e` of an exponent.
 INLINE void refuse_unfinished(const char* input, const struct field* field, size_t length, char letter) {
@@ -70,34 +61,12 @@ static size_t scan_word(const char* input, struct field* field) {
   return store_text(input, field, length, 1);
 }
 
-static int is_in_set(unsigned char c, const char* set, const char* end) {
-  for (; set < end; set++) {
-    const unsigned char first = (unsigned char)*set;
-    if (set + 2 < end && set[1] == '-') set += 2;
-    if (c >= first && c <= (unsigned char)*set) return 1;
-  }
-  return 0;
-}
-
-// C leaves open what a range means that runs backwards or starts at the end of another.
-static void refuse_odd_ranges(const char* set, const char* end) {
-  for (; set + 2 < end; set++) {
-    if (set[1] != '-') continue;
-    if ((unsigned char)set[0] > (unsigned char)set[2] || (set + 4 < end && set[3] == '-')) {
-      __druba_unsupported("a reversed or chained range in a scanf format");
-    }
-    set += 2;
-  }
-}
-
 // Moves `*format` from the opening bracket to the closing one.
 static size_t scan_set(const char* input, struct field* field, const char** format) {
   const int negated = (*format)[1] == '^';
   const char* set = *format + 1 + negated;
-  const char* end = set + (*set == ']');
-  for (; *end != ']'; end++) {
-    if (!*end) return 0;
-  }
+  const char* end = end_of_set(set);
+  if (!end) return 0;
   *format = end;
   if (!__druba_replays_first_revision()) refuse_odd_ranges(set, end);
   size_t length = 0;
@@ -127,18 +96,6 @@ static size_t scan_field(const char* input, struct field* field, const char** fo
     case '[': return scan_set(input, field, format);
     default: __druba_unsupported("this conversion in a scanf format");
   }
-}
-
-// Starts after the percent sign, and returns where the letter is.
-static const char* read_field(const char* format, struct field* field) {
-  field->wanted = *format != '*';
-  format += !field->wanted;
-  field->width = (size_t)read_count(&format);
-  field->size = read_size(&format);
-  field->before = format[-1];
-  field->stored = 0;
-  if (field->width == 0) field->width = *format == 'c' ? 1 : SIZE_MAX;
-  return format;
 }
 
 // With the terminator. glibc looks for that of the input before it converts anything.

@@ -3,6 +3,7 @@
 
 #include <malloc.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 enum { kGreatestAlignment = 1 << 16 };
 
@@ -35,6 +36,7 @@ INLINE void* allocate_aligned(size_t alignment, size_t size) {
 
 INLINE void release(void* object) {
   __druba_simplified(DRUBA_FRESH_ADDRESSES);
+  if (USES(mmap) || USES(mmap64)) __druba_forbid_mapping(object);
   __druba_free(object);
 }
 

@@ -1,5 +1,6 @@
 // Signal sets, handlers and masks. No signal ever comes from outside, and a run that sends one ends in
 // UNKNOWN, so handlers and masks only have to be remembered.
+#include "io/files.h"
 #include "threads/thread.h"
 
 #include <limits.h>
@@ -106,6 +107,18 @@ int sigaction(int number, const struct sigaction* action, struct sigaction* old)
   return 0;
 }
 
+// A write sends SIGPIPE to its own thread, where it waits while it is blocked.
+static _Thread_local _Bool has_broken_pipe;
+
+void __druba_signal_broken_pipe(void) {
+  has_broken_pipe = (__druba_signal_mask & BIT_OF(SIGPIPE)) != 0;
+  if (has_broken_pipe) return;
+  const sighandler_t handler = exchange_action(SIGPIPE, 0, NULL, 0, 0).handler;
+  if (handler == SIG_DFL)
+    __druba_fail(DRUBA_ASSERTION, "SIGPIPE ends the process after a write that no one can read", NULL);
+  if (handler != SIG_IGN) __druba_unsupported("running a handler for SIGPIPE");
+}
+
 // In the first revision of traces, the old mask is an input once any thread has set one.
 INLINE void change_untracked_mask(const sigset_t* set, sigset_t* old) {
   static _Atomic _Bool any_was_set;
@@ -127,6 +140,7 @@ INLINE int change_mask(int how, const sigset_t* set, sigset_t* old) {
   } else if (old) {
     *(signal_bits*)old = previous;
   }
+  if (HAS_FILES && has_broken_pipe) __druba_signal_broken_pipe();
   return 0;
 }
 

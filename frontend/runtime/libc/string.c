@@ -170,24 +170,3 @@ char* strsep(char** rest, const char* separators) {
   if (*end) *end = 0;
   return token;
 }
-
-char* strerror(int error) {
-  switch (error) {
-    case 0: return "Success";
-    case EPERM: return "Operation not permitted";
-    case ENOENT: return "No such file or directory";
-    case ESRCH: return "No such process";
-    case EINTR: return "Interrupted system call";
-    case EAGAIN: return "Resource temporarily unavailable";
-    case ENOMEM: return "Cannot allocate memory";
-    case EBUSY: return "Device or resource busy";
-    case EINVAL: return "Invalid argument";
-    case EDOM: return "Numerical argument out of domain";
-    case ERANGE: return "Numerical result out of range";
-    case EDEADLK: return "Resource deadlock avoided";
-    case EOVERFLOW: return "Value too large for defined data type";
-    case ENOTSUP: return "Operation not supported";
-    case ETIMEDOUT: return "Connection timed out";
-    default: __druba_simplified(DRUBA_ERROR_TEXTS); return "Unknown error";
-  }
-}

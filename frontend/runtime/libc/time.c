@@ -78,6 +78,14 @@ int clock_getres(clockid_t clock, struct timespec* resolution) {
   return 0;
 }
 
+// Linux puts the complement of the id above the sort of clock.
+int clock_getcpuclockid(pid_t process, clockid_t* clock) {
+  enum { kIdShift = 3, kTimeOnProcessor = 2 };
+  if (process != 0 && process != kProcessId) __druba_unsupported("other processes, so none of their clocks");
+  *clock = (clockid_t)(~(unsigned)process << kIdShift | kTimeOnProcessor);
+  return 0;
+}
+
 int timespec_get(struct timespec* now, int base) {
   if (base != TIME_UTC) return 0;
   read_calendar(now);

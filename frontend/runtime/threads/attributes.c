@@ -1,6 +1,11 @@
 // Attribute objects of the synchronisation types. There is one process, so sharing changes nothing.
 #include "threads/attributes.h"
 
+INLINE void set_sharing(struct attributes* attributes, int mode) {
+  if (USES(pthread_mutexattr_setprioceiling)) mode |= attributes->shared & ~kSharedBit;
+  attributes->shared = (unsigned char)mode;
+}
+
 #define COMMON_ATTRIBUTE_CALLS(prefix)                           \
   int prefix##_init(prefix##_t* object) {                        \
     struct attributes* attributes = (struct attributes*)object;  \
@@ -14,12 +19,12 @@
     return 0;                                                    \
   }                                                              \
   int prefix##_getpshared(const prefix##_t* object, int* mode) { \
-    *mode = checked_attributes(object)->shared;                  \
+    *mode = checked_attributes(object)->shared & kSharedBit;     \
     return 0;                                                    \
   }                                                              \
   int prefix##_setpshared(prefix##_t* object, int mode) {        \
     if (!is_sharing_mode(mode)) return EINVAL;                   \
-    checked_attributes(object)->shared = (unsigned char)mode;    \
+    set_sharing(checked_attributes(object), mode);               \
     return 0;                                                    \
   }
 
@@ -37,30 +42,6 @@ INLINE int set_value(void* object, int value, int greatest) {
 INLINE int get_value(const void* object, int* value) {
   *value = checked_attributes(object)->value;
   return 0;
-}
-
-int pthread_mutexattr_settype(pthread_mutexattr_t* object, int type) {
-  return set_value(object, type, PTHREAD_MUTEX_ADAPTIVE_NP);
-}
-
-int pthread_mutexattr_gettype(const pthread_mutexattr_t* object, int* type) {
-  return get_value(object, type);
-}
-
-// A protocol only narrows the schedules, and all schedules are checked.
-int pthread_mutexattr_setprotocol(pthread_mutexattr_t* object, int protocol) {
-  checked_attributes(object);
-  if (protocol == PTHREAD_PRIO_PROTECT) __druba_unsupported("a mutex with a priority ceiling");
-  // glibc refuses a stray unlock of such a mutex.
-  if (protocol == PTHREAD_PRIO_INHERIT && !__druba_checks(DRUBA_MISUSE))
-    __druba_simplified(DRUBA_AFTER_MISUSE);
-  return protocol == PTHREAD_PRIO_NONE || protocol == PTHREAD_PRIO_INHERIT ? 0 : EINVAL;
-}
-
-int pthread_mutexattr_setrobust(pthread_mutexattr_t* object, int robustness) {
-  checked_attributes(object);
-  if (robustness == PTHREAD_MUTEX_ROBUST) __druba_unsupported("a robust mutex");
-  return robustness == PTHREAD_MUTEX_STALLED ? 0 : EINVAL;
 }
 
 int pthread_condattr_setclock(pthread_condattr_t* object, clockid_t clock) {

@@ -2,17 +2,15 @@
 // tag, which tells an initialised object from any other memory.
 #pragma once
 
-#include "library.h"
-
-#include <pthread.h>
+#include "threads/mutex_protocols.h"
 
 struct __attribute__((may_alias)) attributes {
   unsigned short tag;
-  unsigned char value;  // A mutex's type, a condition variable's clock or a read-write lock's preference.
-  unsigned char shared;
+  unsigned char value;   // A mutex's kind, a condition variable's clock or a read-write lock's preference.
+  unsigned char shared;  // In kSharedBit, below a mutex's ceiling.
 };
 
-enum { kAttributesTag = 0xA77A };
+enum { kAttributesTag = 0xA77A, kSharedBit = 1 };
 
 INLINE struct attributes* checked_attributes(const void* object) {
   struct attributes* attributes = (struct attributes*)object;
@@ -29,4 +27,9 @@ INLINE int attribute_value(const void* object) { return object ? checked_attribu
 
 INLINE int is_sharing_mode(int mode) {
   return mode == PTHREAD_PROCESS_PRIVATE || mode == PTHREAD_PROCESS_SHARED;
+}
+
+INLINE int ceiling_in(const struct attributes* attributes) {
+  const int ceiling = attributes->shared >> 1;
+  return ceiling != 0 ? ceiling : kLowestPriority;
 }

@@ -16,7 +16,7 @@ static void start_thread(void* function, void* argument, uint64_t signal_mask) {
 }
 
 int thrd_create(thrd_t* thread, thrd_start_t function, void* argument) {
-  thread_create(thread, start_thread, (void*)function, argument, 0);
+  thread_create(thread, start_thread, (void*)function, argument, NULL);
   return thrd_success;
 }
 
@@ -27,7 +27,7 @@ int thrd_join(thrd_t thread, int* result) {
   return thrd_success;
 }
 
-int thrd_detach(thrd_t thread) { return status_of(__druba_detach(thread)); }
+int thrd_detach(thrd_t thread) { return status_of(thread_detach(thread)); }
 
 thrd_t thrd_current(void) { return own_handle(); }
 

@@ -101,7 +101,10 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   __druba_release(has_left(condition));
   __druba_sync_end();
 
-  if (mutex_lock(mutex, kBlock) == EINVAL) {
+  const int relock_error = mutex_lock(mutex, kBlock);
+  if (HAS_ROBUST_MUTEXES && (relock_error == EOWNERDEAD || relock_error == ENOTRECOVERABLE))
+    return relock_error;
+  if (relock_error == EINVAL) {
     // glibc counts a waiter as a user of the mutex, and would have refused to destroy it.
     __druba_simplified(DRUBA_AFTER_MISUSE);
     return EINVAL;

@@ -4,7 +4,17 @@
 #include "threads/attributes.h"
 
 int pthread_mutex_init(pthread_mutex_t* mutex, const pthread_mutexattr_t* attributes) {
-  mutex_init(mutex, attribute_value(attributes));
+  const int kind = attribute_value(attributes);
+  if (KEEPS_PROTOCOLS && has_protocol(kind)) {
+    if ((kind & kRobust) && (kind & kHasCeiling)) return ENOTSUP;
+    const int ceiling = ceiling_in((const struct attributes*)attributes);
+    __druba_sync_begin(mutex);
+    mutex_init(mutex, kind);
+    __druba_init_with_protocol(mutex, ceiling);
+    __druba_sync_end();
+    return 0;
+  }
+  mutex_init(mutex, kind);
   return 0;
 }
 

@@ -5,9 +5,7 @@
 // mutex, which leaves glibc's count of users wrong for good.
 #pragma once
 
-#include "library.h"
-
-#include <pthread.h>
+#include "threads/mutex_protocols.h"
 
 enum { kDestroyedMutex = -1 };
 
@@ -28,6 +26,7 @@ INLINE int mutex_type(pthread_mutex_t* mutex) {
   const int type = mutex->__data.__kind;
   if (__druba_defined((unsigned)type)) {
     if ((unsigned)type <= PTHREAD_MUTEX_ADAPTIVE_NP) return type;
+    if (KEEPS_PROTOCOLS && has_protocol(type)) return type;
     if (type == kDestroyedMutex) {
       misuse("use of a destroyed mutex");
       return type;
@@ -61,13 +60,14 @@ INLINE void mutex_init(pthread_mutex_t* mutex, int type) {
 
 INLINE int mutex_destroy(pthread_mutex_t* mutex) {
   __druba_sync_begin(mutex);
-  mutex_type(mutex);
-  const int busy = mutex->__data.__lock || (!__druba_checks(DRUBA_MISUSE) && mutex->__data.__nusers);
-  if (busy) {
-    misuse("destruction of a locked mutex");
-  } else {
-    mutex->__data.__kind = kDestroyedMutex;
+  const int type = mutex_type(mutex);
+  int busy = mutex->__data.__lock || (!__druba_checks(DRUBA_MISUSE) && mutex->__data.__nusers);
+  if (busy) misuse("destruction of a locked mutex");
+  if (HAS_ROBUST_MUTEXES && busy && has_protocol(type) && (type & kRobust)) {
+    __druba_simplified(DRUBA_AFTER_MISUSE);  // glibc destroys it all the same.
+    busy = 0;
   }
+  if (!busy) mutex->__data.__kind = kDestroyedMutex;
   __druba_sync_end();
   return busy ? EBUSY : 0;
 }
@@ -75,14 +75,16 @@ INLINE int mutex_destroy(pthread_mutex_t* mutex) {
 // `if_busy` is kBlock, or the error to return in place of waiting.
 INLINE int mutex_lock(pthread_mutex_t* mutex, int if_busy) {
   int error = 0;
-  if (if_busy == kBlock) {
+  if (!HAS_FALLIBLE_LOCKS && if_busy == kBlock) {
     __druba_lock_begin(mutex);
   } else {
     __druba_sync_begin(mutex);
   }
   const int type = mutex_type(mutex);
   const unsigned depth = checks_its_holder(type) ? __druba_mark(DRUBA_HOLDS, mutex) : 0;
-  if (type == kDestroyedMutex) {
+  if (KEEPS_PROTOCOLS && has_protocol(type)) {
+    error = __druba_lock_with_protocol(mutex, type, if_busy);
+  } else if (type == kDestroyedMutex) {
     error = EINVAL;
   } else if (depth != 0 && type == PTHREAD_MUTEX_RECURSIVE) {
     __druba_set_mark(DRUBA_HOLDS, mutex, depth + 1);
@@ -114,10 +116,16 @@ INLINE int mutex_lock_until(pthread_mutex_t* mutex, clockid_t clock, const struc
 // is released all the same.
 INLINE int mutex_unlock(pthread_mutex_t* mutex, const char* complaint) {
   int error = 0;
-  __druba_unlock_begin(mutex);
+  if (HAS_FALLIBLE_LOCKS) {
+    __druba_sync_begin(mutex);
+  } else {
+    __druba_unlock_begin(mutex);
+  }
   const int type = mutex_type(mutex);
   const unsigned depth = __druba_mark(DRUBA_HOLDS, mutex);
-  if (depth != 0) {
+  if (KEEPS_PROTOCOLS && has_protocol(type)) {
+    error = __druba_unlock_with_protocol(mutex, type, complaint);
+  } else if (depth != 0) {
     if (depth == 1) mutex->__data.__lock = 0;
     __druba_release(mutex);
     __druba_set_mark(DRUBA_HOLDS, mutex, depth - 1);

@@ -1,6 +1,7 @@
 // Read-write locks. Readers are only marks: a count in memory would differ for each number of threads.
 //
-// As in glibc by default, a writer that waits does not hold up new readers.
+// As in glibc by default, a writer that waits does not hold up new readers. Where the lock prefers writers
+// it does, even a reader that holds the lock already.
 #include "threads/attributes.h"
 #include "threads/mutex.h"
 
@@ -10,14 +11,16 @@ enum { kDestroyed = 0xFF };
 // A channel of their own, since POSIX does not order one reader after another.
 INLINE const char* from_readers(pthread_rwlock_t* lock) { return (const char*)lock + 1; }
 
-// In glibc, one that was destroyed still works.
-INLINE void begin(pthread_rwlock_t* lock) {
+// The marks of writers that wait for a lock that prefers them.
+#define WAITS_TO_WRITE DRUBA_AWAITS_SIGNAL
+#define WAITS_A_WHILE DRUBA_AWAITS_SHARED
+
+// Tells whether the lock prefers writers. In glibc, one that was destroyed still works.
+INLINE int begin(pthread_rwlock_t* lock) {
   __druba_sync_begin(lock);
   const unsigned state = lock->__data.__flags;
-  if (__druba_defined(state) && state < PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) return;
-  if (is_known_as(state, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)) {
-    __druba_unsupported("a read-write lock that prefers writers");
-  }
+  if (__druba_defined(state) && state <= PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
+    return state == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
   if (is_known_as(state, kDestroyed)) {
     misuse("use of a destroyed read-write lock");
   } else {
@@ -25,6 +28,7 @@ INLINE void begin(pthread_rwlock_t* lock) {
     lock->__data.__writers = 0;
   }
   lock->__data.__flags = PTHREAD_RWLOCK_DEFAULT_NP;
+  return 0;
 }
 
 // Ends the section of a call that cannot have the lock now.
@@ -36,11 +40,32 @@ INLINE int give_up(pthread_rwlock_t* lock, int if_busy, enum druba_wait reason) 
   return is_writer ? EDEADLK : if_busy;
 }
 
+INLINE int is_held(pthread_rwlock_t* lock) {
+  return lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock);
+}
+
+// Shows the writer to the readers, and goes on in a new section.
+static int is_free_after_queueing(pthread_rwlock_t* lock, int if_busy) {
+  if (__druba_mark(DRUBA_HOLDS, lock)) return 0;
+  const enum druba_mark mark = if_busy == kBlock ? WAITS_TO_WRITE : WAITS_A_WHILE;
+  __druba_set_mark(mark, lock, 1);
+  __druba_sync_end();
+  begin(lock);
+  __druba_set_mark(mark, lock, 0);
+  return !is_held(lock);
+}
+
 // In these two, `if_busy` is kBlock, or the error to return in place of waiting.
 INLINE int read_lock(pthread_rwlock_t* lock, int if_busy) {
-  begin(lock);
+  const int prefers_writers = begin(lock);
   if (lock->__data.__writers) return give_up(lock, if_busy, DRUBA_FOR_READ_LOCK);
-  __druba_simplified(DRUBA_READERS_FIRST);
+  if (prefers_writers) {
+    // Behind a writer that never gives up, the reader waits for all who hold the lock.
+    if (__druba_others_marked(WAITS_TO_WRITE, lock)) return give_up(lock, if_busy, DRUBA_FOR_LOCK);
+    if (__druba_others_marked(WAITS_A_WHILE, lock)) return give_up(lock, if_busy, DRUBA_FOR_READ_LOCK);
+  } else {
+    __druba_simplified(DRUBA_READERS_FIRST);
+  }
   __druba_acquire(lock);
   __druba_set_mark(DRUBA_HOLDS_READ, lock, __druba_mark(DRUBA_HOLDS_READ, lock) + 1);
   __druba_sync_end();
@@ -48,8 +73,8 @@ INLINE int read_lock(pthread_rwlock_t* lock, int if_busy) {
 }
 
 INLINE int write_lock(pthread_rwlock_t* lock, int if_busy) {
-  begin(lock);
-  if (lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock))
+  const int prefers_writers = begin(lock);
+  if (is_held(lock) && !(prefers_writers && if_busy != EBUSY && is_free_after_queueing(lock, if_busy)))
     return give_up(lock, if_busy, DRUBA_FOR_LOCK);
   lock->__data.__writers = 1;
   __druba_acquire(lock);
@@ -75,7 +100,7 @@ int pthread_rwlock_init(pthread_rwlock_t* lock, const pthread_rwlockattr_t* attr
 
 int pthread_rwlock_destroy(pthread_rwlock_t* lock) {
   begin(lock);
-  if (lock->__data.__writers || anyone_marked(DRUBA_HOLDS_READ, lock)) {
+  if (is_held(lock)) {
     misuse("destruction of a locked read-write lock");
   }
   lock->__data.__flags = kDestroyed;

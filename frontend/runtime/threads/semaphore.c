@@ -1,16 +1,5 @@
-// Unnamed POSIX semaphores.
-#include "library.h"
-
-#include <limits.h>
-#include <semaphore.h>
-
-struct __attribute__((may_alias)) semaphore {
-  unsigned value;
-  unsigned state;
-};
-
-enum { kUsable = 1, kDestroyed };
-enum { kGreatestValue = INT_MAX };  // SEM_VALUE_MAX.
+// POSIX semaphores.
+#include "threads/semaphore.h"
 
 // A thread that waits starts its section again, so it is the one to report a destruction under it. In glibc,
 // a semaphore that was destroyed still works, and so does one that is zeroed.

@@ -15,9 +15,7 @@ static void start_thread(void* function, void* argument, uint64_t signal_mask) {
 
 int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, thread_function function,
                    void* argument) {
-  const int detached = attributes && __druba_starts_detached(attributes);
-  thread_create(thread, start_thread, (void*)function, argument, detached);
-  return 0;
+  return thread_create(thread, start_thread, (void*)function, argument, attributes);
 }
 
 INLINE int join(pthread_t thread, void** result, int optional) {
@@ -61,7 +59,7 @@ int pthread_clockjoin_np(pthread_t thread, void** result, clockid_t clock, const
   return join_until(thread, result, clock, deadline);
 }
 
-int pthread_detach(pthread_t thread) { return __druba_detach(thread); }
+int pthread_detach(pthread_t thread) { return thread_detach(thread); }
 
 pthread_t pthread_self(void) { return own_handle(); }
 
@@ -79,9 +77,9 @@ unsigned __druba_thread_number(void) {
 // What runs in place of `main` for -entry. A count of zero creates threads for ever.
 void __druba_run_threads(thread_function function, unsigned count) {
   if (count == 0) {
-    for (pthread_t thread;;) thread_create(&thread, start_thread, (void*)function, NULL, 0);
+    for (pthread_t thread;;) thread_create(&thread, start_thread, (void*)function, NULL, NULL);
   }
   pthread_t threads[count];
-  for (unsigned i = 0; i < count; i++) thread_create(&threads[i], start_thread, (void*)function, NULL, 0);
+  for (unsigned i = 0; i < count; i++) thread_create(&threads[i], start_thread, (void*)function, NULL, NULL);
   for (unsigned i = 0; i < count; i++) __druba_join(threads[i], 0);
 }

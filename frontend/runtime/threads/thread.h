@@ -1,9 +1,7 @@
 // What POSIX threads and C11 threads share.
 #pragma once
 
-#include "library.h"
-
-#include <pthread.h>
+#include "threads/records.h"
 
 // False only in the thread that runs `main`.
 extern _Thread_local _Bool __druba_is_spawned;
@@ -18,6 +16,7 @@ extern _Thread_local void (*__druba_run_key_destructors)(void);
 
 INLINE pthread_t own_handle(void) {
   __druba_simplified(DRUBA_FRESH_HANDLES);
+  if (KEEPS_RECORDS && !__druba_is_spawned) __druba_name_main_record(__druba_self());
   return __druba_self();
 }
 
@@ -26,12 +25,30 @@ INLINE int are_one_thread(pthread_t first, pthread_t second) {
   return first == second;
 }
 
-// The handle is stored before the thread starts, as in glibc.
-INLINE void thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t), void* function,
-                          void* argument, int detached) {
+// Whether the attributes, which must be initialised, ask for a detached thread.
+int __druba_starts_detached(const pthread_attr_t* attributes);
+
+// The handle is stored before the thread starts, as in glibc. The attributes may be null.
+INLINE int thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t), void* function,
+                         void* argument, const pthread_attr_t* attributes) {
+  const int detached = attributes && __druba_starts_detached(attributes);
   const uintptr_t handle = __druba_new_handle(function, argument);
   *thread = handle;
+  if (KEEPS_RECORDS) {
+    const int error = __druba_record_new_thread(handle, attributes);
+    if (error != 0) return error;
+  }
   __druba_spawn(handle, start, function, argument, detached, __druba_signal_mask);
+  return 0;
+}
+
+INLINE int thread_detach(pthread_t thread) {
+  if (USES(pthread_getattr_np)) {
+    struct thread_record* record = __druba_begin_record(thread);
+    if (record) record->settings.detach_state = PTHREAD_CREATE_DETACHED;
+    __druba_sync_end();
+  }
+  return __druba_detach(thread);
 }
 
 // What a start routine does first.
@@ -43,6 +60,8 @@ INLINE void thread_begin(uint64_t signal_mask) {
 // The thread's function has returned `result`.
 INLINE _Noreturn void thread_return(void* result) {
   if (__druba_run_key_destructors) __druba_run_key_destructors();
+  if (KEEPS_RECORDS) __druba_drop_own_record();
+  if (HAS_ROBUST_MUTEXES) __druba_abandon_robust_mutexes();
   __druba_finish(result);
 }
 
@@ -55,8 +74,14 @@ INLINE _Noreturn void thread_exit(void* result) {
   thread_return(result);
 }
 
-// Whether the attributes, which must be initialised, ask for a detached thread.
-int __druba_starts_detached(const pthread_attr_t* attributes);
+// Natively, the system may refuse what the program asks for, at once or when it creates the thread.
+INLINE int granted_unless(int error) {
+  __druba_simplified(DRUBA_SCHEDULING);
+  return error;
+}
+
+// Of the calling thread if `is_own`. Returns the error of pthread_setname_np.
+int __druba_name_thread(int is_own, pthread_t thread, const char* name, size_t length);
 
 int __druba_key_create(pthread_key_t* key, void (*destructor)(void*));
 int __druba_key_delete(pthread_key_t key);

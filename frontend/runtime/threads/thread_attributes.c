@@ -1,5 +1,5 @@
-// Attributes of threads. Only the detach state has an effect: stacks have no fixed size, and every schedule
-// is checked whatever the priorities and processors.
+// Attributes of threads. Stacks have no fixed size here, and every schedule is checked whatever the
+// priorities and processors.
 #include "threads/thread.h"
 
 #include <sched.h>
@@ -13,11 +13,15 @@ struct __attribute__((may_alias)) thread_attributes {
   int priority;
   size_t stack_size;
   size_t guard_size;
+  char* stack_top;  // Kept only if the program has a call that uses it.
 };
 _Static_assert(sizeof(struct thread_attributes) <= sizeof(pthread_attr_t), "the model must fit the type");
 
-enum { kTag = 0x7A77A77A, kDefaultStack = 8 << 20, kDefaultGuard = 4096 };
-enum { kLowestPriority = 1, kHighestPriority = 99 };  // Of the real-time policies.
+enum { kTag = 0x7A77A77A };
+
+#define KEEPS_STACK_TOP (KEEPS_RECORDS || USES(pthread_attr_getstack))
+// What pthread_getattr_np gives for a stack that is not the program's.
+#define SYSTEM_STACK ((char*)1)
 
 static struct thread_attributes* checked(const pthread_attr_t* object) {
   struct thread_attributes* attributes = (struct thread_attributes*)object;
@@ -25,7 +29,11 @@ static struct thread_attributes* checked(const pthread_attr_t* object) {
   if (is_known_as(tag, kTag)) return attributes;
   // In glibc, destroyed attributes keep their values, and zeroed ones can be used.
   use_before_initialisation("use of thread attributes that are not initialised", is_known_as(tag, 0));
-  if (!is_known_as(tag, 0)) *attributes = (struct thread_attributes){0};
+  if (!is_known_as(tag, 0)) {
+    __druba_fill(attributes, 0, offsetof(struct thread_attributes, stack_top),
+                 _Alignof(struct thread_attributes));
+    if (KEEPS_STACK_TOP) attributes->stack_top = NULL;
+  }
   return attributes;
 }
 
@@ -43,6 +51,7 @@ int pthread_attr_init(pthread_attr_t* object) {
   attributes->priority = 0;
   attributes->stack_size = kDefaultStack;
   attributes->guard_size = kDefaultGuard;
+  if (KEEPS_STACK_TOP) attributes->stack_top = NULL;
   return 0;
 }
 
@@ -66,25 +75,9 @@ int pthread_attr_destroy(pthread_attr_t* object) {
 
 INLINE int unless_up_to(int value, int greatest) { return value >= 0 && value <= greatest ? 0 : EINVAL; }
 
-// Natively, the system may refuse what the program asks for, here or when it creates the thread.
-INLINE int granted_unless(int error) {
-  __druba_simplified(DRUBA_SCHEDULING);
-  return error;
-}
-
 INLINE int stack_size_error(size_t size) {
   __druba_simplified(DRUBA_STACK_SIZE);
   return size < kSmallestStack ? EINVAL : 0;
-}
-
-INLINE int is_real_time(int policy) { return policy == SCHED_FIFO || policy == SCHED_RR; }
-
-INLINE int is_policy(int policy) {
-  return is_real_time(policy) || policy == SCHED_OTHER || policy == SCHED_BATCH || policy == SCHED_IDLE;
-}
-
-INLINE int suits(int priority, int policy) {
-  return is_real_time(policy) ? priority >= kLowestPriority && priority <= kHighestPriority : priority == 0;
 }
 
 ATTRIBUTE(detachstate, int, detach_state, unless_up_to(value, PTHREAD_CREATE_DETACHED))
@@ -112,35 +105,61 @@ int pthread_attr_setaffinity_np(pthread_attr_t* object, UNUSED size_t size, UNUS
   return granted_unless(0);
 }
 
-int pthread_setaffinity_np(UNUSED pthread_t thread, UNUSED size_t size, UNUSED const cpu_set_t* set) {
-  __druba_simplified(DRUBA_UNCHECKED_HANDLE);
-  return granted_unless(0);
+int pthread_attr_setstack(pthread_attr_t* object, void* stack, size_t size) {
+  struct thread_attributes* attributes = checked(object);
+  const int error = stack_size_error(size);
+  if (error != 0) return error;
+  attributes->stack_size = size;
+  attributes->stack_top = (char*)((uintptr_t)stack + size);
+  return 0;
 }
 
-int sched_setaffinity(UNUSED pid_t process, UNUSED size_t size, UNUSED const cpu_set_t* set) {
-  return granted_unless(0);
+// With no stack, some versions of glibc give null and others subtract the size from that.
+int pthread_attr_getstack(const pthread_attr_t* object, void** stack, size_t* size) {
+  const struct thread_attributes* attributes = checked(object);
+  const char* top = attributes->stack_top;
+  if (top == SYSTEM_STACK) __druba_unsupported("the address of a stack that the program did not give");
+  const size_t known_size = top || attributes->stack_size != kDefaultStack ? attributes->stack_size : 0;
+  *size = known_size;
+  *stack = !top && known_size != 0 && __druba_choose(2) ? NULL : (void*)((uintptr_t)top - known_size);
+  return 0;
 }
 
-int pthread_setschedparam(UNUSED pthread_t thread, int policy, const struct sched_param* parameters) {
-  __druba_simplified(DRUBA_UNCHECKED_HANDLE);
-  policy &= ~SCHED_RESET_ON_FORK;
-  const int valid =
-      is_policy(policy) && (__druba_replays_first_revision() || suits(parameters->sched_priority, policy));
-  return granted_unless(valid ? 0 : EINVAL);
+int __druba_record_new_thread(pthread_t thread, const pthread_attr_t* object) {
+  struct thread_settings settings = {.stack_size = kDefaultStack, .guard_size = kDefaultGuard};
+  if (object) {
+    const struct thread_attributes* attributes = (const struct thread_attributes*)object;
+    settings.detach_state = attributes->detach_state;
+    settings.inheritance = attributes->inheritance;
+    settings.scheduling = (struct scheduling){attributes->policy, attributes->priority};
+    settings.stack_size = attributes->stack_size;
+    settings.stack_top = attributes->stack_top;
+    settings.guard_size =
+        settings.stack_top ? 0 : (attributes->guard_size + kPageSize - 1) & -(size_t)kPageSize;
+  }
+  if (settings.stack_top == SYSTEM_STACK)
+    __druba_unsupported("a new thread with the attributes of a running one");
+  if (settings.inheritance == PTHREAD_INHERIT_SCHED) settings.scheduling = __druba_own_scheduling();
+  if (!suits(settings.scheduling.priority, settings.scheduling.policy)) return EINVAL;
+  __druba_add_record(thread, &settings);
+  return 0;
 }
 
-int pthread_setconcurrency(int level) { return level < 0 ? EINVAL : 0; }
-
-INLINE int priority_limit(int policy, int if_real_time) {
-  if (!is_policy(policy) && policy != SCHED_DEADLINE) return status_with_errno(EINVAL);
-  return is_real_time(policy) ? if_real_time : 0;
-}
-
-int sched_get_priority_min(int policy) { return priority_limit(policy, kLowestPriority); }
-
-int sched_get_priority_max(int policy) { return priority_limit(policy, kHighestPriority); }
-
-int pthread_setname_np(UNUSED pthread_t thread, const char* name) {
-  __druba_simplified(DRUBA_UNCHECKED_HANDLE);
-  return __druba_string_length(name, SIZE_MAX) > kLongestThreadName ? ERANGE : 0;
+int pthread_getattr_np(pthread_t thread, pthread_attr_t* object) {
+  const struct thread_record* record = __druba_begin_record(thread);
+  if (!record) __druba_unsupported("the attributes of a thread that has ended");
+  const struct thread_settings settings = record->settings;
+  __druba_sync_end();
+  __druba_simplified(DRUBA_REPORTED_STACK);
+  *(struct thread_attributes*)object =
+      (struct thread_attributes){.tag = kTag,
+                                 .detach_state = settings.detach_state,
+                                 .scope = PTHREAD_SCOPE_SYSTEM,
+                                 .inheritance = settings.inheritance,
+                                 .policy = settings.scheduling.policy,
+                                 .priority = settings.scheduling.priority,
+                                 .stack_size = settings.stack_size,
+                                 .guard_size = settings.guard_size,
+                                 .stack_top = settings.stack_top ? settings.stack_top : SYSTEM_STACK};
+  return 0;
 }

@@ -129,6 +129,8 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options) {
 
   if (llvm::Error error = ir::linkRuntime(**module, std::move(*runtime))) return error;
   keepReachable(**start, ir::lateHelpers(**module));
+  ir::answerUsageQueries(**module);
+  keepReachable(**start, ir::lateHelpers(**module));
   prepareForLowering(**module, options);
   keepReachable(**start);
   auto program = lowerProgram(**start, assertions);

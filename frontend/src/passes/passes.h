@@ -56,6 +56,8 @@ void markSimplifications(Function& function);
 
 // Removes each function and variable that `roots` do not lead to.
 void removeUnreachable(Module& module, ArrayRef<GlobalValue*> roots);
+// Answers the runtime's questions about what the program uses, and removes the code that this rules out.
+void answerUsageQueries(Module& module);
 // Gives each variadic function, and each call of one, a last parameter that points to the other arguments.
 void packVarargs(Module& module);
 // Makes each direct call agree with the type of the function that it calls.

@@ -6,7 +6,7 @@
 // run: deadlock -DCASE=read_under_write
 // run: misuse -DCASE=unlock_free
 // run: misuse -DCASE=destroy_locked
-// run: unknown -DCASE=prefer_writers
+// run: safe -DCASE=prefer_writers
 #define _GNU_SOURCE
 #include <assert.h>
 #include <errno.h>

@@ -1,0 +1,150 @@
+// Reading characters, lines and blocks from standard input.
+#include "io/input.h"
+
+#include "io/files.h"
+
+static struct input standard_input_state = {EOF, 0};
+
+// The stream's lock orders the calls.
+void __druba_begin_input(FILE* stream, struct input* input) {
+  (void)*(const volatile char*)stream;
+  if (stream != stdin) __druba_unsupported("input from a stream other than standard input");
+  __druba_simplified(DRUBA_INPUT);
+  __druba_sync_begin(&standard_input_state);
+  __druba_acquire(&standard_input_state);
+  input->pushed_back = standard_input_state.pushed_back;
+  input->has_ended = standard_input_state.has_ended;
+  standard_input_state.pushed_back = EOF;
+  __druba_sync_end();
+}
+
+void __druba_end_input(const struct input* input) {
+  __druba_sync_begin(&standard_input_state);
+  if (input->pushed_back != EOF) standard_input_state.pushed_back = input->pushed_back;
+  standard_input_state.has_ended |= input->has_ended;
+  __druba_release(&standard_input_state);
+  __druba_sync_end();
+}
+
+// False at the end of the input.
+static int next_byte(struct input* input, char* byte) {
+  if (input->pushed_back != EOF) {
+    *byte = (char)input->pushed_back;
+    input->pushed_back = EOF;
+    return 1;
+  }
+  if (ends_here(input)) return 0;
+  *byte = (char)any_byte();
+  return 1;
+}
+
+static int read_character(FILE* stream) {
+  struct input input;
+  char byte;
+  __druba_begin_input(stream, &input);
+  const int has_one = next_byte(&input, &byte);
+  __druba_end_input(&input);
+  return has_one ? (unsigned char)byte : EOF;
+}
+
+int getchar(void) { return read_character(stdin); }
+
+int getc(FILE* stream) { return read_character(stream); }
+
+int fgetc(FILE* stream) { return read_character(stream); }
+
+INLINE struct input* begin_state(FILE* stream) {
+  (void)*(const volatile char*)stream;
+  __druba_sync_begin(&standard_input_state);
+  return stream == stdin ? &standard_input_state : NULL;
+}
+
+int ungetc(int c, FILE* stream) {
+  if (c == EOF) return EOF;
+  struct input* state = begin_state(stream);
+  if (!state || state->pushed_back != EOF)
+    __druba_unsupported("ungetc of more than one character of standard input");
+  state->pushed_back = (unsigned char)c;
+  state->has_ended = 0;
+  __druba_sync_end();
+  return (unsigned char)c;
+}
+
+int feof(FILE* stream) {
+  const struct input* state = begin_state(stream);
+  const int has_ended = state && state->has_ended;
+  __druba_sync_end();
+  return has_ended;
+}
+
+void clearerr(FILE* stream) {
+  struct input* state = begin_state(stream);
+  if (state) state->has_ended = 0;
+  __druba_sync_end();
+}
+
+char* fgets(char* line, int size, FILE* stream) {
+  if (size <= 0) return NULL;
+  struct input input;
+  __druba_begin_input(stream, &input);
+  int length = 0;
+  for (char byte = 0; byte != '\n' && length < size - 1 && next_byte(&input, &byte);) line[length++] = byte;
+  __druba_end_input(&input);
+  if (length == 0 && size > 1) return NULL;
+  line[length] = 0;
+  return line;
+}
+
+size_t fread(void* items, size_t size, size_t count, FILE* stream) {
+  if (size * count == 0) return 0;
+  struct input input;
+  __druba_begin_input(stream, &input);
+  size_t length = 0;
+  while (length < size * count && next_byte(&input, (char*)items + length)) length++;
+  __druba_end_input(&input);
+  return length / size;
+}
+
+enum { kFirstLineSize = 120 };
+
+static void grow_line(char** line, size_t* size, size_t length, size_t new_size) {
+  char* larger = heap_block(new_size, 0);
+  if (*line && *size != 0) {
+    __druba_copy(larger, *line, length, 1);
+    __druba_simplified(DRUBA_FRESH_ADDRESSES);
+    __druba_free(*line);
+  }
+  *line = larger;
+  *size = new_size;
+}
+
+static ssize_t read_line(char** line, size_t* size, char last, FILE* stream) {
+  if (!line || !size) return status_with_errno(EINVAL);
+  if (!*line || *size == 0) grow_line(line, size, 0, kFirstLineSize);
+  struct input input;
+  __druba_begin_input(stream, &input);
+  size_t length = 0;
+  for (char byte; next_byte(&input, &byte);) {
+    if (length + 2 > *size) grow_line(line, size, length, 2 * *size);
+    (*line)[length++] = byte;
+    if (byte == last) break;
+  }
+  __druba_end_input(&input);
+  if (length == 0) return -1;
+  (*line)[length] = 0;
+  return (ssize_t)length;
+}
+
+ssize_t getline(char** line, size_t* size, FILE* stream) { return read_line(line, size, '\n', stream); }
+
+ssize_t getdelim(char** line, size_t* size, int last, FILE* stream) {
+  return read_line(line, size, (char)last, stream);
+}
+
+// A terminal may give any count, and more after a count of zero.
+ssize_t __druba_read_input(char* buffer, size_t size) {
+  __druba_simplified(DRUBA_INPUT);
+  size_t length = 0;
+  while (length < size && !__druba_choose(2)) buffer[length++] = (char)any_byte();
+  return (ssize_t)length;
+}

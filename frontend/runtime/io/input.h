@@ -1,0 +1,23 @@
+// Standard input, which is any text of any length.
+#pragma once
+
+#include "library.h"
+
+#include <stdio.h>
+
+// What one call knows of the stream. It is taken at the call's start, and given back at its end.
+struct input {
+  int pushed_back;  // Or EOF.
+  _Bool has_ended;
+};
+
+void __druba_begin_input(FILE* stream, struct input* input);
+void __druba_end_input(const struct input* input);
+
+// Whether the input ends here. As in glibc, it then stays so until clearerr.
+INLINE int ends_here(struct input* input) {
+  if (!input->has_ended) input->has_ended = __druba_choose(2);
+  return input->has_ended;
+}
+
+INLINE unsigned char any_byte(void) { return (unsigned char)__druba_input(8, 0); }
