@@ -217,6 +217,25 @@ TEST_F(Bytecode, KeepsOrdersFencesAndVolatile) {
   EXPECT_EQ(program.code[pcsOf(program, "main", Op::Store).at(1)].flags, kVolatile);
 }
 
+TEST_F(Bytecode, GivesAssemblyTheOrdersOfX86) {
+  const Program program = load(R"(
+      int a;
+      int main(void) {
+        __asm__ volatile("incl %0; lock incl %0; lfence; sfence" : "+m"(a));
+        __asm__ volatile("lock; orl $0, (%%rsp)" ::: "memory");
+      })");
+  const auto ordersOf = [&](Op op) {
+    std::vector<MemoryOrder> found;
+    for (const Pc pc : pcsOf(program, "main", op)) found.push_back(program.code[pc].order);
+    return found;
+  };
+  using enum MemoryOrder;
+  EXPECT_THAT(ordersOf(Op::Load), ElementsAre(Acquire));
+  EXPECT_THAT(ordersOf(Op::Store), ElementsAre(Release));
+  EXPECT_THAT(ordersOf(Op::Rmw), ElementsAre(SeqCst));
+  EXPECT_THAT(ordersOf(Op::Fence), ElementsAre(SeqCst, SeqCst, Acquire, Release, SeqCst));
+}
+
 TEST_F(Bytecode, MakesInputsOfUninitialisedLocalsOnlyInCompetition) {
   const auto primitives = [&] {
     const Program program = load("int x; int main(void) { int any, unused; x = any; }");

@@ -2,28 +2,23 @@
 #include "io/input.h"
 
 #include "io/files.h"
+#include "threads/mutex.h"
 
 static struct input standard_input_state = {EOF, 0};
 
-// The stream's lock orders the calls.
 void __druba_begin_input(FILE* stream, struct input* input) {
   (void)*(const volatile char*)stream;
   if (stream != stdin) __druba_unsupported("input from a stream other than standard input");
   __druba_simplified(DRUBA_INPUT);
-  __druba_sync_begin(&standard_input_state);
-  __druba_acquire(&standard_input_state);
+  mutex_lock(__druba_input_lock(), kBlock);
   input->pushed_back = standard_input_state.pushed_back;
   input->has_ended = standard_input_state.has_ended;
-  standard_input_state.pushed_back = EOF;
-  __druba_sync_end();
 }
 
 void __druba_end_input(const struct input* input) {
-  __druba_sync_begin(&standard_input_state);
-  if (input->pushed_back != EOF) standard_input_state.pushed_back = input->pushed_back;
-  standard_input_state.has_ended |= input->has_ended;
-  __druba_release(&standard_input_state);
-  __druba_sync_end();
+  standard_input_state.pushed_back = input->pushed_back;
+  standard_input_state.has_ended = input->has_ended;
+  mutex_unlock(__druba_input_lock(), UNLOCK_COMPLAINT);
 }
 
 // False at the end of the input.
@@ -53,35 +48,28 @@ int getc(FILE* stream) { return read_character(stream); }
 
 int fgetc(FILE* stream) { return read_character(stream); }
 
-INLINE struct input* begin_state(FILE* stream) {
-  (void)*(const volatile char*)stream;
-  __druba_sync_begin(&standard_input_state);
-  return stream == stdin ? &standard_input_state : NULL;
-}
-
 int ungetc(int c, FILE* stream) {
   if (c == EOF) return EOF;
-  struct input* state = begin_state(stream);
-  if (!state || state->pushed_back != EOF)
-    __druba_unsupported("ungetc of more than one character of standard input");
-  state->pushed_back = (unsigned char)c;
-  state->has_ended = 0;
-  __druba_sync_end();
+  struct input input;
+  __druba_begin_input(stream, &input);
+  if (input.pushed_back != EOF) __druba_unsupported("ungetc of more than one character");
+  __druba_end_input(&(struct input){(unsigned char)c, 0});
   return (unsigned char)c;
 }
 
-int feof(FILE* stream) {
-  const struct input* state = begin_state(stream);
-  const int has_ended = state && state->has_ended;
-  __druba_sync_end();
-  return has_ended;
+static int has_ended(FILE* stream, int clears) {
+  if (stream == stdout || stream == stderr) return 0;
+  struct input input;
+  __druba_begin_input(stream, &input);
+  const int result = input.has_ended;
+  if (clears) input.has_ended = 0;
+  __druba_end_input(&input);
+  return result;
 }
 
-void clearerr(FILE* stream) {
-  struct input* state = begin_state(stream);
-  if (state) state->has_ended = 0;
-  __druba_sync_end();
-}
+int feof(FILE* stream) { return has_ended(stream, 0); }
+
+void clearerr(FILE* stream) { has_ended(stream, 1); }
 
 char* fgets(char* line, int size, FILE* stream) {
   if (size <= 0) return NULL;

@@ -3,14 +3,16 @@
 
 #include "library.h"
 
+#include <pthread.h>
 #include <stdio.h>
 
-// What one call knows of the stream. It is taken at the call's start, and given back at its end.
+// The state of the stream. A call takes it with the stream's lock, and gives both back at its end.
 struct input {
   int pushed_back;  // Or EOF.
   _Bool has_ended;
 };
 
+pthread_mutex_t* __druba_input_lock(void);
 void __druba_begin_input(FILE* stream, struct input* input);
 void __druba_end_input(const struct input* input);
 

@@ -1,6 +1,7 @@
 // The printf family and other output. What goes to a stream is read and counted, then dropped.
 #include "io/files.h"
 #include "io/format.h"
+#include "io/input.h"
 #include "threads/mutex.h"
 
 #include <err.h>
@@ -168,6 +169,8 @@ int fileno(FILE* stream) {
 static pthread_mutex_t stream_locks[] = {PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
                                          PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
                                          PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP};
+
+pthread_mutex_t* __druba_input_lock(void) { return &stream_locks[STDIN_FILENO]; }
 
 INLINE pthread_mutex_t* lock_of(FILE* stream) {
   touch(stream);

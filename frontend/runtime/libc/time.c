@@ -1,6 +1,7 @@
 // Clocks are inputs, and sleeps do nothing: any thread may be held up for any time anyway.
 #include "library.h"
 
+#include <pthread.h>
 #include <sched.h>
 #include <sys/time.h>
 #include <unistd.h>
@@ -56,9 +57,22 @@ INLINE int is_coarse(clockid_t clock) {
   return clock == CLOCK_REALTIME_COARSE || clock == CLOCK_MONOTONIC_COARSE;
 }
 
+// Linux puts the complement of the id above three bits for the sort of clock.
+enum { kOfProcess = 2, kOfThread = 6 };
+
+INLINE clockid_t cpu_clock(pid_t id, int sort) { return (clockid_t)(~(unsigned)id << 3 | (unsigned)sort); }
+
+// The constant for a clock of the caller's own process or thread.
+static clockid_t plain_clock(clockid_t clock) {
+  if (clock == cpu_clock(0, kOfProcess) || clock == cpu_clock(kProcessId, kOfProcess))
+    return CLOCK_PROCESS_CPUTIME_ID;
+  return clock < 0 && clock == cpu_clock(thread_id(), kOfThread) ? CLOCK_THREAD_CPUTIME_ID : clock;
+}
+
 int clock_gettime(clockid_t clock, struct timespec* now) {
   static struct timespec last_readings[CLOCK_BOOTTIME + 1];
   static _Thread_local struct timespec last_thread_reading;
+  if (USES(clock_getcpuclockid) || USES(pthread_getcpuclockid)) clock = plain_clock(clock);
   if (!is_clock(clock)) return status_with_errno(EINVAL);
   if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) {
     read_calendar(now);
@@ -78,11 +92,15 @@ int clock_getres(clockid_t clock, struct timespec* resolution) {
   return 0;
 }
 
-// Linux puts the complement of the id above the sort of clock.
 int clock_getcpuclockid(pid_t process, clockid_t* clock) {
-  enum { kIdShift = 3, kTimeOnProcessor = 2 };
   if (process != 0 && process != kProcessId) __druba_unsupported("other processes, so none of their clocks");
-  *clock = (clockid_t)(~(unsigned)process << kIdShift | kTimeOnProcessor);
+  *clock = cpu_clock(process, kOfProcess);
+  return 0;
+}
+
+int pthread_getcpuclockid(pthread_t thread, clockid_t* clock) {
+  if (thread != __druba_self()) __druba_unsupported("the CPU clock of another thread");
+  *clock = cpu_clock(thread_id(), kOfThread);
   return 0;
 }
 

@@ -11,11 +11,8 @@ enum { kMutexType = 3, kRobust = 16, kInherits = 32, kHasCeiling = 64 };
 #define HAS_CEILINGS MAY_PASS(pthread_mutexattr_setprotocol, 1, PTHREAD_PRIO_PROTECT)
 // A lock of these can fail while another thread holds it, which __druba_lock_begin rules out.
 #define HAS_FALLIBLE_LOCKS (HAS_ROBUST_MUTEXES || HAS_CEILINGS)
-// Inheritance only narrows the schedules, so it shows only in a getter and in the result of a stray unlock.
-#define KEEPS_PROTOCOLS                                                                                     \
-  ((HAS_FALLIBLE_LOCKS || USES(pthread_mutexattr_getprotocol) || USES(pthread_mutexattr_getrobust) ||       \
-    USES(pthread_mutexattr_getprioceiling) || USES(pthread_mutexattr_setprioceiling) ||                     \
-    (MAY_PASS(pthread_mutexattr_setprotocol, 1, PTHREAD_PRIO_INHERIT) && !__druba_checks(DRUBA_MISUSE))) && \
+#define KEEPS_PROTOCOLS                                                                        \
+  ((HAS_FALLIBLE_LOCKS || MAY_PASS(pthread_mutexattr_setprotocol, 1, PTHREAD_PRIO_INHERIT)) && \
    !__druba_replays_first_revision())
 
 INLINE int has_protocol(int kind) {

@@ -99,6 +99,7 @@ void options(void) {
   assert(sysconf(_SC_SEM_NSEMS_MAX) == -1 && sysconf(_SC_THREAD_KEYS_MAX) == 1024);
   assert(pthread_getconcurrency() == 0 && pthread_setconcurrency(3) == 0 && pthread_getconcurrency() == 3);
   assert(clock_getcpuclockid(0, &clock) == 0 && clock == -6 && pthread_atfork(abort, abort, abort) == 0);
+  assert(pthread_getcpuclockid(pthread_self(), &clock) == 0 && clock_gettime(clock, &(struct timespec){0}) == 0);
 }
 
 int main(void) { CASE(); }

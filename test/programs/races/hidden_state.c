@@ -9,8 +9,8 @@
 // run: race -check=race -no-check=memory '-DCALL=setenv("B", "1", 1)' '-DOTHER=getenv("A")'
 // run: memory '-DCALL=setenv("B", "1", 1)' '-DOTHER=getenv("A")'
 // run: race -check=race '-DCALL=unsetenv("A")' '-DOTHER=localtime_r(&when, &date)'
-// run: safe -check=race '-DCALL=getchar()'
-// run: race -check=race '-DCALL=fgets((char *)&data, 2, stdin)'
+// run: safe -check=race '-DCALL=fgets((char *)&data, 2, stdin)'
+// run: race -check=race '-DCALL=fgets((char *)&data, 2, stdin)' -DOTHER=data++
 #include "pair.h"
 #include <stdio.h>
 #include <stdlib.h>

@@ -60,7 +60,9 @@ bool Statement::reserveNamedRegisters(const Constraint& constraint) {
 }
 
 unsigned Statement::sizeOf(const Place& place) const {
-  return call_->getModule()->getDataLayout().getTypeStoreSizeInBits(place.type);
+  return place.type->isSized()
+             ? call_->getModule()->getDataLayout().getTypeStoreSizeInBits(place.type).getFixedValue()
+             : 0;
 }
 
 // From r15 down, and never one that an instruction uses without naming it.
