@@ -218,12 +218,12 @@ TEST_F(Bytecode, KeepsOrdersFencesAndVolatile) {
 }
 
 TEST_F(Bytecode, GivesAssemblyTheOrdersOfX86) {
-  const Program program = load(R"(
+  const Program program = load(R"c(
       int a;
       int main(void) {
         __asm__ volatile("incl %0; lock incl %0; lfence; sfence" : "+m"(a));
         __asm__ volatile("lock; orl $0, (%%rsp)" ::: "memory");
-      })");
+      })c");
   const auto ordersOf = [&](Op op) {
     std::vector<MemoryOrder> found;
     for (const Pc pc : pcsOf(program, "main", op)) found.push_back(program.code[pc].order);

@@ -77,10 +77,10 @@ char* fgets(char* line, int size, FILE* stream) {
   __druba_begin_input(stream, &input);
   int length = 0;
   for (char byte = 0; byte != '\n' && length < size - 1 && next_byte(&input, &byte);) line[length++] = byte;
+  const int has_line = length != 0 || size == 1;
+  if (has_line) line[length] = 0;
   __druba_end_input(&input);
-  if (length == 0 && size > 1) return NULL;
-  line[length] = 0;
-  return line;
+  return has_line ? line : NULL;
 }
 
 size_t fread(void* items, size_t size, size_t count, FILE* stream) {
@@ -108,19 +108,18 @@ static void grow_line(char** line, size_t* size, size_t length, size_t new_size)
 
 static ssize_t read_line(char** line, size_t* size, char last, FILE* stream) {
   if (!line || !size) return status_with_errno(EINVAL);
-  if (!*line || *size == 0) grow_line(line, size, 0, kFirstLineSize);
   struct input input;
   __druba_begin_input(stream, &input);
+  if (!*line || *size == 0) grow_line(line, size, 0, kFirstLineSize);
   size_t length = 0;
   for (char byte; next_byte(&input, &byte);) {
     if (length + 2 > *size) grow_line(line, size, length, 2 * *size);
     (*line)[length++] = byte;
     if (byte == last) break;
   }
+  if (length != 0) (*line)[length] = 0;
   __druba_end_input(&input);
-  if (length == 0) return -1;
-  (*line)[length] = 0;
-  return (ssize_t)length;
+  return length != 0 ? (ssize_t)length : -1;
 }
 
 ssize_t getline(char** line, size_t* size, FILE* stream) { return read_line(line, size, '\n', stream); }
