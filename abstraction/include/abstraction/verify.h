@@ -69,6 +69,10 @@ struct VerifyOptions {
   uint64_t maxWork = UINT64_MAX;  // As Budget counts it.
   // Called now and then with the notes, advice and missing models that a report at a limit would have.
   std::function<void(const Doubt&)> onDoubt;
+  bool refusesVacuous = false;  // A proof of a vacuous harness is UNKNOWN.
+  bool hunt = false;            // Only look for a violation.
+  bool suggestsOrders = true;   // With a violation under weak memory, look for orders that remove it.
+  bool weaken = false;          // After a proof under C11, look for the weakest orders that keep it.
 };
 
 Report verify(const Program& program, const VerifyOptions& options);

@@ -75,7 +75,7 @@ bool mayBeVacuous(std::span<const Landmark> landmarks) {
 void noteChecks(const Program& program, const VerifyOptions& options, Proof& proof) {
   for (const ViolationKind kind :
        {ViolationKind::Assertion, ViolationKind::Deadlock, ViolationKind::Memory, ViolationKind::Arithmetic,
-        ViolationKind::Misuse, ViolationKind::Race, ViolationKind::Hang}) {
+        ViolationKind::Misuse, ViolationKind::Race, ViolationKind::Hang, ViolationKind::Exit}) {
     if (!options.checks.has(kind)) {
       proof.notChecked.push_back(kind);
     } else if (std::ranges::count(proof.boundedChecks, kind, &Proof::BoundedCheck::kind) == 0) {

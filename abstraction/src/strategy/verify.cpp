@@ -87,6 +87,14 @@ Report verify(const Program& program, const VerifyOptions& options) {
   if (options.checks.consistency() == Consistency::C11 && isSequentialUnderC11(program, options.checks))
     searched.checks.setConsistency(Consistency::Sequential);
   Report report = decide(program, searched, budget, [&](Report found) {
+    if (found.verdict == Verdict::Safe && found.proof.vacuous && options.refusesVacuous) {
+      found = {
+          .doubt =
+              {.reason =
+                   "the harness is vacuous: an assumption ends every run, so nothing after it was checked",
+               .advice = {"weaken or remove the assumption that no run passes"}},
+          .stats = found.stats};
+    }
     if (found.verdict == Verdict::Safe) noteChecks(program, options, found.proof);
     if (found.verdict == Verdict::Unknown) found.doubt.missingModels = program.missingModels;
     if (options.onReport) options.onReport(found);

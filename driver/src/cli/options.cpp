@@ -14,7 +14,8 @@ constexpr uint32_t kLargestBound = 1'000'000'000;
 constexpr unsigned kMostThreads = 1'000'000;
 constexpr unsigned kMostJobs = 1024;
 constexpr double kLongestTimeout = 1e9;
-constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race hang all";
+constexpr StringRef kKinds = "assertion deadlock memory arithmetic misuse race hang exit all";
+constexpr StringRef kEvents = "signal alloc create reuse";
 constexpr StringRef kMemoryModels = "sc tso c11";
 constexpr StringRef kVolatiles = "plain relaxed";
 constexpr StringRef kReductions = "merge symmetry commute reorder memo random sweep all";
@@ -98,6 +99,21 @@ Error setMemoryModel(Options& options, StringRef value) {
   return Error::success();
 }
 
+Error inject(Options& options, StringRef list) {
+  for (const StringRef item : llvm::split(list, ',')) {
+    Injection event{};
+    if (Error error = setChoice(event, item.trim(), kEvents)) return error;
+    options.verify.checks.inject(event);
+  }
+  return Error::success();
+}
+
+Error makeStrict(Options& options, StringRef /*value*/) {
+  options.verify.checks.setConsistency(Consistency::C11);
+  for (const ViolationKind kind : kViolationKinds) options.verify.checks.set(kind, true);
+  return set(options.verify.refusesVacuous, true);
+}
+
 Error setVolatile(Options& options, StringRef value) {
   bool isAtomic = false;
   if (Error error = setChoice(isAtomic, value, kVolatiles)) return error;
@@ -141,7 +157,7 @@ constexpr OptionSpec kProgramOptions[] = {
      [](Options& o, StringRef v) { return setName(o.buildDirectory, v); }},
     {"cmake-target", "NAME", "With -p: add the C files of this target; may be repeated",
      [](Options& o, StringRef v) { return append(o.buildTargets, v); }},
-    {"check", "LIST", "Add kinds of violation; race and hang are off, and all leaves out hang",
+    {"check", "LIST", "Add kinds of violation; race, hang and exit are off, and all adds only race",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, true); }, kKinds},
     {"no-check", "LIST", "Drop kinds of violation",
      [](Options& o, StringRef v) { return setChecks(o.verify.checks, v, false); }, kKinds},
@@ -149,6 +165,9 @@ constexpr OptionSpec kProgramOptions[] = {
      kMemoryModels},
     {"volatile", "KIND", "Take volatile accesses as plain (the default) or as relaxed atomics", setVolatile,
      kVolatiles},
+    {"strict", "", "-memory=c11 -check=all,hang,exit, and UNKNOWN for a vacuous harness", makeStrict},
+    {"inject", "LIST", "Also try signals at any time, failures of malloc or pthread_create, reused addresses",
+     inject, kEvents},
     {"no-spurious", "", "No wait ends, and no weak compare-and-swap fails, without a reason",
      [](Options& o, StringRef) {
        o.verify.checks.setSpurious(false);
@@ -172,6 +191,10 @@ constexpr OptionSpec kProofOptions[] = {
      [](Options& o, StringRef) { return set(o.verify.assumeNoOverflow, true); }},
     {"proof", "MODE", "Prove in one way only (default auto)",
      [](Options& o, StringRef v) { return setChoice(o.verify.proofMode, v, kProofModes); }, kProofModes},
+    {"hunt", "", "Only look for a violation, in constant memory, until the time is up",
+     [](Options& o, StringRef) { return set(o.verify.hunt, true); }},
+    {"weaken", "", "After a SAFE under c11, list the memory orders that can be weakened",
+     [](Options& o, StringRef) { return set(o.verify.weaken, true); }},
     {"stack-top", "K", "How many frames of each stack the abstraction keeps",
      [](Options& o, StringRef v) { return setNumber(o.verify.stackTop, v, 1, kMostThreads); }},
     {"no-reduce", "LIST", "Switch reductions off", dropReductions, kReductions},

@@ -49,7 +49,6 @@ void writeCoverage(JsonWriter& json, const Proof& proof) {
   std::vector<llvm::StringRef> kinds;
   kinds.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) kinds.push_back(nameOf(kind));
-  kinds.emplace_back("exit");
   json.texts("not_checked", kinds);
   json.attribute("vacuous", proof.vacuous);
   json.objects("unreached", proof.unreached, [&](const Place& place) { writePlace(json, place); });

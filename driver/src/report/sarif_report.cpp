@@ -25,7 +25,8 @@ StringRef ruleText(ViolationKind kind) {
                                  "An arithmetic operation is undefined",
                                  "The thread API is misused",
                                  "Two threads access the same memory without synchronisation",
-                                 "A thread is stuck for ever while others may run on"};
+                                 "A thread is stuck for ever while others may run on",
+                                 "The process ends with a status other than 0"};
   return kTexts[static_cast<size_t>(kind)];
 }
 

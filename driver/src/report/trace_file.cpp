@@ -69,7 +69,15 @@ bool readTrace(const json::Value& value, SavedTrace& trace, json::Path path) {
   for (const ViolationKind kind : kViolationKinds) {
     trace.subject.checks.set(kind, llvm::is_contained(checks, nameOf(kind)));
   }
-  if (!readMemoryModel(object, trace, path)) return false;
+  std::vector<std::string> events;
+  if (!readMemoryModel(object, trace, path) || !object.mapOptional("inject", events)) return false;
+  for (const Injection event : kInjections) {
+    if (std::erase(events, nameOf(event)) != 0) trace.subject.checks.inject(event);
+  }
+  if (!events.empty()) {
+    path.field("inject").report("expected events that -inject takes");
+    return false;
+  }
   uint64_t revision = Schedule::kFirstRevision;
   if (!object.mapOptional("revision", revision)) return false;
   if (revision < Schedule::kFirstRevision || revision > Schedule::kRevision) {
@@ -102,6 +110,11 @@ std::string formatTrace(const SavedTrace& trace) {
     json.text("setup", trace.subject.setup);
     json.attribute("memory", nameOf(trace.schedule.consistency));
     json.attribute("volatile_is_atomic", trace.subject.checks.volatileIsAtomic());
+    json.attributeArray("inject", [&] {
+      for (const Injection event : kInjections) {
+        if (trace.subject.checks.injects(event)) json.value(nameOf(event));
+      }
+    });
     json.attributeArray("checks", [&] {
       for (const ViolationKind kind : kViolationKinds) {
         if (trace.subject.checks.has(kind)) json.value(nameOf(kind));

@@ -60,7 +60,7 @@ std::vector<std::string> notChecked(const Outcome& outcome) {
   std::vector<std::string> topics;
   topics.reserve(proof.notChecked.size());
   for (const ViolationKind kind : proof.notChecked) topics.push_back(topicOf(kind).str());
-  topics.insert(topics.end(), {"the exit status", "leaks"});
+  topics.emplace_back("leaks");
   if (proof.memory != Consistency::C11) {
     topics.emplace_back(proof.memory == Consistency::Tso ? "memory weaker than x86's" : "weak memory");
     if (proof.weakAtomics != 0)
@@ -187,8 +187,14 @@ StringRef nameOf(Verdict verdict) {
 }
 
 StringRef nameOf(ViolationKind kind) {
-  constexpr std::array kNames = {"assertion", "deadlock", "memory", "arithmetic", "misuse", "race", "hang"};
+  constexpr std::array kNames = {"assertion", "deadlock", "memory", "arithmetic",
+                                 "misuse",    "race",     "hang",   "exit"};
   return kNames[static_cast<size_t>(kind)];
+}
+
+StringRef nameOf(Injection event) {
+  constexpr std::array kNames = {"signal", "alloc", "create", "reuse"};
+  return kNames[static_cast<size_t>(event)];
 }
 
 StringRef nameOf(Consistency consistency) {
@@ -198,7 +204,7 @@ StringRef nameOf(Consistency consistency) {
 
 StringRef topicOf(ViolationKind kind) {
   constexpr std::array kTopics = {"assertions", "deadlock",   "memory", "arithmetic",
-                                  "thread API", "data races", "hangs"};
+                                  "thread API", "data races", "hangs",  "the exit status"};
   return kTopics[static_cast<size_t>(kind)];
 }
 

@@ -14,11 +14,14 @@ namespace druba {
 
 inline constexpr std::array kViolationKinds = {
     ViolationKind::Assertion, ViolationKind::Deadlock, ViolationKind::Memory, ViolationKind::Arithmetic,
-    ViolationKind::Misuse,    ViolationKind::Race,     ViolationKind::Hang};
+    ViolationKind::Misuse,    ViolationKind::Race,     ViolationKind::Hang,   ViolationKind::Exit};
+inline constexpr std::array kInjections = {Injection::Signal, Injection::Allocation, Injection::Creation,
+                                           Injection::Reuse};
 
 // As options and JSON spell them.
 llvm::StringRef nameOf(Verdict verdict);
 llvm::StringRef nameOf(ViolationKind kind);
+llvm::StringRef nameOf(Injection event);
 llvm::StringRef nameOf(Consistency consistency);
 std::optional<ViolationKind> kindNamed(llvm::StringRef name);
 

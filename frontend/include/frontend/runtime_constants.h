@@ -10,8 +10,13 @@ enum druba_fault {
   DRUBA_MEMORY,
   DRUBA_ARITHMETIC,
   DRUBA_MISUSE,
-  DRUBA_RACE
+  DRUBA_RACE,
+  DRUBA_HANG,
+  DRUBA_EXIT
 };
+
+// The events that runs may meet only on request.
+enum druba_injection { DRUBA_INJECT_SIGNAL, DRUBA_INJECT_ALLOC, DRUBA_INJECT_CREATE, DRUBA_INJECT_REUSE };
 
 enum druba_simplification {
 #define DRUBA_SIMPLIFICATION(name, text) DRUBA_##name,

@@ -53,7 +53,10 @@ extern struct descriptors __druba_descriptors;
 // Whether the program can have any descriptor but the standard three.
 #define HAS_FILES USES(__druba_open_file)
 
-INLINE void begin_files(void) { __druba_sync_begin(&__druba_descriptors); }
+INLINE void begin_files(void) {
+  __druba_sync_begin(&__druba_descriptors);
+  __druba_simplified(DRUBA_NEWEST_STATE);
+}
 
 // Every call on a descriptor that blocks does so here.
 INLINE void await_files(int ready) { __druba_wait_until(ready, DRUBA_FOR_DESCRIPTOR, &__druba_descriptors); }

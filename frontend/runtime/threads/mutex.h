@@ -91,6 +91,7 @@ INLINE int mutex_lock(pthread_mutex_t* mutex, int if_busy) {
   } else if (depth != 0) {
     error = if_busy == EBUSY ? EBUSY : EDEADLK;
   } else if (if_busy != kBlock && mutex->__data.__lock) {
+    __druba_simplified(DRUBA_NEWEST_STATE);
     error = if_busy;
   } else {
     __druba_wait_until(!mutex->__data.__lock, DRUBA_FOR_LOCK, mutex);

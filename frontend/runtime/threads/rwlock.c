@@ -36,6 +36,7 @@ INLINE int give_up(pthread_rwlock_t* lock, int if_busy, enum druba_wait reason) 
   // glibc refuses the thread that holds the write lock. Few callers look, and POSIX allows a deadlock.
   const int is_writer = if_busy != EBUSY && __druba_mark(DRUBA_HOLDS, lock);
   if (if_busy == kBlock) __druba_wait_until(is_writer && !__druba_checks(DRUBA_DEADLOCK), reason, lock);
+  if (if_busy != kBlock) __druba_simplified(DRUBA_NEWEST_STATE);
   __druba_sync_end();
   return is_writer ? EDEADLK : if_busy;
 }

@@ -29,6 +29,7 @@ INLINE int take(sem_t* object, int if_zero) {
   if (if_zero == kBlock) {
     __druba_wait_until(value != 0, DRUBA_FOR_SEMAPHORE, object);
   } else if (value == 0) {
+    __druba_simplified(DRUBA_NEWEST_STATE);
     __druba_sync_end();
     return status_with_errno(if_zero);
   }
@@ -91,6 +92,7 @@ int sem_post(sem_t* object) {
 
 int sem_getvalue(sem_t* object, int* result) {
   const unsigned value = begin(object)->value;
+  __druba_simplified(DRUBA_NEWEST_STATE);
   __druba_sync_end();
   *result = (int)value;
   return 0;

@@ -49,6 +49,7 @@ int pthread_spin_lock(pthread_spinlock_t* lock) {
 
 int pthread_spin_trylock(pthread_spinlock_t* lock) {
   if (!begin(lock)) return end_as(lock, kLocked);
+  __druba_simplified(DRUBA_NEWEST_STATE);
   __druba_sync_end();
   return EBUSY;
 }

@@ -17,7 +17,15 @@ enum class ViolationKind : uint8_t {
   Arithmetic = DRUBA_ARITHMETIC,
   Misuse = DRUBA_MISUSE,
   Race = DRUBA_RACE,
-  Hang,
+  Hang = DRUBA_HANG,
+  Exit = DRUBA_EXIT,
+};
+
+enum class Injection : uint8_t {
+  Signal = DRUBA_INJECT_SIGNAL,
+  Allocation = DRUBA_INJECT_ALLOC,
+  Creation = DRUBA_INJECT_CREATE,
+  Reuse = DRUBA_INJECT_REUSE,
 };
 
 // The memory model.
@@ -31,6 +39,8 @@ class Checks {
   // Whether waits may end, and weak compare-and-swaps fail, for no reason.
   bool triesSpurious() const { return spurious_; }
   void setSpurious(bool on) { spurious_ = on; }
+  bool injects(Injection event) const { return (injections_ >> static_cast<unsigned>(event) & 1U) != 0; }
+  void inject(Injection event) { injections_ |= 1U << static_cast<unsigned>(event); }
   Consistency consistency() const { return consistency_; }
   void setConsistency(Consistency consistency) { consistency_ = consistency; }
   // Whether volatile accesses count as relaxed atomics.
@@ -40,6 +50,7 @@ class Checks {
  private:
   static unsigned bit(ViolationKind kind) { return 1U << static_cast<unsigned>(kind); }
   unsigned bits_ = bit(ViolationKind::Race) - 1;
+  unsigned injections_ = 0;
   bool spurious_ = true;
   Consistency consistency_ = Consistency::Sequential;
   bool volatileIsAtomic_ = false;

@@ -141,6 +141,7 @@ std::string waitText(const History& history, const Waiter& thread) {
   if (thread.wait.reason == WaitReason::Join) {
     return "waits for " + threadNames(history, obstacles, " or ") + " to finish";
   }
+  if (thread.wait.reason == WaitReason::Descriptor) return "waits for a descriptor to become ready";
   const std::string object = syncName(history, thread.thread, thread.wait.object);
   switch (thread.wait.reason) {
     case WaitReason::Signal: return "waits for a signal on " + object;

@@ -31,6 +31,7 @@ enum class WaitReason : uint8_t {
   Semaphore = DRUBA_FOR_SEMAPHORE,
   Barrier = DRUBA_FOR_BARRIER,
   Futex = DRUBA_FOR_FUTEX,
+  Descriptor = DRUBA_FOR_DESCRIPTOR,
   // The machine's own.
   Join = 100,
   Harmless = 101,
