@@ -50,6 +50,10 @@ void __druba_wake_all(enum druba_mark kind, const volatile void* object);
 
 // Either 0 or 1. A step that got 1 is possible, but does not keep a state from being a deadlock.
 int __druba_spurious(void);
+// Whether the user has asked for events of that kind.
+int __druba_injects(enum druba_injection kind);
+// Whether one happens now. As with __druba_spurious, it rescues no deadlock or hang.
+int __druba_inject(enum druba_injection kind);
 // Any number below `count`, which is small. The search tries them all.
 unsigned __druba_choose(unsigned count);
 // Any value of `bits` bits, zero-extended. The search tries a few, and a proof covers all.
@@ -61,11 +65,16 @@ int __druba_defined(uint64_t value);
 // The same address, to be kept by this thread alone and no longer than its object lives. Keeping it does not
 // make the object a shared one.
 void* __druba_borrow(void* address);
+// Whether no other thread can ever reach the object.
+int __druba_is_private(const void* address);
 
 // Whether that kind of violation is checked. If not, a model goes on past it as glibc does.
 int __druba_checks(enum druba_fault kind);
 // A SAFE verdict names the simplification if some run passes this call.
 void __druba_simplified(enum druba_simplification simplification);
+// A line for the schedule, in place of that of the section around it, if any. Both strings are constant, and
+// `detail` may be null.
+void __druba_remark(const char* text, const char* detail);
 // Whether this run follows a trace of the first revision. A trace counts steps, so a model that has gained or
 // lost a shared access or a choice since then must take its former ones.
 int __druba_replays_first_revision(void);
@@ -78,6 +87,8 @@ _Noreturn void __druba_halt(void);
 
 // Never null. The object suits any alignment up to 64 KiB. A size past the machine's limit gives UNKNOWN.
 void* __druba_allocate(size_t size, int zeroed);
+// Inside a section only. The same at an address that was freed, and that has been kept in memory since.
+void __druba_allocate_at(size_t size, int zeroed, void* freed);
 // Both report anything but the start of a live object from __druba_allocate.
 void __druba_free(void* object);
 size_t __druba_object_size(void* object);
@@ -94,7 +105,23 @@ void* __druba_join(uintptr_t handle, int optional);
 // Of the join straight before it. Zero if that succeeded.
 int __druba_join_error(void);
 int __druba_detach(uintptr_t handle);
+// Whether the handle is that of a thread that is running or can be joined. Outside a section only.
+int __druba_is_thread(uintptr_t handle);
 // Avoid where possible: threads that know their handles are no longer interchangeable.
 uintptr_t __druba_self(void);
 // Ends the calling thread and the lives of its stack and thread-local objects.
 _Noreturn void __druba_finish(void* result);
+
+// Outside a section only. From now on `entry` may be called between any two steps of this thread, even while
+// it is blocked, but not in an atomic block. Null ends that. The very first thing that `entry` does must be
+// to begin a section.
+void __druba_allow_interrupts(void (*entry)(void));
+// Inside that section: there is nothing to do, so the call does not happen.
+_Noreturn void __druba_decline(void);
+
+// Describes the call of the function that calls this.
+uint64_t __druba_save_frame(void);
+// Drops the frames above the caller of that call, and runs `landing` with the last three arguments as its
+// callee. It comes back only if the caller's frame is gone.
+void __druba_unwind(uint64_t frame, int (*landing)(int, int, uint64_t), int first, int second,
+                    uint64_t third);

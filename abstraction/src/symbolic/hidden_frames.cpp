@@ -7,6 +7,8 @@ namespace druba {
 
 void HiddenFrames::cut(SymbolicThread& thread, Symbolic& domain) {
   std::vector<Frame>& frames = thread.frames;
+  // A hidden caller is taken to stand at a call.
+  if (std::ranges::any_of(frames, &Frame::interrupted)) return;
   const auto recurses = [&](const Frame& frame) {
     return frame.pc == Frame::kGap || program_[program_.functionAt[frame.pc]].recursive;
   };

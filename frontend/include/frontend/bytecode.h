@@ -159,6 +159,16 @@ enum class Primitive : uint8_t {
   Detach,
   Self,
   Finish,
+  IsThread,
+  Injects,
+  Inject,
+  Remark,
+  AllocateAt,
+  AllowInterrupts,
+  Decline,
+  IsPrivate,
+  SaveFrame,
+  Unwind,
   // The front end alone calls these two.
   Asserts,          // The run has evaluated Program::assertions[the argument].
   OrdersAddresses,  // It is about to ask which of two addresses is the lower.

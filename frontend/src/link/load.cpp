@@ -99,8 +99,10 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
     ir::expandVectorIndices(*function);
     ir::matchSignatures(*function);
     ir::inlineAccessors(*function);
-    ir::scopeLocals(*function);
-    ir::promoteLocals(*function, options.competition && !ir::isLibrary(*function));
+    if (!ir::pinLocalsForJumps(*function)) {
+      ir::scopeLocals(*function);
+      ir::promoteLocals(*function, options.competition && !ir::isLibrary(*function));
+    }
     ir::expandWideConversions(*function);
     ir::expandWideArithmetic(*function);
     ir::simplifyValues(*function);

@@ -25,7 +25,8 @@ bool onlyStartsThreads(const Value& address, llvm::SmallPtrSetImpl<const Value*>
     const unsigned index = call->getArgOperandNo(&use);
     if (!callee->isDeclaration()) return onlyStartsThreads(*callee->getArg(index), seen);
     const PrimitiveInfo* info = findPrimitive(callee->getName());
-    return info != nullptr && ((info->primitive == Primitive::NewHandle && index == 0) ||
+    return info != nullptr && (info->primitive == Primitive::AllowInterrupts ||
+                               (info->primitive == Primitive::NewHandle && index == 0) ||
                                (info->primitive == Primitive::Spawn && (index == 1 || index == 2)));
   });
 }

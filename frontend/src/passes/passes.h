@@ -80,6 +80,9 @@ void expandWideConversions(Function& function);
 void expandVectorIndices(Function& function);
 // Turns arithmetic intrinsics and hints into plain instructions.
 void expandIntrinsics(Function& function);
+// Makes the variables of a function that a longjmp may return to live until its end, and tells whether it is
+// one. They must then stay in memory.
+bool pinLocalsForJumps(Function& function);
 // Moves each variable that stays in memory to the start of its scope. Afterwards an alloca makes an object
 // and a lifetime end ends it, and no other marker is left on such a variable.
 void scopeLocals(Function& function);

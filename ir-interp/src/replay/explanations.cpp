@@ -142,6 +142,7 @@ std::string waitText(const History& history, const Waiter& thread) {
     return "waits for " + threadNames(history, obstacles, " or ") + " to finish";
   }
   if (thread.wait.reason == WaitReason::Descriptor) return "waits for a descriptor to become ready";
+  if (thread.wait.reason == WaitReason::Sender) return "waits for a signal that will not be sent again";
   const std::string object = syncName(history, thread.thread, thread.wait.object);
   switch (thread.wait.reason) {
     case WaitReason::Signal: return "waits for a signal on " + object;

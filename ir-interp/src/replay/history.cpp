@@ -68,11 +68,15 @@ void History::noteOrder(uint32_t thread, std::vector<Line>& step, const Event& e
 
 // What a synchronisation does is told on its own line.
 bool History::amendsSync(std::vector<Line>& step, const Event& event, const SlotLabels& before) {
-  if (!event.inSection || (event.kind < Event::Kind::Choice && event.kind != Event::Kind::Spurious))
+  if (!event.inSection || (event.kind < Event::Kind::Remark && event.kind != Event::Kind::Spurious))
     return false;
   const auto sync = std::find_if(step.rbegin(), step.rend(),
                                  [](const Line& line) { return line.event.kind == Event::Kind::Sync; });
   if (sync == step.rend()) return true;
+  if (event.kind == Event::Kind::Remark) {
+    sync->isRemarkedOn = true;
+    return false;
+  }
   if (event.kind == Event::Kind::Spurious) {
     sync->spurious = true;
   } else if (event.kind == Event::Kind::Choice) {
@@ -168,7 +172,7 @@ void History::keep(const Line& line) {
   const auto site = static_cast<ObjectId>(event.site);
   const bool ofLibrary = program_.isStatic(site) && program_[site].library;
   if (isAccess(event) && (event.inSection || ofLibrary)) return;
-  if (event.kind == Event::Kind::Sync && ofLibrary) return;
+  if (event.kind == Event::Kind::Sync && (ofLibrary || line.isRemarkedOn)) return;
   if ((event.kind == Event::Kind::Allocate || event.kind == Event::Kind::Free) &&
       (line.object == kNoObject || objects_[line.object].number == 0)) {
     return;

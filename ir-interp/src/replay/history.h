@@ -49,7 +49,8 @@ class History {
     uint32_t replacedPointee = kNoObject;
     uint64_t bulkBytes = 0;  // If it stands for a run of accesses by one call of the library, their total.
     bool spurious = false;
-    bool choseOther = false;  // The library took another way than its first, as when a wait times out.
+    bool isRemarkedOn = false;  // A remark tells of the synchronisation in its place.
+    bool choseOther = false;    // The library took another way than its first, as when a wait times out.
     MemoryOrder order = MemoryOrder::NotAtomic;  // Under a weak model.
     std::optional<ExecutionLog::Lag> lag;
     uint64_t step = 0;  // Of the schedule, from 1.

@@ -67,6 +67,15 @@ std::string syncText(const History& history, const Line& line, bool failed) {
   return "calls " + text + " on " + name;
 }
 
+std::string constantText(const Program& program, uint64_t address) {
+  const ObjectId object = program.addresses.objectOf(address);
+  if (object == ObjectId::None || !program.isStatic(object)) return "";
+  const std::vector<uint8_t>& bytes = program[object].bytes;
+  const auto start =
+      bytes.begin() + std::clamp<int64_t>(program.addresses.offsetOf(address), 0, std::ssize(bytes));
+  return {start, std::find(start, bytes.end(), 0)};
+}
+
 // A thread finishes in the library, after its function has returned.
 Place placeOfFinish(const History& history, const Line& line) {
   const Program& program = history.program();
@@ -147,6 +156,10 @@ TraceEvent tell(const History& history, const Line& line, bool failed) {
                                                       : std::to_string(event.value.bits));
       break;
     }
+    case Event::Kind::Remark:
+      told.text =
+          constantText(history.program(), event.address) + constantText(history.program(), event.value.bits);
+      break;
     case Event::Kind::Spurious:
       told.text = (event.function == nullptr ? "the weak compare-and-swap" : libraryCall(event)) +
                   " fails for no reason, as it may";

@@ -31,7 +31,7 @@ class Doom {
  public:
   // Whether the run goes on that way.
   bool see(uint32_t slot, const Outcome& outcome) {
-    goesOn_[slot] |= !outcome.failedAssumption;
+    goesOn_[slot] |= !outcome.failedAssumption && !outcome.isRuledOut;
     complete_ = complete_ && !outcome.atThreadLimit &&
                 (outcome.kind == Outcome::Kind::Moved || outcome.kind == Outcome::Kind::Blocked);
     return outcome.kind == Outcome::Kind::Moved && !outcome.failedAssumption;

@@ -13,6 +13,7 @@ namespace {
 constexpr size_t kHeaderWords = sizeof(ThreadHeader) / sizeof(uint32_t);
 constexpr size_t kMarkWords = 4;
 constexpr size_t kStoreWords = 8;
+constexpr uint32_t kInterrupted = 1U << 31U;  // Shares a word with a frame's first object.
 
 }  // namespace
 
@@ -52,7 +53,8 @@ const uint32_t* ThreadCodec::unpackShape(uint32_t word, ThreadShape& thread) con
   thread.frames.resize(*next++);
   uint32_t firstRegister = 0;
   for (Frame& frame : thread.frames) {
-    frame = {*next++, firstRegister, *next++};
+    frame = {next[0], firstRegister, next[1] & ~kInterrupted, (next[1] & kInterrupted) != 0};
+    next += 2;
     if (frame.pc != Frame::kGap) firstRegister += program_[program_.functionAt[frame.pc]].registers;
   }
   return next;
@@ -98,7 +100,7 @@ uint32_t ThreadCodec::packValues(const ThreadShape& thread) {
   uint32_t registers = 0;
   for (const Frame& frame : thread.frames) {
     put(frame.pc);
-    put(frame.firstObject);
+    put(frame.firstObject | (frame.interrupted ? kInterrupted : 0));
     if (frame.pc != Frame::kGap) registers += program_[program_.functionAt[frame.pc]].registers;
   }
   put(registers);

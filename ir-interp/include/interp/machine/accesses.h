@@ -27,6 +27,7 @@ class Accesses {
   void touchDead(uint64_t address, unsigned bytes, bool write);
   std::string readString(uint64_t address);
   Flow fence(const Instruction& instruction) {
+    if (step_.interruptible && !step_.mayTouchShared()) return Flow::Pause;
     return ordering_.isWeak() ? ordering_.fence(instruction.order) : Flow::Next;
   }
 
@@ -38,6 +39,7 @@ class Accesses {
     return instruction.isAtomic() ||
            ((instruction.flags & kVolatile) != 0 && step_.settings.checks.volatileIsAtomic());
   }
+  bool handlerMaySee(const Instruction& instruction, const Target& target) const;
   // Around each access: Flow::Next if it goes on.
   Flow begin(const Instruction& instruction, const Target& target, Operation::Kind kind);
   Flow beginWeak(const Instruction& instruction, const Target& target, Operation::Kind kind);
@@ -132,10 +134,23 @@ auto Accesses<S>::compareExchange(const Instruction& instruction) -> Flow {
 
 template <class S>
 inline Flow Accesses<S>::begin(const Instruction& instruction, const Target& target, Operation::Kind kind) {
+  if (step_.interruptible && target.isPrivate) [[unlikely]] {
+    if (handlerMaySee(instruction, target) && !step_.mayTouchShared()) return Flow::Pause;
+  }
   if (ordering_.isWeak()) [[unlikely]] {
     return beginWeak(instruction, target, kind);
   }
   return claim(target, instruction.width / 8U) ? Flow::Next : Flow::Pause;
+}
+
+// Of private memory, a handler can name the thread-local variables, and after a longjmp the program may rely
+// on the volatile ones. A model sets errno last, so the user's next access to it is soon enough.
+template <class S>
+bool Accesses<S>::handlerMaySee(const Instruction& instruction, const Target& target) const {
+  const Program& program = step_.program;
+  if (instruction.isAtomic() || (instruction.flags & kVolatile) != 0) return true;
+  return program.isStatic(target.object) &&
+         (!program[target.object].library || !program[program.functionAt[step_.pc]].library);
 }
 
 // A dropped check for races must not hide what a racing access may read, so plain accesses are then relaxed
@@ -157,7 +172,7 @@ Flow Accesses<S>::beginWeak(const Instruction& instruction, const Target& target
     operation.order = MemoryOrder::Relaxed;
   if (const Flow flow = ordering_.settleFor(operation); flow != Flow::Next) return flow;
   if (target.isPrivate || target.constant) return Flow::Next;
-  if (!step_.listener.runsEarly(operation)) {
+  if (!step_.runsEarly(operation)) {
     if (!claim(target, operation.bytes)) return Flow::Pause;
   } else if (operation.order != MemoryOrder::NotAtomic && step_.listener.splitsAt(target, operation.bytes)) {
     step_.ranEarly = true;
@@ -176,8 +191,7 @@ inline Target Accesses<S>::resolve(uint64_t address, unsigned bytes, bool write)
 // Whether the step goes on with an access to these bytes.
 template <class S>
 inline bool Accesses<S>::claim(const Target& target, uint32_t size) {
-  return target.isPrivate || target.constant || !step_.listener.splitsAt(target, size) ||
-         step_.mayTouchShared();
+  return target.isPrivate || target.constant || !step_.splitsAt(target, size) || step_.mayTouchShared();
 }
 
 template <class S>

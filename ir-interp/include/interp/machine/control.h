@@ -60,7 +60,9 @@ auto Control<S>::loop(const Instruction& instruction) -> Flow {
   }
   const uint32_t visits = ++count->visits;
   const bool mayEnd = step_.sectionDepth == 0 && !step_.settings.isolated;
-  if (mayEnd && (step_.ranEarly || step_.listener.splitsLoop(step_.pc))) return Flow::Pause;
+  const bool isCut =
+      step_.interruptible ? (instruction.flags & kCounted) == 0 : step_.listener.splitsLoop(step_.pc);
+  if (mayEnd && (step_.ranEarly || isCut)) return Flow::Pause;
   const bool counted = (instruction.flags & kCounted) != 0 || !mayEnd;
   const bool tooLong = visits > (counted ? limits::kCountedLoopVisits : limits::kLoopVisits) ||
                        step_.outcome.instructions > limits::kStepInstructions ||
@@ -68,7 +70,7 @@ auto Control<S>::loop(const Instruction& instruction) -> Flow {
                        (visits > 2 && step_.domain.forksOften());
   if (!tooLong) return Flow::Next;
   if (!mayEnd) step_.unsupported(Gap::Limit, "a loop inside an indivisible operation runs for too long");
-  step_.listener.onLongLoop(step_.pc);
+  if (!step_.interruptible) step_.listener.onLongLoop(step_.pc);
   return Flow::Pause;
 }
 
@@ -101,6 +103,7 @@ auto Control<S>::leave(const Instruction& instruction) -> Flow {
   }
   if (step_.thread.frames.empty()) return Flow::End;
   enterTopFrame();
+  if (std::exchange(step_.thread.frames.back().interrupted, false)) return Flow::Jumped;
   const Instruction& site = step_.program.code[step_.pc];
   for (uint32_t index = 0; index < site.detail; ++index) {
     step_.registers[site.dst + index] = index < passed_.size() ? passed_[index] : S::uninitialised(64);

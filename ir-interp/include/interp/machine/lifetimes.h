@@ -25,6 +25,7 @@ class Lifetimes {
   Flow free(const Instruction& instruction);
   ObjectId freshObject(bool forHandle);
   ObjectId createShared(const ObjectHeader& header);
+  Flow recreate(ObjectId object, const ObjectHeader& header);
   uint32_t checkedSize(const Value& size);
   ObjectId heapObject(uint64_t address, Fault::Action action);
   bool claimWhole(std::span<const ObjectId> objects);
@@ -42,6 +43,8 @@ class Lifetimes {
   void publish() { published_ = created_.size(); }
 
  private:
+  void create(ObjectId object, const ObjectHeader& header);
+
   S& step_;
   Accesses<S>& accesses_;
   Ordering<S>& ordering_;
@@ -140,6 +143,12 @@ ObjectId Lifetimes<S>::freshObject(bool forHandle) {
 template <class S>
 ObjectId Lifetimes<S>::createShared(const ObjectHeader& header) {
   const ObjectId object = freshObject(false);
+  create(object, header);
+  return object;
+}
+
+template <class S>
+void Lifetimes<S>::create(ObjectId object, const ObjectHeader& header) {
   step_.shared.create(object, header);
   if (ordering_.isWeak()) ordering_.model().create({object, 0, header.site}, header.size);
   step_.note({.kind = Event::Kind::Allocate,
@@ -147,7 +156,32 @@ ObjectId Lifetimes<S>::createShared(const ObjectHeader& header) {
               .address = step_.addresses.address(object),
               .size = header.size,
               .site = header.site});
-  return object;
+}
+
+// Pointers to the dead object come back to life, so this conflicts with every access through them.
+template <class S>
+Flow Lifetimes<S>::recreate(ObjectId object, const ObjectHeader& header) {
+  if (step_.settings.naming == Naming::Open)
+    step_.unsupported(Gap::Abstraction, "a freed address is used again, which thread views cannot express");
+  if (step_.program.isStatic(object) || step_.isPrivate(object) ||
+      step_.shared.header(object).kind != ObjectHeader::Kind::Dead) {
+    step_.unsupported(Gap::Model, "a block is allocated at an address that is in use");
+  }
+  step_.mayTouchShared();
+  step_.outcome.readOthers = true;
+  accesses_.touch({object, 0, header.site}, std::max(header.size, 1U), true, true);
+  // Under TSO, a buffered store to its last life must not reach this one.
+  const auto isToObject = [&](const BufferedStore& store) {
+    return step_.addresses.objectOf(store.address) == object;
+  };
+  Thread<Word> other;
+  for (uint32_t slot = 0; slot < threadCount(step_.source); ++slot) {
+    step_.codec.unpack(step_.source[slot + 1], other);
+    if (slot != step_.slot && std::ranges::any_of(other.buffer, isToObject)) return step_.reject();
+  }
+  std::erase_if(step_.thread.buffer, isToObject);
+  create(object, header);
+  return Flow::Next;
 }
 
 template <class S>
@@ -184,7 +218,7 @@ bool Lifetimes<S>::claimWhole(std::span<const ObjectId> objects) {
     if (step_.isPrivate(object)) return true;
     const ObjectHeader header = step_.shared.header(object);
     const Operation end{{object, 0, header.site}, std::max(header.size, 1U), Operation::Kind::Store};
-    return step_.listener.runsEarly(end) || accesses_.claim(end.target, end.bytes);
+    return step_.runsEarly(end) || accesses_.claim(end.target, end.bytes);
   });
 }
 

@@ -66,7 +66,10 @@ class Machine {
   Control<S> control_{step_, lifetimes_};
   Sections<S> sections_{step_, arithmetic_, accesses_, lifetimes_, ordering_};
   Threading<S> threading_{step_, arithmetic_, lifetimes_, control_, ordering_};
-  Primitives<S> primitives_{step_, arithmetic_, accesses_, lifetimes_, sections_, threading_, ordering_};
+  Interrupts<S> interrupts_{step_, control_};
+  Jumps<S> jumps_{step_, lifetimes_, control_};
+  Primitives<S> primitives_{step_,      arithmetic_, accesses_,   lifetimes_, sections_,
+                            threading_, ordering_,   interrupts_, jumps_};
 };
 
 }  // namespace druba

@@ -110,6 +110,7 @@ struct Event {
     Join,   // `size` is the slot of the other thread.
     Finish,
     Halt,
+    Remark,  // The library says the constant text at `address`, and then any at `value`.
     Choice,  // The library chose `value`, which is small.
     Mark,    // The count of a mark has risen to `value`. `size` is its MarkKind.
     Unmark,  // Likewise, it has fallen.

@@ -1,6 +1,8 @@
 // The functions of runtime/primitives.h. Most are passed on to the part of the machine whose job they are.
 #pragma once
 
+#include "interp/machine/interrupts.h"
+#include "interp/machine/jumps.h"
 #include "interp/machine/sections.h"
 #include "interp/machine/threading.h"
 
@@ -12,19 +14,28 @@ class Primitives {
   using Value = typename S::Value;
 
   Primitives(S& step, Arithmetic<S>& arithmetic, Accesses<S>& accesses, Lifetimes<S>& lifetimes,
-             Sections<S>& sections, Threading<S>& threading, Ordering<S>& ordering)
+             Sections<S>& sections, Threading<S>& threading, Ordering<S>& ordering, Interrupts<S>& interrupts,
+             Jumps<S>& jumps)
       : step_(step),
         arithmetic_(arithmetic),
         accesses_(accesses),
         lifetimes_(lifetimes),
         sections_(sections),
         threading_(threading),
-        ordering_(ordering) {}
+        ordering_(ordering),
+        interrupts_(interrupts),
+        jumps_(jumps) {}
 
   Flow primitive(const Instruction& instruction);
 
  private:
   Flow orderAddresses(const Instruction& instruction);
+  Flow simplified(uint64_t which);
+  bool injects(const Instruction& instruction) {
+    return step_.settings.checks.injects(static_cast<Injection>(step_.number(instruction, 0)));
+  }
+  Flow inject(const Instruction& instruction);
+  ObjectHeader heapHeader(const Instruction& instruction);
   Flow choose(const Instruction& instruction);
   Flow input(const Instruction& instruction);
   [[noreturn]] void fail(const Instruction& instruction);
@@ -36,6 +47,8 @@ class Primitives {
   Sections<S>& sections_;
   Threading<S>& threading_;
   Ordering<S>& ordering_;
+  Interrupts<S>& interrupts_;
+  Jumps<S>& jumps_;
 };
 
 template <class S>
@@ -88,9 +101,13 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::Borrow: return step_.give(instruction, step_.argument(instruction, 0));
     case Primitive::Checks:
       return flag(step_.settings.checks.has(static_cast<ViolationKind>(step_.number(instruction, 0))));
-    case Primitive::Simplified:
-      if (step_.number(instruction, 0) < kSimplificationTexts.size())
-        step_.meet(static_cast<Simplification>(step_.number(instruction, 0)));
+    case Primitive::Simplified: return simplified(step_.number(instruction, 0));
+    case Primitive::Injects: return flag(injects(instruction));
+    case Primitive::Inject: return inject(instruction);
+    case Primitive::Remark:
+      step_.note({.kind = Event::Kind::Remark,
+                  .address = step_.argument(instruction, 0).bits,
+                  .value = {step_.argument(instruction, 1).bits}});
       return Flow::Next;
     case Primitive::ReplaysFirstRevision: return flag(step_.settings.firstRevision);
     case Primitive::Asserts:
@@ -103,12 +120,12 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
       step_.unsupported(Gap::Model,
                         "there is no model of " + accesses_.readString(step_.number(instruction, 0)));
     case Primitive::Halt: return threading_.exitProcess();
-    case Primitive::Allocate: {
-      const uint32_t size = lifetimes_.checkedSize(step_.argument(instruction, 0));
-      const ObjectHeader header{ObjectHeader::Kind::Heap, arithmetic_.truth(instruction, 1),
-                                siteOfPc(step_.program, step_.userPc()), size};
-      return step_.give(instruction, S::known(step_.addresses.address(lifetimes_.createShared(header))));
-    }
+    case Primitive::Allocate:
+      return step_.give(instruction,
+                        S::known(step_.addresses.address(lifetimes_.createShared(heapHeader(instruction)))));
+    case Primitive::AllocateAt:
+      return lifetimes_.recreate(step_.addresses.objectOf(step_.number(instruction, 2)),
+                                 heapHeader(instruction));
     case Primitive::Free: return lifetimes_.free(instruction);
     case Primitive::ObjectSize:
       return step_.give(
@@ -123,6 +140,14 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::Detach: return threading_.detach(instruction);
     case Primitive::Self: return step_.give(instruction, threading_.self());
     case Primitive::Finish: return threading_.finish(instruction);
+    case Primitive::IsThread: return threading_.isThread(instruction);
+    case Primitive::AllowInterrupts: return interrupts_.allow(instruction);
+    case Primitive::Decline: return interrupts_.decline();
+    case Primitive::IsPrivate:
+      return flag(
+          step_.isPrivate(step_.addresses.objectOf(step_.number(instruction, 0, Fault::Use::Address))));
+    case Primitive::SaveFrame: return jumps_.save(instruction);
+    case Primitive::Unwind: return jumps_.unwind(instruction);
   }
   step_.unsupported(Gap::Model, "the program calls an unknown primitive");
 }
@@ -134,6 +159,36 @@ auto Primitives<S>::orderAddresses(const Instruction& instruction) -> Flow {
   if (first != second && first != ObjectId::None && second != ObjectId::None)
     step_.meet(Simplification::ADDRESS_ORDER);
   return Flow::Next;
+}
+
+// The front end marks where the result of a creation is used, and cannot know what will be injected.
+template <class S>
+Flow Primitives<S>::simplified(uint64_t which) {
+  if (which >= kSimplificationTexts.size()) return Flow::Next;
+  const auto simplification = static_cast<Simplification>(which);
+  if (simplification != Simplification::THREAD_CREATION ||
+      !step_.settings.checks.injects(Injection::Creation))
+    step_.meet(simplification);
+  return Flow::Next;
+}
+
+template <class S>
+Flow Primitives<S>::inject(const Instruction& instruction) {
+  if (!injects(instruction)) return step_.give(instruction, S::known(0));
+  if (!step_.mayFork()) return Flow::Pause;
+  const unsigned happens = step_.domain.choose(2, true);
+  if (happens != 0) {
+    step_.outcome.spurious = true;
+    step_.outcome.traits |= kIsSpurious;
+  }
+  return step_.give(instruction, S::known(happens));
+}
+
+template <class S>
+ObjectHeader Primitives<S>::heapHeader(const Instruction& instruction) {
+  const uint32_t size = lifetimes_.checkedSize(step_.argument(instruction, 0));
+  return {ObjectHeader::Kind::Heap, arithmetic_.truth(instruction, 1),
+          siteOfPc(step_.program, step_.userPc()), size};
 }
 
 template <class S>

@@ -55,8 +55,8 @@ auto Sections<S>::beginSection(const Instruction& instruction) -> Flow {
   if (!step_.thread.buffer.empty() && step_.sectionDepth == 0 && step_.outcome.instructions != 0)
     return Flow::Pause;
   // Unlike an access, a section on a private object must start a step too, once it has been seen to block.
-  if (step_.listener.splitsAt(target, 1) && !step_.mayTouchShared() &&
-      (kind != Primitive::UnlockBegin || !step_.listener.joinsUnlock(target)))
+  if (step_.splitsAt(target, 1) && !step_.mayTouchShared() &&
+      (kind != Primitive::UnlockBegin || step_.interruptible || !step_.listener.joinsUnlock(target)))
     return Flow::Pause;
   const bool outermost = ++step_.sectionDepth == 1;
   step_.listener.onSection(target, kind, outermost, step_.outcome.instructions == 0);
@@ -119,6 +119,7 @@ Flow Sections<S>::endAtomic() {
 
 template <class S>
 auto Sections<S>::assume(const Instruction& instruction) -> Flow {
+  if (step_.interruptible && !step_.mayTouchShared()) return Flow::Pause;
   if (arithmetic_.truth(instruction, 0)) return Flow::Next;
   step_.outcome.failedAssumption = true;
   step_.domain.meet({Landmark::Kind::FailedAssumption});

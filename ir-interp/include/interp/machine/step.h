@@ -72,6 +72,10 @@ struct Step {
   Memory& memoryOf(ObjectId object) { return isPrivate(object) ? own : shared; }
 
   // How far the step reaches.
+  bool splitsAt(const Target& target, uint32_t size) {
+    return interruptible || listener.splitsAt(target, size);
+  }
+  bool runsEarly(const Operation& operation) { return !interruptible && listener.runsEarly(operation); }
   bool mayTouchShared();
   bool mayFork();
   bool takesSpuriousWay();
@@ -109,6 +113,7 @@ struct Step {
   Value* registers = nullptr;  // Of its top frame.
   Pc pc = 0;
   uint32_t sectionDepth = 0;
+  bool interruptible = false;  // See interrupts.h.
   bool forked = false;
   bool ranEarly = false;  // It has made a store at which it would otherwise have ended.
   Outcome outcome;
@@ -162,7 +167,7 @@ void Step<D, L>::note(Event event) {
   event.inSection = sectionDepth != 0;
   for (size_t depth = thread.frames.size(); depth-- > 0;) {
     const Function& function = program[program.functionAt[thread.frames[depth].pc]];
-    if (!function.library) break;
+    if (!function.library || thread.frames[depth].interrupted) break;
     event.function = &function;
   }
   events->push_back(event);
@@ -180,7 +185,7 @@ auto Step<D, L>::block(const Wait& wait) -> Flow {
   return Flow::End;
 }
 
-// For a way that the memory model rules out. The step has another.
+// For a way that the memory model rules out, or an interrupt with nothing to do. The step has another.
 template <ValueDomain D, StepListener L>
 auto Step<D, L>::reject() -> Flow {
   outcome.kind = Outcome::Kind::Blocked;

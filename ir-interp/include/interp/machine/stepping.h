@@ -71,6 +71,7 @@ void Machine<D, L>::begin(StateView state, uint32_t slot) {
   lifetimes_.forgetNames();
   step_.codec.unpack(state[slot + 1], step_.thread);
   step_.domain.unpacked(step_.thread);
+  step_.interruptible = !step_.settings.isolated && step_.thread.interruptEntry() != 0;
   step_.shared.open(state[0]);
   step_.own.open(step_.thread.header.memory);
   if (ordering_.isWeak()) ordering_.open();
@@ -115,6 +116,7 @@ void Machine<D, L>::runToEnd() {
 template <ValueDomain D, StepListener L>
 void Machine<D, L>::run() {
   control_.enterTopFrame();
+  if (step_.interruptible) interrupts_.offer();
   const Instruction* code = step_.program.code.data();
   for (;;) {
     const Flow flow = execute(code[step_.pc]);

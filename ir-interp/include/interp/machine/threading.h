@@ -31,6 +31,7 @@ class Threading {
   Flow spawn(const Instruction& instruction);
   Flow join(const Instruction& instruction);
   Flow detach(const Instruction& instruction);
+  Flow isThread(const Instruction& instruction);
   Value self();
   Flow finish(const Instruction& instruction);
   Flow exitProcess();
@@ -48,6 +49,8 @@ class Threading {
  private:
   std::vector<uint32_t> othersMarked(const Instruction& instruction);
   bool anyUnseenMarked();
+  uint32_t awaitedBy(uint32_t slot);
+  Flow waitToJoin(uint32_t identity, bool optional);
   template <class Edit>
   void editOther(uint32_t slot, Edit&& edit);
   uint32_t kindOf(const Value& function, const Value& argument);
@@ -148,6 +151,9 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
     return step_.give(instruction, S::uninitialised(step_.pointerBits));
   };
   const bool optional = arithmetic_.truth(instruction, 1);
+  // Anonymous naming finds the deadlocks of joins by `awaited`, which such a thread does not set.
+  if (step_.interruptible && step_.settings.naming == Naming::Anonymous)
+    step_.withdraw({Withdrawal::Kind::NeedsNames});
   if (step_.settings.naming == Naming::Open)
     return failWith(optional && step_.domain.choose(2, false) == 1 ? EDEADLK : anyError());
   step_.outcome.readOthers = true;
@@ -173,7 +179,7 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
     if (other.identity != identity) continue;
     (other.detached != 0 ? detached : exists) = true;
     if (other.detached != 0) continue;
-    if (seesCycles && other.awaited == own) return cycle();
+    if (seesCycles && awaitedBy(slot) == own) return cycle();
     const auto isTwin = [&](uint32_t earlier) { return step_.source[earlier + 1] == step_.source[slot + 1]; };
     if (other.status == ThreadStatus::Finished && std::none_of(finished.begin(), finished.end(), isTwin)) {
       finished.push_back(slot);
@@ -182,7 +188,7 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
   if (!exists) {
     return failWith(refuse(Fault::Action::Join, detached ? EINVAL : ESRCH));
   }
-  if (finished.empty()) return step_.block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
+  if (finished.empty()) return waitToJoin(identity, optional);
 
   const uint32_t slot = finished[step_.domain.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;
@@ -200,6 +206,55 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
   }
   joinError_ = 0;
   return step_.give(instruction, Value(other.result));
+}
+
+// The check for hangs cannot tell whom an interruptible thread joins, so it is told that the wait is meant to
+// last. That hides nothing: if the other thread never ends, it runs for ever as it is meant to, or hangs
+// itself, or is in a cycle of joins, which is a deadlock or gives EDEADLK.
+template <class S>
+Flow Threading<S>::waitToJoin(uint32_t identity, bool optional) {
+  if (optional || !step_.interruptible || !step_.settings.checks.has(ViolationKind::Hang) ||
+      step_.domain.choose(2, true) == 0) {
+    return step_.block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
+  }
+  step_.outcome.spurious = true;
+  step_.outcome.traits |= kLoops | kRenews;
+  ++step_.outcome.instructions;
+  return Flow::Pause;
+}
+
+// As the header's `awaited`, which an interruptible thread does not set.
+template <class S>
+uint32_t Threading<S>::awaitedBy(uint32_t slot) {
+  Thread<Word> other;
+  step_.codec.unpack(step_.source[slot + 1], other);
+  if (other.header.status != ThreadStatus::Running || other.interruptEntry() == 0)
+    return other.header.awaited;
+  const Instruction& next = step_.program.code[other.frames.back().pc];
+  if (next.op != Op::Primitive || static_cast<Primitive>(next.detail) != Primitive::Join) return 0;
+  const auto argument = [&](unsigned index) {
+    const Operand operand = step_.program.list(next)[index];
+    return isRegister(operand) ? other.registers[other.frames.back().firstRegister + operand]
+                               : step_.program.constants[~operand];
+  };
+  return argument(1).bits == 0 ? identityOf(argument(0).bits) : 0;
+}
+
+template <class S>
+Flow Threading<S>::isThread(const Instruction& instruction) {
+  if (step_.settings.naming == Naming::Open)
+    step_.unsupported(Gap::Abstraction, "it looks up a thread's handle, which thread views leave out");
+  if (step_.settings.naming == Naming::Anonymous) step_.withdraw({Withdrawal::Kind::NeedsNames});
+  if (step_.outcome.instructions != 0) return Flow::Pause;
+  step_.outcome.readOthers = true;
+  const uint32_t identity = identityOf(step_.number(instruction, 0, Fault::Use::Handle));
+  step_.listener.onJoinOrDetach(identity);
+  const bool exists =
+      identity != 0 && std::ranges::any_of(step_.source.subspan(1), [&](uint32_t word) {
+        const ThreadHeader other = step_.codec.header(word);
+        return other.identity == identity && (other.detached == 0 || other.status != ThreadStatus::Finished);
+      });
+  return step_.give(instruction, S::known(exists ? 1 : 0));
 }
 
 template <class S>
@@ -253,6 +308,7 @@ auto Threading<S>::finish(const Instruction& instruction) -> Flow {
 
 template <class S>
 auto Threading<S>::exitProcess() -> Flow {
+  if (step_.interruptible && !step_.mayTouchShared()) return Flow::Pause;
   step_.domain.meet({Landmark::Kind::Exit});
   if (step_.slot == 0 &&
       !std::ranges::all_of(step_.thread.stackObjects, [&](ObjectId id) { return step_.isPrivate(id); })) {
@@ -267,12 +323,13 @@ auto Threading<S>::exitProcess() -> Flow {
   return step_.halt();
 }
 
-// Lets the search see that a join is blocked without running it.
+// Lets the search see that a join is blocked without running it. An interruptible thread may move all the
+// same.
 template <class S>
 uint32_t Threading<S>::awaitedIdentity() {
   const Instruction& next = step_.program.code[step_.pc];
   if (next.op != Op::Primitive || static_cast<Primitive>(next.detail) != Primitive::Join ||
-      step_.settings.naming == Naming::Open || !step_.thread.buffer.empty()) {
+      step_.settings.naming == Naming::Open || !step_.thread.buffer.empty() || step_.interruptible) {
     return 0;
   }
   const Value handle = step_.argument(next, 0);

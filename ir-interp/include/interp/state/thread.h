@@ -23,6 +23,7 @@ enum class MarkKind : uint16_t {
   // The machine's own, which end with their thread.
   InHiddenFrame = 100,  // A frame that an abstraction left out points there, so the object keeps its name.
   ReadWild = 101,       // With no address: the thread went on past a bad read that is not checked.
+  Interruptible = 102,  // The function at the address may be called between two of the thread's steps.
 };
 enum class WaitReason : uint8_t {
   Lock = DRUBA_FOR_LOCK,
@@ -32,9 +33,9 @@ enum class WaitReason : uint8_t {
   Barrier = DRUBA_FOR_BARRIER,
   Futex = DRUBA_FOR_FUTEX,
   Descriptor = DRUBA_FOR_DESCRIPTOR,
-  // The machine's own.
-  Join = 100,
-  Harmless = 101,
+  Sender = DRUBA_FOR_SENDER,
+  Join = 100,  // The machine's own.
+  Harmless = DRUBA_FOR_OUTSIDE,
 };
 
 struct Mark {
@@ -69,6 +70,7 @@ struct Frame {
   Pc pc = 0;                          // Of the next instruction, or of the call that it is in.
   uint32_t firstRegister = 0;
   uint32_t firstObject = 0;
+  bool interrupted = false;  // The frame above it is no callee, and the pc is of the next instruction.
 };
 
 // Under TSO, a store that the other threads cannot see yet.
@@ -91,6 +93,13 @@ struct ThreadShape {
 
   uint32_t markCount(MarkKind kind, uint64_t address) const;
   void setMark(MarkKind kind, uint64_t address, uint32_t count);
+  // The address of its Interruptible mark, or zero.
+  uint64_t interruptEntry() const {
+    for (const Mark& mark : marks) {
+      if (mark.kind == MarkKind::Interruptible) return mark.address;
+    }
+    return 0;
+  }
 };
 
 template <class Value>
@@ -115,7 +124,7 @@ void forEachLiveRegister(const Program& program, const ThreadShape& thread, Visi
   for (uint32_t depth = 0; depth < thread.frames.size(); ++depth) {
     const Pc pc = thread.frames[depth].pc;
     if (pc == Frame::kGap) continue;
-    if (depth == top) {
+    if (depth == top || thread.frames[depth].interrupted) {
       for (const Register live : program.live[pc]) visit(depth, live);
       continue;
     }
