@@ -112,9 +112,34 @@ INLINE int is_no_deadline(const struct timespec* deadline) { return sizeof(time_
 // Given in place of the error that an operation returns if it cannot go on at once.
 enum { kBlock = 0 };
 
+// Whether the allocation that a call is about to make fails.
+INLINE int lacks_memory(void) {
+  if (!__druba_injects(DRUBA_INJECT_ALLOC)) {
+    __druba_simplified(DRUBA_ALLOCATION);
+    return 0;
+  }
+  if (!__druba_inject(DRUBA_INJECT_ALLOC)) return 0;
+  __druba_remark("runs out of memory", NULL);
+  return 1;
+}
+
+// For -inject=reuse. The first gives null, unless it hands out a freed address.
+void* __druba_reuse_block(size_t size, int zeroed);
+void __druba_keep_for_reuse(void* block);
+
+// For the blocks that the program gets to see.
 INLINE void* heap_block(size_t size, int zeroed) {
-  __druba_simplified(DRUBA_ALLOCATION);
-  return __druba_allocate(size, zeroed);
+  void* block = __druba_injects(DRUBA_INJECT_REUSE) ? __druba_reuse_block(size, zeroed) : NULL;
+  return block ? block : __druba_allocate(size, zeroed);
+}
+
+INLINE void free_block(void* block) {
+  __druba_free(block);
+  if (__druba_injects(DRUBA_INJECT_REUSE)) {
+    __druba_keep_for_reuse(block);
+  } else {
+    __druba_simplified(DRUBA_FRESH_ADDRESSES);
+  }
 }
 
 // The front end lowers Clang's memory intrinsics to these. Both addresses are multiples of `align`.
@@ -139,18 +164,14 @@ char* __druba_find_variable(const char* name);
 // Reports a block that came from mmap.
 void __druba_forbid_mapping(const void* block);
 
-// Sends SIGPIPE to the calling thread.
-void __druba_signal_broken_pipe(void);
-
-// A wait that only a signal could end. It is meant to last, so it is no deadlock.
-INLINE _Noreturn void pause_for_ever(void) {
-  __druba_simplified(DRUBA_NO_SIGNALS);
-  for (;;) {
-  }
+// The process dies of a signal, and so has a status other than 0 too.
+INLINE _Noreturn void abort_with(const char* text, const char* detail) {
+  const int is_exit = !__druba_checks(DRUBA_ASSERTION) && __druba_checks(DRUBA_EXIT);
+  __druba_fail(is_exit ? DRUBA_EXIT : DRUBA_ASSERTION, text, detail);
 }
 
 // As exit.
-_Noreturn void __druba_exit(void);
+_Noreturn void __druba_exit(int status);
 // Zero in the main thread. The others are numbered from 1 as they first ask.
 unsigned __druba_thread_number(void);
 

@@ -101,15 +101,15 @@ class Unknown(Programs):
         source = '''void first(void), second(void), third(void);
             void unused(void) { third(); }
             void *worker(void *arg) { second(); return arg; }
-            int main(void) { first(); pthread_t t; pthread_create(&t, 0, worker, 0); raise(SIGINT); }'''
+            int main(void) { first(); pthread_t t; pthread_create(&t, 0, worker, 0); system(0); }'''
         report = self.of(source, code=UNKNOWN)
-        self.assertEqual(report['missing_models'], ['first', 'raise', 'second'])
+        self.assertEqual(report['missing_models'], ['first', 'second', 'system'])
         for text in self.in_every_format(code=UNKNOWN):
-            self.assertIn('first, raise, second', text)
+            self.assertIn('first, second, system', text)
 
     def test_each_cause_is_a_sentence_with_a_next_step(self) -> None:
         cases: list[tuple[str, list[str], str]] = [
-            ('raise(SIGINT);', [], 'there is no model of sending a signal'),
+            ('raise(SIGSTOP);', [], 'there is no model of a signal that stops the process'),
             ('asm("cpuid");', [], "there is no model of the inline assembly 'cpuid'"),
             ('malloc(1 << 30);', [], 'is past the limit'),
             ('int n; if (n) return 1;', ['-no-check=memory'], 'a branch depends on uninitialised memory'),

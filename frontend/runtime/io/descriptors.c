@@ -75,6 +75,7 @@ static void uninstall(int descriptor, struct file* file) {
 
 int close(int descriptor) {
   refuse_standard(descriptor);
+  if (CANCELS) __druba_test_cancellation();
   begin_files();
   struct file* file = file_of(descriptor);
   if (file) uninstall(descriptor, file);

@@ -161,7 +161,7 @@ static int collect(const struct file* set, struct report* reports, int most) {
   return count;
 }
 
-static int wait_for_events(int descriptor, struct epoll_event* events, int most, int blocks) {
+static int try_to_collect(int descriptor, struct epoll_event* events, int most, int timeout) {
   if (most <= 0 || most > INT_MAX / (int)sizeof *events || is_standard(descriptor))
     return status_with_errno(EINVAL);
   __druba_simplified(DRUBA_EPOLL_ORDER);
@@ -174,7 +174,7 @@ static int wait_for_events(int descriptor, struct epoll_event* events, int most,
 
   // A descriptor that was closed may still be watched, so there can be more watches than descriptors.
   begin_files();
-  if (blocks) await_files(__druba_epoll_events(set) != 0);
+  if (timeout < 0) await_files(__druba_epoll_events(set) != 0);
   size_t watches = 0;
   for (const struct watch* watch = __druba_descriptors.watches; watch; watch = watch->next) watches++;
   struct report reports[lesser(watches, (size_t)most) + 1];
@@ -185,14 +185,24 @@ static int wait_for_events(int descriptor, struct epoll_event* events, int most,
     events[i].events = reports[i].events;
     events[i].data.u64 = reports[i].data;
   }
+  if (HAS_DISTURBANCES && count == 0 && timeout > 0) __druba_doze();
+  return count;
+}
+
+// Linux never restarts it after a handler.
+static int wait_for_events(int set, struct epoll_event* events, int most, int timeout, const sigset_t* mask) {
+  int count;
+  if (IS_INTERRUPTED(kCancellationPoint,
+                     (set_mask_of_call(mask), count = try_to_collect(set, events, most, timeout)), kFails))
+    return status_with_errno(EINTR);
   return count;
 }
 
 int epoll_wait(int set, struct epoll_event* events, int most, int timeout) {
-  return wait_for_events(set, events, most, timeout < 0);
+  return wait_for_events(set, events, most, timeout, NULL);
 }
 
 int epoll_pwait(int set, struct epoll_event* events, int most, int timeout, const sigset_t* mask) {
-  read_wait_mask(mask);
-  return wait_for_events(set, events, most, timeout < 0);
+  __druba_note_signal_wait();
+  return wait_for_events(set, events, most, timeout, mask);
 }

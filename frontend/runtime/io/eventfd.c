@@ -26,7 +26,7 @@ ssize_t __druba_read_counter(const struct transfer* transfer, void* buffer, size
   begin_files();
   if (size < sizeof(uint64_t)) return end_transfer(transfer, -EINVAL);
   if (!transfer->may_block && file->count == 0) return end_transfer(transfer, -EAGAIN);
-  await_files(file->count != 0);
+  if (!await_files(file->count != 0)) return end_transfer(transfer, -EINTR);
   observe(file);
   const uint64_t taken = file->type ? 1 : file->count;
   file->count -= taken;
@@ -45,7 +45,7 @@ ssize_t __druba_write_counter(const struct transfer* transfer, const void* bytes
   if (added == UINT64_MAX) return end_transfer(transfer, -EINVAL);
   const int fits = added <= GREATEST_COUNT - file->count;
   if (!fits && !transfer->may_block) return end_transfer(transfer, -EAGAIN);
-  await_files(fits);
+  if (!await_files(fits)) return end_transfer(transfer, -EINTR);
   file->count += added;
   __druba_announce(file, POLLIN);
   return end_transfer(transfer, sizeof(uint64_t));

@@ -4,7 +4,7 @@
 // its file from its first section to its last, so a close by another thread neither ends it nor wakes it.
 #pragma once
 
-#include "library.h"
+#include "signals/interruptions.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -58,8 +58,12 @@ INLINE void begin_files(void) {
   __druba_simplified(DRUBA_NEWEST_STATE);
 }
 
-// Every call on a descriptor that blocks does so here.
-INLINE void await_files(int ready) { __druba_wait_until(ready, DRUBA_FOR_DESCRIPTOR, &__druba_descriptors); }
+// Every call on a descriptor that blocks does so here. False if it is disturbed instead.
+INLINE int await_files(int ready) {
+  if (HAS_DISTURBANCES && !ready && __druba_is_disturbed(0)) return 0;
+  __druba_wait_until(ready, DRUBA_FOR_DESCRIPTOR, &__druba_descriptors);
+  return 1;
+}
 
 INLINE int is_standard(int descriptor) { return descriptor >= 0 && descriptor < kFirstDescriptor; }
 
@@ -109,10 +113,3 @@ void __druba_forget_watches(const struct file* file);
 // These are called outside a section.
 ssize_t __druba_write_file(int descriptor, const void* bytes, size_t size);
 ssize_t __druba_read_input(char* buffer, size_t size);
-
-// No signal arrives, so the mask of a wait is only read.
-INLINE void read_wait_mask(const sigset_t* mask) {
-  if (!mask) return;
-  __druba_simplified(DRUBA_NO_SIGNALS);
-  (void)*(const volatile char*)mask;
-}

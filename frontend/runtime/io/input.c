@@ -10,6 +10,8 @@ void __druba_begin_input(FILE* stream, struct input* input) {
   (void)*(const volatile char*)stream;
   if (stream != stdin) __druba_unsupported("input from a stream other than standard input");
   __druba_simplified(DRUBA_INPUT);
+  // Only a call that finds its buffer empty is a cancellation point.
+  if (CANCELS && __druba_choose(2)) __druba_test_cancellation();
   mutex_lock(__druba_input_lock(), kBlock);
   input->pushed_back = standard_input_state.pushed_back;
   input->has_ended = standard_input_state.has_ended;
@@ -95,30 +97,33 @@ size_t fread(void* items, size_t size, size_t count, FILE* stream) {
 
 enum { kFirstLineSize = 120 };
 
-static void grow_line(char** line, size_t* size, size_t length, size_t new_size) {
+// False if there is no memory.
+static int grow_line(char** line, size_t* size, size_t length, size_t new_size) {
+  if (lacks_memory()) return 0;
   char* larger = heap_block(new_size, 0);
   if (*line && *size != 0) {
     __druba_copy(larger, *line, length, 1);
-    __druba_simplified(DRUBA_FRESH_ADDRESSES);
-    __druba_free(*line);
+    free_block(*line);
   }
   *line = larger;
   *size = new_size;
+  return 1;
 }
 
 static ssize_t read_line(char** line, size_t* size, char last, FILE* stream) {
   if (!line || !size) return status_with_errno(EINVAL);
   struct input input;
   __druba_begin_input(stream, &input);
-  if (!*line || *size == 0) grow_line(line, size, 0, kFirstLineSize);
+  int has_room = (*line && *size != 0) || grow_line(line, size, 0, kFirstLineSize);
   size_t length = 0;
-  for (char byte; next_byte(&input, &byte);) {
-    if (length + 2 > *size) grow_line(line, size, length, 2 * *size);
-    (*line)[length++] = byte;
+  for (char byte; has_room && next_byte(&input, &byte);) {
+    has_room = length + 2 <= *size || grow_line(line, size, length, 2 * *size);
+    if (has_room) (*line)[length++] = byte;
     if (byte == last) break;
   }
-  if (length != 0) (*line)[length] = 0;
+  if (has_room && length != 0) (*line)[length] = 0;
   __druba_end_input(&input);
+  if (!has_room) return status_with_errno(ENOMEM);
   return length != 0 ? (ssize_t)length : -1;
 }
 
@@ -131,6 +136,8 @@ ssize_t getdelim(char** line, size_t* size, int last, FILE* stream) {
 // A terminal may give any count, and more after a count of zero.
 ssize_t __druba_read_input(char* buffer, size_t size) {
   __druba_simplified(DRUBA_INPUT);
+  if (HAS_DISTURBANCES && IS_INTERRUPTED(kCancellationPoint, __druba_doze(), kRestartsIfAsked))
+    return status_with_errno(EINTR);
   size_t length = 0;
   while (length < size && !__druba_choose(2)) buffer[length++] = (char)any_byte();
   return (ssize_t)length;

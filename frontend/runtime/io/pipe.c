@@ -39,7 +39,7 @@ ssize_t __druba_read_pipe(const struct transfer* transfer, void* buffer, size_t 
   if (size == 0) return end_transfer(transfer, 0);
   const int ready = reader->unread || !reader->peer;
   if (!ready && !transfer->may_block) return end_transfer(transfer, -EAGAIN);
-  await_files(ready);
+  if (!await_files(ready)) return end_transfer(transfer, -EINTR);
   observe(reader);
   char* copy = peek_bytes(reader, &size);
   const int was_full = reader->count == kPipePages;
@@ -82,7 +82,7 @@ ssize_t __druba_write_pipe(const struct transfer* transfer, const void* bytes, s
   while (writer->peer && done < size && transfer->may_block) {
     __druba_sync_end();
     begin_files();
-    await_files(!writer->peer || !is_full(writer->peer));
+    if (!await_files(!writer->peer || !is_full(writer->peer))) break;
     observe(writer);
     if (writer->peer) done += fill(writer->peer, copy + done, size - done, 0);
   }
@@ -90,5 +90,5 @@ ssize_t __druba_write_pipe(const struct transfer* transfer, const void* bytes, s
   __druba_free(copy);
   end_transfer(transfer, 0);
   if (is_broken) __druba_signal_broken_pipe();
-  return done != 0 || size == 0 ? (ssize_t)done : is_broken ? -EPIPE : -EAGAIN;
+  return done != 0 || size == 0 ? (ssize_t)done : is_broken ? -EPIPE : transfer->may_block ? -EINTR : -EAGAIN;
 }

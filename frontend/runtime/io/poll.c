@@ -75,14 +75,27 @@ static int ask_all(struct question* questions, size_t count, int blocks) {
       asked++;
       answered += questions[i].answer != 0;
     }
-    if (!blocks) return answered;
-    if (asked == 0) pause_for_ever();
-    if (HAS_FILES) release_all(questions, count, answered == 0);
+    if (blocks && asked == 0) {
+      await_signal();
+    } else if (blocks && HAS_FILES) {
+      release_all(questions, count, answered == 0);
+    }
     if (answered != 0) return answered;
+    if (HAS_DISTURBANCES) __druba_doze();
+    if (!blocks || (HAS_DISTURBANCES && __druba_was_disturbed())) return 0;
   }
 }
 
-static int poll_all(struct pollfd* entries, nfds_t count, int blocks) {
+// As a system call, which Linux never restarts after a handler. It gives -1 then.
+static int wait_for_answers(struct question* questions, size_t count, int blocks, const sigset_t* mask) {
+  int answered;
+  if (IS_INTERRUPTED(kCancellationPoint,
+                     (set_mask_of_call(mask), answered = ask_all(questions, count, blocks)), kFails))
+    return status_with_errno(EINTR);
+  return answered;
+}
+
+static int poll_all(struct pollfd* entries, nfds_t count, int blocks, const sigset_t* mask) {
   if (count > FD_SETSIZE) __druba_unsupported("a poll of more than 1024 descriptors");
   struct question questions[count + 1];
   for (nfds_t i = 0; i < count; i++) {
@@ -92,20 +105,22 @@ static int poll_all(struct pollfd* entries, nfds_t count, int blocks) {
         questions[i].descriptor < 0 ? 0 : (unsigned short)entries[i].events | kAlwaysReported;
     questions[i].answer = 0;
   }
-  const int answered = ask_all(questions, count, blocks);
+  const int answered = wait_for_answers(questions, count, blocks, mask);
   for (nfds_t i = 0; i < count; i++) entries[i].revents = (short)questions[i].answer;
   return answered;
 }
 
-INLINE int is_valid_wait(const struct timespec* timeout, const sigset_t* mask) {
-  read_wait_mask(mask);
+INLINE int is_valid_wait(const struct timespec* timeout) {
+  __druba_note_signal_wait();
   return !timeout || is_valid_duration(timeout);
 }
 
-int poll(struct pollfd* entries, nfds_t count, int timeout) { return poll_all(entries, count, timeout < 0); }
+int poll(struct pollfd* entries, nfds_t count, int timeout) {
+  return poll_all(entries, count, timeout < 0, NULL);
+}
 
 int ppoll(struct pollfd* entries, nfds_t count, const struct timespec* timeout, const sigset_t* mask) {
-  return is_valid_wait(timeout, mask) ? poll_all(entries, count, !timeout) : status_with_errno(EINVAL);
+  return is_valid_wait(timeout) ? poll_all(entries, count, !timeout, mask) : status_with_errno(EINVAL);
 }
 
 enum { kSets = 3 };
@@ -134,7 +149,7 @@ static void write_set(fd_set* set, int limit, uint64_t members) {
     set->fds_bits[word] = (long)(members >> word * NFDBITS);
 }
 
-static int select_all(int limit, fd_set* const sets[kSets], int blocks) {
+static int select_all(int limit, fd_set* const sets[kSets], int blocks, const sigset_t* mask) {
   if (limit < 0) return status_with_errno(EINVAL);
   if (limit > FD_SETSIZE) limit = FD_SETSIZE;
   uint64_t members[kSets];
@@ -148,7 +163,7 @@ static int select_all(int limit, fd_set* const sets[kSets], int blocks) {
       if (members[set] >> questions[i].descriptor & 1) questions[i].wanted |= kSelected[set];
     }
   }
-  ask_all(questions, count, blocks);
+  if (wait_for_answers(questions, count, blocks, mask) < 0) return -1;
   for (size_t i = 0; i < count; i++) {
     if (questions[i].answer & POLLNVAL) return status_with_errno(EBADF);
     for (int set = 0; set < kSets; set++) {
@@ -166,7 +181,7 @@ static int select_all(int limit, fd_set* const sets[kSets], int blocks) {
 int select(int limit, fd_set* readable, fd_set* writable, fd_set* exceptional, struct timeval* timeout) {
   const struct timeval given = timeout ? *timeout : (struct timeval){0, 0};
   if (given.tv_sec < 0 || given.tv_usec < 0) return status_with_errno(EINVAL);
-  const int ready = select_all(limit, (fd_set* const[]){readable, writable, exceptional}, !timeout);
+  const int ready = select_all(limit, (fd_set* const[]){readable, writable, exceptional}, !timeout, NULL);
   if (timeout) {
     if (ready != 0) __druba_simplified(DRUBA_SELECT_TIME);
     *timeout = ready == 0 || __druba_choose(2) ? (struct timeval){0, 0} : given;
@@ -176,6 +191,6 @@ int select(int limit, fd_set* readable, fd_set* writable, fd_set* exceptional, s
 
 int pselect(int limit, fd_set* readable, fd_set* writable, fd_set* exceptional,
             const struct timespec* timeout, const sigset_t* mask) {
-  if (!is_valid_wait(timeout, mask)) return status_with_errno(EINVAL);
-  return select_all(limit, (fd_set* const[]){readable, writable, exceptional}, !timeout);
+  if (!is_valid_wait(timeout)) return status_with_errno(EINVAL);
+  return select_all(limit, (fd_set* const[]){readable, writable, exceptional}, !timeout, mask);
 }

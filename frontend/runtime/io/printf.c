@@ -68,6 +68,7 @@ static int print_to_heap(char** result, const char* format, va_list arguments) {
   const int length = print_to_nowhere(format, copy);
   va_end(copy);
   if (length < 0) return length;
+  if (lacks_memory()) return status_with_errno(ENOMEM);
   char* buffer = heap_block((size_t)length + 1, 0);
   *result = buffer;
   return print_to_buffer(buffer, (size_t)length + 1, format, arguments);
@@ -126,6 +127,7 @@ size_t fwrite(const void* items, size_t size, size_t count, FILE* stream) {
 ssize_t write(int descriptor, const void* bytes, size_t size) {
   if (HAS_FILES && !is_standard(descriptor)) return __druba_write_file(descriptor, bytes, size);
   require_output_descriptor(descriptor);
+  if (CANCELS) __druba_test_cancellation();
   read_bytes(bytes, size);
   return (ssize_t)size;
 }
@@ -199,5 +201,5 @@ void funlockfile(FILE* stream) {
 
 COMPLAINER(warn, return)
 COMPLAINER(warnx, return)
-COMPLAINER(err, __druba_exit(), UNUSED int status)
-COMPLAINER(errx, __druba_exit(), UNUSED int status)
+COMPLAINER(err, __druba_exit(status), int status)
+COMPLAINER(errx, __druba_exit(status), int status)

@@ -93,7 +93,7 @@ ssize_t __druba_read_socket(const struct transfer* transfer, void* buffer, size_
   if (file->was_reset && !(is_stream && file->unread)) return end_with_reset(transfer);
   const int ready = file->unread || file->cannot_receive;
   if (!ready && !transfer->may_block) return end_transfer(transfer, -EAGAIN);
-  await_files(ready);
+  if (!await_files(ready)) return end_transfer(transfer, -EINTR);
   observe(file);
   if (!is_stream && file->unread) size = lesser(size, file->unread->size);
   // A stream that runs dry may look for the error, and so clear it, though it has bytes to return.

@@ -39,30 +39,47 @@ INLINE ssize_t count_or_error(ssize_t result) {
   return result < 0 ? status_with_errno((int)-result) : result;
 }
 
-static ssize_t receive(int descriptor, void* buffer, size_t size, int flags) {
+// These two return the count or an error's negative.
+INLINE ssize_t try_to_receive(int descriptor, void* buffer, size_t size, int flags) {
   struct transfer transfer;
   const int error = begin_transfer(&transfer, descriptor, flags, kPipeWriter);
-  if (error != 0) return status_with_errno(error);
-  if (USES(eventfd) && transfer.kind == kEventCounter)
-    return count_or_error(__druba_read_counter(&transfer, buffer, size));
+  if (error != 0) return -error;
+  if (USES(eventfd) && transfer.kind == kEventCounter) return __druba_read_counter(&transfer, buffer, size);
   if (USES(socketpair) && transfer.kind == kSocket) {
     // Unlike recv, a read of nothing does not look at the socket.
-    if (size != 0 || flags != kAnyFile) return count_or_error(__druba_read_socket(&transfer, buffer, size));
+    if (size != 0 || flags != kAnyFile) return __druba_read_socket(&transfer, buffer, size);
     begin_files();
     return end_transfer(&transfer, 0);
   }
-  return count_or_error(__druba_read_pipe(&transfer, buffer, size));
+  return __druba_read_pipe(&transfer, buffer, size);
+}
+
+INLINE ssize_t try_to_transmit(int descriptor, const void* bytes, size_t size, int flags) {
+  struct transfer transfer;
+  const int error = begin_transfer(&transfer, descriptor, flags, kPipeReader);
+  if (error != 0) return -error;
+  if (USES(eventfd) && transfer.kind == kEventCounter) return __druba_write_counter(&transfer, bytes, size);
+  if (USES(socketpair) && transfer.kind == kSocket) return __druba_write_socket(&transfer, bytes, size);
+  return __druba_write_pipe(&transfer, bytes, size);
+}
+
+// A write that is disturbed half way returns its count.
+INLINE enum after_handler after_transfer(ssize_t result) {
+  return result == -EINTR ? kRestartsIfAsked : kKeepsResult;
+}
+
+static ssize_t receive(int descriptor, void* buffer, size_t size, int flags) {
+  ssize_t result;
+  IS_INTERRUPTED(kCancellationPoint, result = try_to_receive(descriptor, buffer, size, flags),
+                 after_transfer(result));
+  return count_or_error(result);
 }
 
 static ssize_t transmit(int descriptor, const void* bytes, size_t size, int flags) {
-  struct transfer transfer;
-  const int error = begin_transfer(&transfer, descriptor, flags, kPipeReader);
-  if (error != 0) return status_with_errno(error);
-  if (USES(eventfd) && transfer.kind == kEventCounter)
-    return count_or_error(__druba_write_counter(&transfer, bytes, size));
-  if (USES(socketpair) && transfer.kind == kSocket)
-    return count_or_error(__druba_write_socket(&transfer, bytes, size));
-  return count_or_error(__druba_write_pipe(&transfer, bytes, size));
+  ssize_t result;
+  IS_INTERRUPTED(kCancellationPoint, result = try_to_transmit(descriptor, bytes, size, flags),
+                 after_transfer(result));
+  return count_or_error(result);
 }
 
 ssize_t __druba_write_file(int descriptor, const void* bytes, size_t size) {

@@ -48,7 +48,11 @@ static int define(char* entry, size_t name_length, int replaces) {
     if (replaces) old[count] = entry;
     return unlock_environment();
   }
-  char** const longer = heap_block((count + 2) * sizeof *longer, 1);
+  if (lacks_memory()) {
+    unlock_environment();
+    return status_with_errno(ENOMEM);
+  }
+  char** const longer = __druba_allocate((count + 2) * sizeof *longer, 1);
   for (size_t i = 0; i < count; i++) longer[i] = old[i];
   longer[count] = entry;
   if (old) __druba_free(old);
@@ -81,6 +85,7 @@ int setenv(const char* name, const char* value, int replaces) {
   if (!is_name(name)) return status_with_errno(EINVAL);
   const size_t length = length_of_name(name);
   const size_t size = __druba_string_length(value, SIZE_MAX) + 1;
+  if (lacks_memory()) return status_with_errno(ENOMEM);
   char* entry = heap_block(length + 1 + size, 0);
   __druba_copy(entry, name, length, 1);
   entry[length] = '=';

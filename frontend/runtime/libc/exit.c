@@ -66,19 +66,42 @@ int at_quick_exit(void (*function)(void)) {
   return 0;
 }
 
-void __druba_exit(void) {
+// Only the low byte reaches the parent. Unless it is checked, it must not tell states apart.
+INLINE unsigned checked_status(int status) {
+  return __druba_checks(DRUBA_EXIT) ? (unsigned)status & 0xFF : 0;
+}
+
+static _Noreturn void report(unsigned status) {
+  if (!__druba_defined(status))
+    __druba_fail(DRUBA_EXIT, "the process ends with an uninitialised status", NULL);
+  const char digits[] = {(char)('0' + status / 100), (char)('0' + status / 10 % 10),
+                         (char)('0' + status % 10), 0};
+  __druba_fail(DRUBA_EXIT, "the process ends with the status ",
+               status >= 100  ? digits
+               : status >= 10 ? digits + 1
+                              : digits + 2);
+}
+
+INLINE _Noreturn void end_with(unsigned status) {
+  if (!is_known_as(status, 0)) report(status);
+  __druba_halt();
+}
+
+void __druba_exit(int status) {
+  const unsigned checked = checked_status(status);
   void (*const handlers)(void) = run_at_exit;
   if (handlers) handlers();
-  __druba_halt();
+  end_with(checked);
 }
 
-void exit(UNUSED int status) { __druba_exit(); }
+void exit(int status) { __druba_exit(status); }
 
-void quick_exit(UNUSED int status) {
+void quick_exit(int status) {
+  const unsigned checked = checked_status(status);
   run(&at_quick);
-  __druba_halt();
+  end_with(checked);
 }
 
-void _Exit(UNUSED int status) { __druba_halt(); }
+void _Exit(int status) { end_with(checked_status(status)); }
 
-void _exit(UNUSED int status) { __druba_halt(); }
+void _exit(int status) { end_with(checked_status(status)); }

@@ -1,4 +1,4 @@
-// The malloc family. Allocation fails only for a size that no object can have.
+// The malloc family. Unless failures are injected, it fails only for a size that no object can have.
 #include "library.h"
 
 #include <malloc.h>
@@ -7,13 +7,41 @@
 
 enum { kGreatestAlignment = 1 << 16 };
 
+// The blocks that were freed last, newest first. They keep their names, since they are pointed to from here.
+enum { kKeptBlocks = 4 };
+static void* freed[kKeptBlocks];
+
+void __druba_keep_for_reuse(void* block) {
+  __druba_simplified(DRUBA_RECENT_ADDRESSES);
+  __druba_sync_begin(freed);
+  for (int index = kKeptBlocks - 1; index > 0; index--) freed[index] = freed[index - 1];
+  freed[0] = block;
+  __druba_sync_end();
+}
+
+// Free blocks merge and split, so any will do for any size.
+void* __druba_reuse_block(size_t size, int zeroed) {
+  void* block = NULL;
+  __druba_sync_begin(freed);
+  for (int index = 0; index < kKeptBlocks && freed[index]; index++) {
+    if (!block && __druba_inject(DRUBA_INJECT_REUSE)) block = freed[index];
+    if (block) freed[index] = index + 1 < kKeptBlocks ? freed[index + 1] : NULL;
+  }
+  if (block) {
+    __druba_remark("gets the address of a freed block again", NULL);
+    __druba_allocate_at(size, zeroed, block);
+  }
+  __druba_sync_end();
+  return block;
+}
+
 INLINE void* fail_with(int error) {
   __druba_errno = error;
   return NULL;
 }
 
 INLINE void* allocate(size_t size, int zeroed) {
-  return size > PTRDIFF_MAX ? fail_with(ENOMEM) : heap_block(size, zeroed);
+  return size > PTRDIFF_MAX || lacks_memory() ? fail_with(ENOMEM) : heap_block(size, zeroed);
 }
 
 // A size that is too great for `allocate` if the product overflows.
@@ -35,9 +63,8 @@ INLINE void* allocate_aligned(size_t alignment, size_t size) {
 }
 
 INLINE void release(void* object) {
-  __druba_simplified(DRUBA_FRESH_ADDRESSES);
   if (USES(mmap) || USES(mmap64)) __druba_forbid_mapping(object);
-  __druba_free(object);
+  free_block(object);
 }
 
 // The object always moves, so a pointer that outlives the call is caught.
@@ -79,7 +106,7 @@ void* valloc(size_t size) { return allocate(size, 0); }
 int posix_memalign(void** result, size_t alignment, size_t size) {
   if (alignment < sizeof(void*) || !is_power_of_two(alignment)) return EINVAL;
   require_supported(alignment);
-  if (size > PTRDIFF_MAX) return ENOMEM;
+  if (size > PTRDIFF_MAX || lacks_memory()) return ENOMEM;
   *result = heap_block(size, 0);
   return 0;
 }

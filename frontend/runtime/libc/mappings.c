@@ -32,7 +32,7 @@ static void* map(size_t size, int protection, int flags, uint64_t offset) {
   const int sharing = flags & MAP_TYPE;
   if (size == 0 || offset % kPageSize != 0 || (sharing != MAP_PRIVATE && sharing != MAP_SHARED))
     return map_failure(EINVAL);
-  if (size > PTRDIFF_MAX) return map_failure(ENOMEM);
+  if (size > PTRDIFF_MAX || lacks_memory()) return map_failure(ENOMEM);
   if (flags & ~(MAP_TYPE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_POPULATE | MAP_STACK))
     __druba_unsupported("this flag for mmap");
   if ((protection & ~PROT_EXEC) != (PROT_READ | PROT_WRITE))
@@ -64,8 +64,7 @@ int munmap(void* start, size_t size) {
   *link = mapping->next;
   __druba_free(mapping);
   __druba_sync_end();
-  __druba_simplified(DRUBA_FRESH_ADDRESSES);
-  __druba_free(start);
+  free_block(start);
   return 0;
 }
 

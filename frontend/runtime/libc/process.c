@@ -80,8 +80,6 @@ pid_t getpid(void) {
 
 pid_t gettid(void) { return thread_id(); }
 
-int pause(void) { pause_for_ever(); }
-
 // No run gets past a fork, so no handler is ever called.
 int pthread_atfork(UNUSED void (*prepare)(void), UNUSED void (*parent)(void), UNUSED void (*child)(void)) {
   return 0;

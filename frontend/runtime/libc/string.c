@@ -36,6 +36,10 @@ static char* copy_padded(char* to, const char* from, size_t size) {
 
 static char* duplicate(const char* text, size_t limit) {
   const size_t length = __druba_string_length(text, limit);
+  if (lacks_memory()) {
+    __druba_errno = ENOMEM;
+    return NULL;
+  }
   char* copy = heap_block(length + 1, 0);
   append(copy, text, length);
   return copy;

@@ -1,5 +1,5 @@
-// Clocks are inputs, and sleeps do nothing: any thread may be held up for any time anyway.
-#include "library.h"
+// Clocks are inputs, and sleeps take no time: any thread may be held up for any time anyway.
+#include "signals/interruptions.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -138,19 +138,27 @@ clock_t clock(void) {
 
 double difftime(time_t end, time_t start) { return (double)((long long)end - start); }
 
-unsigned sleep(UNUSED unsigned seconds) { return 0; }
-
-int usleep(UNUSED useconds_t microseconds) { return 0; }
-
-int nanosleep(const struct timespec* duration, UNUSED struct timespec* remaining) {
-  return status_with_errno(is_valid_duration(duration) ? 0 : EINVAL);
+unsigned sleep(unsigned seconds) {
+  if (!HAS_DISTURBANCES || !is_sleep_interrupted()) return 0;
+  __druba_errno = EINTR;
+  __druba_simplified(DRUBA_TIME_LEFT);
+  return __druba_choose(2) ? 0 : seconds;
 }
 
-int clock_nanosleep(clockid_t clock, UNUSED int flags, const struct timespec* time,
-                    UNUSED struct timespec* remaining) {
+int usleep(UNUSED useconds_t microseconds) {
+  return HAS_DISTURBANCES && is_sleep_interrupted() ? status_with_errno(EINTR) : 0;
+}
+
+int nanosleep(const struct timespec* duration, struct timespec* remaining) {
+  if (!is_valid_duration(duration)) return status_with_errno(EINVAL);
+  return status_with_errno(is_interrupted_with_rest(duration, remaining) ? EINTR : 0);
+}
+
+int clock_nanosleep(clockid_t clock, int flags, const struct timespec* time, struct timespec* remaining) {
   if (!is_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
   if (is_coarse(clock) || clock == CLOCK_MONOTONIC_RAW) return ENOTSUP;
-  return is_valid_duration(time) ? 0 : EINVAL;
+  if (!is_valid_duration(time)) return EINVAL;
+  return is_interrupted_with_rest(time, flags & TIMER_ABSTIME ? NULL : remaining) ? EINTR : 0;
 }
 
 int sched_yield(void) { return 0; }

@@ -16,13 +16,17 @@ static void start_thread(void* function, void* argument, uint64_t signal_mask) {
 }
 
 int thrd_create(thrd_t* thread, thrd_start_t function, void* argument) {
+  if (lacks_threads()) return thrd_error;
   thread_create(thread, start_thread, (void*)function, argument, NULL);
   return thrd_success;
 }
 
 int thrd_join(thrd_t thread, int* result) {
+  set_joining(1);
   void* value = __druba_join(thread, 0);
-  if (__druba_join_error() != 0) return thrd_error;
+  const int error = __druba_join_error();
+  set_joining(0);
+  if (error != 0) return thrd_error;
   if (result) *result = (int)(intptr_t)value;
   return thrd_success;
 }
@@ -37,8 +41,9 @@ void thrd_exit(int result) { thread_exit((void*)(intptr_t)result); }
 
 void thrd_yield(void) {}
 
-int thrd_sleep(const struct timespec* duration, UNUSED struct timespec* remaining) {
-  return is_valid_duration(duration) ? 0 : -2;
+int thrd_sleep(const struct timespec* duration, struct timespec* remaining) {
+  if (!is_valid_duration(duration)) return -2;
+  return is_interrupted_with_rest(duration, remaining) ? -1 : 0;
 }
 
 int mtx_init(mtx_t* mutex, int type) {

@@ -5,6 +5,7 @@
 // destroy and free a condition variable as soon as it has woken all waiters.
 #pragma once
 
+#include "signals/interruptions.h"
 #include "threads/mutex.h"
 
 #define UNSIGNALLED DRUBA_AWAITS_SIGNAL
@@ -77,20 +78,42 @@ INLINE void withdraw(pthread_cond_t* condition) {
   __druba_sync_end();
 }
 
+// Inside the section of a wait, and ends it if the thread is cancelled. One that has been woken may go on, or
+// else passes its signal on.
+INLINE int leaves_for_cancellation(pthread_cond_t* condition) {
+  if (!__druba_is_cancelled()) return 0;
+  if (!__druba_mark(UNSIGNALLED, condition)) {
+    if (!__druba_choose(2)) return 0;
+    __druba_acquire(condition);
+    if (__druba_wake_one(UNSIGNALLED, condition)) __druba_release(condition);
+  }
+  __druba_remark("leaves its wait, to be cancelled", NULL);
+  set_waiting(condition, 0);
+  __druba_release(has_left(condition));
+  __druba_sync_end();
+  return 1;
+}
+
 // The marks are set before the mutex is released, so no later signal is missed. As POSIX allows, a wait
 // that times out may also consume a signal.
 INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int timed) {
   condition_begin(condition);
   set_waiting(condition, 1);
+  if (CANCELS) __druba_cancellation.is_in_condition = 1;
   __druba_sync_end();
 
   const int error = mutex_unlock(mutex, WAIT_COMPLAINT);
   if (error != 0) {
     withdraw(condition);
+    if (CANCELS) __druba_cancellation.is_in_condition = 0;
     return error;
   }
 
   __druba_sync_begin(condition);
+  if (CANCELS && leaves_for_cancellation(condition)) {
+    mutex_lock(mutex, kBlock);
+    __druba_act_on_cancellation();
+  }
   const int timed_out = timed && __druba_choose(2);
   if (!timed_out && __druba_mark(UNSIGNALLED, condition)) {
     __druba_wait_until(__druba_spurious(), DRUBA_FOR_SIGNAL, condition);
@@ -102,6 +125,7 @@ INLINE int condition_wait(pthread_cond_t* condition, pthread_mutex_t* mutex, int
   __druba_sync_end();
 
   const int relock_error = mutex_lock(mutex, kBlock);
+  if (CANCELS) __druba_cancellation.is_in_condition = 0;
   if (HAS_ROBUST_MUTEXES && (relock_error == EOWNERDEAD || relock_error == ENOTRECOVERABLE))
     return relock_error;
   if (relock_error == EINVAL) {

@@ -1,5 +1,5 @@
 // syscall(), for futex wait and wake.
-#include "library.h"
+#include "signals/interruptions.h"
 
 #include <linux/futex.h>
 #include <stdarg.h>
@@ -36,7 +36,7 @@ static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected,
   if (__druba_mark(queue, word)) {
     if (timed && __druba_choose(2)) {
       error = ETIMEDOUT;
-    } else {
+    } else if (!IS_DISTURBED(0)) {
       __druba_wait_until(__druba_spurious(), DRUBA_FOR_FUTEX, word);
     }
     __druba_set_mark(queue, word, 0);
@@ -85,8 +85,12 @@ INLINE long futex(va_list* arguments) {
   if ((operation & FUTEX_CLOCK_REALTIME) && command != FUTEX_WAIT_BITSET) return status_with_errno(ENOSYS);
   if (bits == 0 || (uintptr_t)word % sizeof *word != 0) return status_with_errno(EINVAL);
   if (bits != FUTEX_BITSET_MATCH_ANY) __druba_unsupported("a futex with a bit set");
-  return waits ? wait(word, queue_of(operation), value, timeout != NULL)
-               : wake(word, queue_of(operation), (int)value);
+  if (!waits) return wake(word, queue_of(operation), (int)value);
+  long result;
+  if (IS_INTERRUPTED(kPlainCall, result = wait(word, queue_of(operation), value, timeout != NULL),
+                     timeout ? kFails : kRestartsIfAsked))
+    return status_with_errno(EINTR);
+  return result;
 }
 
 long syscall(long number, ...) {

@@ -1,6 +1,8 @@
 // POSIX semaphores.
 #include "threads/semaphore.h"
 
+#include "signals/interruptions.h"
+
 // A thread that waits starts its section again, so it is the one to report a destruction under it. In glibc,
 // a semaphore that was destroyed still works, and so does one that is zeroed.
 INLINE struct semaphore* begin(sem_t* object) {
@@ -26,6 +28,10 @@ INLINE int take(sem_t* object, int if_zero) {
   struct semaphore* semaphore = begin(object);
   if (if_zero != EAGAIN) __druba_set_mark(DRUBA_APPROACHES, object, 0);
   const unsigned value = semaphore->value;
+  if (if_zero != EAGAIN && HAS_DISTURBANCES && value == 0 && __druba_is_disturbed(if_zero != kBlock)) {
+    __druba_sync_end();
+    return -1;
+  }
   if (if_zero == kBlock) {
     __druba_wait_until(value != 0, DRUBA_FOR_SEMAPHORE, object);
   } else if (value == 0) {
@@ -39,9 +45,18 @@ INLINE int take(sem_t* object, int if_zero) {
   return 0;
 }
 
+// Linux restarts no wait that has a deadline.
+INLINE int wait_to_take(sem_t* object, int if_zero) {
+  int result;
+  if (IS_INTERRUPTED(kCancellationPoint | kHasFastPath, result = take(object, if_zero),
+                     if_zero == kBlock ? kRestartsIfAsked : kFails))
+    return status_with_errno(EINTR);
+  return result;
+}
+
 // A bad clock or deadline is refused even if the value is not zero.
 INLINE int take_until(sem_t* object, clockid_t clock, const struct timespec* deadline) {
-  if (is_valid_deadline(clock, deadline)) return take(object, ETIMEDOUT);
+  if (is_valid_deadline(clock, deadline)) return wait_to_take(object, ETIMEDOUT);
   return __druba_replays_first_revision() ? take(object, EINVAL) : status_with_errno(EINVAL);
 }
 
@@ -65,7 +80,7 @@ int sem_destroy(sem_t* object) {
   return 0;
 }
 
-int sem_wait(sem_t* object) { return take(object, kBlock); }
+int sem_wait(sem_t* object) { return wait_to_take(object, kBlock); }
 
 int sem_trywait(sem_t* object) { return take(object, EAGAIN); }
 

@@ -15,12 +15,17 @@ static void start_thread(void* function, void* argument, uint64_t signal_mask) {
 
 int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, thread_function function,
                    void* argument) {
+  if (lacks_threads()) return EAGAIN;
   return thread_create(thread, start_thread, (void*)function, argument, attributes);
 }
 
-INLINE int join(pthread_t thread, void** result, int optional) {
-  void* value = __druba_join(thread, optional);
+enum patience { kWaits, kMayGiveUp, kOnlyTries };
+
+INLINE int join(pthread_t thread, void** result, enum patience patience) {
+  if (CANCELS && patience != kOnlyTries) set_joining(1);
+  void* value = __druba_join(thread, patience != kWaits);
   const int error = __druba_join_error();
+  set_joining(0);
   if (error == 0 && result) *result = value;
   return error;
 }
@@ -30,7 +35,7 @@ INLINE int join_despite(pthread_t thread, void** result, const struct timespec* 
   const int is_new = !__druba_replays_first_revision();
   const int has_passed = is_new && bad_deadline->tv_sec < 0;
   const unsigned choice = __druba_choose(has_passed ? 3 : 2);
-  if (choice == 0) return join(thread, result, has_passed);
+  if (choice == 0) return join(thread, result, has_passed ? kMayGiveUp : kWaits);
   return choice == 1 ? EINVAL : ETIMEDOUT;
 }
 
@@ -38,16 +43,16 @@ INLINE int join_despite(pthread_t thread, void** result, const struct timespec* 
 // always fail.
 INLINE int join_until(pthread_t thread, void** result, clockid_t clock, const struct timespec* deadline) {
   if (!is_deadline_clock(clock) && !__druba_replays_first_revision()) return EINVAL;
-  if (!deadline) return join(thread, result, 0);
+  if (!deadline) return join(thread, result, kWaits);
   if (!is_valid_deadline(clock, deadline)) return join_despite(thread, result, deadline);
-  if (!__druba_choose(2)) return join(thread, result, 1);
+  if (!__druba_choose(2)) return join(thread, result, kMayGiveUp);
   return thread == __druba_self() ? EDEADLK : ETIMEDOUT;
 }
 
-int pthread_join(pthread_t thread, void** result) { return join(thread, result, 0); }
+int pthread_join(pthread_t thread, void** result) { return join(thread, result, kWaits); }
 
 int pthread_tryjoin_np(pthread_t thread, void** result) {
-  const int error = __druba_choose(2) ? EBUSY : join(thread, result, 1);
+  const int error = __druba_choose(2) ? EBUSY : join(thread, result, kOnlyTries);
   return error == EDEADLK ? EBUSY : error;
 }
 

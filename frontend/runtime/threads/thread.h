@@ -1,13 +1,11 @@
 // What POSIX threads and C11 threads share.
 #pragma once
 
+#include "signals/interruptions.h"
 #include "threads/records.h"
 
 // False only in the thread that runs `main`.
 extern _Thread_local _Bool __druba_is_spawned;
-
-// The signals that this thread blocks. A new thread starts with those of its creator.
-extern _Thread_local uint64_t __druba_signal_mask;
 
 // Work for the end of this thread, set by the feature that needs it. A thread that uses neither ends with no
 // shared access, and a program that uses neither does not link them.
@@ -17,6 +15,7 @@ extern _Thread_local void (*__druba_run_key_destructors)(void);
 INLINE pthread_t own_handle(void) {
   __druba_simplified(DRUBA_FRESH_HANDLES);
   if (KEEPS_RECORDS && !__druba_is_spawned) __druba_name_main_record(__druba_self());
+  if (KEEPS_MAILBOXES && !__druba_is_spawned) __druba_name_main_mailbox(__druba_self());
   return __druba_self();
 }
 
@@ -28,6 +27,12 @@ INLINE int are_one_thread(pthread_t first, pthread_t second) {
 // Whether the attributes, which must be initialised, ask for a detached thread.
 int __druba_starts_detached(const pthread_attr_t* attributes);
 
+INLINE int lacks_threads(void) {
+  if (!__druba_inject(DRUBA_INJECT_CREATE)) return 0;
+  __druba_remark("fails to create a thread", NULL);
+  return 1;
+}
+
 // The handle is stored before the thread starts, as in glibc. The attributes may be null.
 INLINE int thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t), void* function,
                          void* argument, const pthread_attr_t* attributes) {
@@ -38,8 +43,17 @@ INLINE int thread_create(pthread_t* thread, void (*start)(void*, void*, uint64_t
     const int error = __druba_record_new_thread(handle, attributes);
     if (error != 0) return error;
   }
+  if (KEEPS_MAILBOXES) __druba_open_mailbox(handle);
+  if (HANDLERS_INTERRUPT) __druba_update_interrupts();
   __druba_spawn(handle, start, function, argument, detached, __druba_signal_mask);
   return 0;
+}
+
+// Around a join that is a cancellation point. As in glibc, it need not act if the other thread has ended.
+INLINE void set_joining(int is_joining) {
+  if (!CANCELS) return;
+  __druba_cancellation.is_joining = is_joining;
+  __druba_update_interrupts();
 }
 
 INLINE int thread_detach(pthread_t thread) {
@@ -55,11 +69,18 @@ INLINE int thread_detach(pthread_t thread) {
 INLINE void thread_begin(uint64_t signal_mask) {
   __druba_is_spawned = 1;
   __druba_signal_mask = signal_mask;
+  if (KEEPS_MAILBOXES) __druba_find_own_mailbox();
+  if (HANDLERS_INTERRUPT) __druba_update_interrupts();
 }
 
 // The thread's function has returned `result`.
 INLINE _Noreturn void thread_return(void* result) {
   if (__druba_run_key_destructors) __druba_run_key_destructors();
+  if (KEEPS_MAILBOXES) {
+    __druba_close_mailbox();
+  } else if (HANDLERS_INTERRUPT) {
+    __druba_allow_interrupts(NULL);
+  }
   if (KEEPS_RECORDS) __druba_drop_own_record();
   if (HAS_ROBUST_MUTEXES) __druba_abandon_robust_mutexes();
   __druba_finish(result);
@@ -69,6 +90,11 @@ INLINE _Noreturn void thread_return(void* result) {
 void __druba_outlive_main(void);
 
 INLINE _Noreturn void thread_exit(void* result) {
+  if (CANCELS) {
+    let_cancellation_in();
+    __druba_cancellation.is_too_late = 1;
+    __druba_update_interrupts();
+  }
   if (__druba_run_cleanup_handlers) __druba_run_cleanup_handlers();
   if (!__druba_is_spawned) __druba_outlive_main();
   thread_return(result);

@@ -6,8 +6,8 @@
 // run: misuse -DCASE=join_nothing
 // run: misuse -DCASE=destroyed_attributes
 // run: deadlock -DCASE=join_self
-// run: unknown -DCASE=cancel
-// run: unknown -DCASE=send_signal
+// run: safe -DCASE=cancel
+// run: assertion -DCASE=send_signal
 #include <pthread.h>
 #include <signal.h>
 pthread_t t;

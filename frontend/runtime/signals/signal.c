@@ -1,38 +1,22 @@
-// Signal sets, handlers and masks. No signal ever comes from outside, and a run that sends one ends in
-// UNKNOWN, so handlers and masks only have to be remembered.
-#include "io/files.h"
-#include "threads/thread.h"
+// Signal sets, actions and masks.
+#include "signals/signals.h"
 
 #include <limits.h>
-#include <signal.h>
-
-// Signal n is bit n - 1 of the first eight bytes of a set.
-typedef uint64_t __attribute__((may_alias, aligned(4))) signal_bits;
-
-#define BIT_OF(number) (UINT64_C(1) << ((number) - 1))
-// glibc keeps the first two real-time signals for itself.
-#define RESERVED (BIT_OF(__SIGRTMIN) | BIT_OF(__SIGRTMIN + 1))
-#define UNSTOPPABLE (BIT_OF(SIGKILL) | BIT_OF(SIGSTOP))
 
 // Linux drops the flags that it does not know. On x86-64, glibc adds one of its own.
 #define KNOWN_FLAGS \
   (SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_ONSTACK | SA_RESTART | SA_NODEFER | SA_RESETHAND)
 enum { kRestorerFlag = sizeof(long) == 8 ? 0x04000000 : 0 };
 
-struct action {
-  sighandler_t handler;
-  unsigned flags;
-  uint64_t mask;
-};
-
-// Changed and read only in a section on the entry.
-static struct action actions[NSIG];
-
-INLINE int is_signal(int number) { return number > 0 && number < NSIG; }
-
-INLINE int is_public(int number) { return is_signal(number) && !(BIT_OF(number) & RESERVED); }
+struct action __druba_actions[NSIG];
+uint64_t __druba_handled_signals;
 
 INLINE int can_be_caught(int number) { return is_public(number) && !(BIT_OF(number) & UNSTOPPABLE); }
+
+// What SIGRTMIN and SIGRTMAX expand to.
+int __libc_current_sigrtmin(void) { return __SIGRTMIN + 2; }
+
+int __libc_current_sigrtmax(void) { return __SIGRTMAX; }
 
 int sigemptyset(sigset_t* set) {
   *(signal_bits*)set = 0;
@@ -64,16 +48,25 @@ int sigismember(const sigset_t* set, int number) {
 // Gives the old action, and sets the new one if `replaces`.
 INLINE struct action exchange_action(int number, int replaces, sighandler_t handler, unsigned flags,
                                      uint64_t mask) {
-  __druba_simplified(DRUBA_NO_SIGNALS);
-  struct action* action = &actions[number];
+  __druba_note_handlers();
+  simplify_outside();
+  if (HANDLERS_INTERRUPT) __druba_update_interrupts();
+  struct action* action = &__druba_actions[number];
   __druba_sync_begin(action);
   const struct action old = {action->handler, action->flags, action->mask};
   if (replaces) {
     action->handler = handler;
     action->flags = (flags & KNOWN_FLAGS) | kRestorerFlag;
     action->mask = mask & ~UNSTOPPABLE;
+    if (is_ignored(number)) __druba_discard_signal(number);
+  }
+  if (replaces && HANDLERS_INTERRUPT) {
+    const uint64_t others = __druba_handled_signals & ~BIT_OF(number);
+    __druba_handled_signals = is_function(handler) ? others | BIT_OF(number) : others;
+    __druba_release(action);
   }
   __druba_sync_end();
+  if (HAS_ALARM && IS_NEW_TRACE && replaces && number == SIGALRM) __druba_wake_timer();
   return old;
 }
 
@@ -107,18 +100,6 @@ int sigaction(int number, const struct sigaction* action, struct sigaction* old)
   return 0;
 }
 
-// A write sends SIGPIPE to its own thread, where it waits while it is blocked.
-static _Thread_local _Bool has_broken_pipe;
-
-void __druba_signal_broken_pipe(void) {
-  has_broken_pipe = (__druba_signal_mask & BIT_OF(SIGPIPE)) != 0;
-  if (has_broken_pipe) return;
-  const sighandler_t handler = exchange_action(SIGPIPE, 0, NULL, 0, 0).handler;
-  if (handler == SIG_DFL)
-    __druba_fail(DRUBA_ASSERTION, "SIGPIPE ends the process after a write that no one can read", NULL);
-  if (handler != SIG_IGN) __druba_unsupported("running a handler for SIGPIPE");
-}
-
 // In the first revision of traces, the old mask is an input once any thread has set one.
 INLINE void change_untracked_mask(const sigset_t* set, sigset_t* old) {
   static _Atomic _Bool any_was_set;
@@ -129,18 +110,18 @@ INLINE void change_untracked_mask(const sigset_t* set, sigset_t* old) {
 // `set` and `old` may be the same memory.
 INLINE int change_mask(int how, const sigset_t* set, sigset_t* old) {
   if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
-  __druba_simplified(DRUBA_NO_SIGNALS);
+  simplify_outside();
   const uint64_t previous = __druba_signal_mask;
-  if (set) {
-    const uint64_t bits = *(const signal_bits*)set & ~(RESERVED | UNSTOPPABLE);
-    __druba_signal_mask = how == SIG_BLOCK ? previous | bits : how == SIG_UNBLOCK ? previous & ~bits : bits;
-  }
+  const uint64_t bits = set ? blockable_in(set) : 0;
   if (__druba_replays_first_revision()) {
     change_untracked_mask(set, old);
   } else if (old) {
     *(signal_bits*)old = previous;
   }
-  if (HAS_FILES && has_broken_pipe) __druba_signal_broken_pipe();
+  if (set)
+    __druba_change_signal_mask(how == SIG_BLOCK     ? previous | bits
+                               : how == SIG_UNBLOCK ? previous & ~bits
+                                                    : bits);
   return 0;
 }
 
@@ -149,9 +130,3 @@ int pthread_sigmask(int how, const sigset_t* set, sigset_t* old) { return change
 int sigprocmask(int how, const sigset_t* set, sigset_t* old) {
   return status_with_errno(change_mask(how, set, old));
 }
-
-int pthread_kill(UNUSED pthread_t thread, UNUSED int number) { __druba_unsupported("sending a signal"); }
-
-int kill(UNUSED pid_t process, UNUSED int number) { __druba_unsupported("sending a signal"); }
-
-int raise(UNUSED int number) { __druba_unsupported("sending a signal"); }
