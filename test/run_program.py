@@ -18,7 +18,7 @@ from pathlib import Path
 
 MARK = '// run:'
 VERDICTS = ['safe', 'violation', 'unknown', 'error']  # By exit code.
-KINDS = {'assertion', 'deadlock', 'memory', 'arithmetic', 'misuse', 'race'}
+KINDS = {'assertion', 'deadlock', 'memory', 'arithmetic', 'misuse', 'race', 'hang', 'exit'}
 PATIENCE = '-timeout=250'
 WORK = '-max-work=4'
 

@@ -45,7 +45,7 @@ function showHeader() {
   document.title = `${report.verdict.toUpperCase()} - druba-cc`;
   byId('verdict').textContent = report.verdict.toUpperCase();
   byId('headline').textContent = (finding.line ? `${nameOf(finding)}: ` : '') + report.headline;
-  for (const note of finding.notes ?? []) {
+  for (const note of [finding.notes, finding.fixes, report.proof?.weaken?.orders].flatMap((each) => each ?? [])) {
     byId('notes').append(make('li', {}, (note.line ? `${nameOf(note)}: ` : '') + note.text));
   }
   rowAt(finding)?.classList.add('failing');

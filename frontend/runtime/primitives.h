@@ -27,6 +27,10 @@ void __druba_queue_begin(const volatile void* address);
 void __druba_release(const volatile void* channel);
 void __druba_acquire(const volatile void* channel);
 
+// Inside a section that makes or destroys its object. Under C11, what it goes on to write races with any use
+// that nothing orders with it.
+void __druba_exclusive(void);
+
 // Straight after the start of a section: it is one atomic access to these bytes, with the orders of
 // <stdatomic.h>. It may touch no other shared memory.
 enum druba_access { DRUBA_LOADS, DRUBA_STORES, DRUBA_UPDATES, DRUBA_COMPARES_AND_SWAPS };

@@ -84,7 +84,7 @@ TEST(TextReport, SaysWhatAProofCovers) {
       "SAFE for main and any number of threads, every schedule, runs of any length\n"
       "  checked        assertions, thread API\n"
       "                 deadlock only for up to 3 threads\n"
-      "  not checked    hangs, the exit status, leaks, weak memory\n"
+      "  not checked    leaks, weak memory\n"
       "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
       "  assumed        sequential consistency\n"
       "  proof          1,700 abstract states, closed under all 11 steps; 1 disrespectful\n"

@@ -6,12 +6,27 @@
 #include <string>
 #include <vector>
 
+#include "frontend/bytecode.h"
 #include "interp/findings.h"
 
 namespace druba {
 
 // The values are the exit codes.
 enum class Verdict : uint8_t { Safe, Violation, Unknown, Error };
+
+// The memory orders that are stronger than the program needs. It was verified with all of them weakened.
+struct Weakening {
+  struct Order {
+    Note note;
+    MemoryOrder given = MemoryOrder::SeqCst;
+    MemoryOrder enough = MemoryOrder::SeqCst;
+    MemoryOrder onFailure = MemoryOrder::NotAtomic;  // What is enough then, for a compare-and-swap.
+  };
+  std::vector<Order> orders;
+  bool isComplete = false;   // No single one can go lower still.
+  bool boundsHangs = true;   // That verification does not rule out hangs in full.
+  std::optional<Note> hang;  // The program hangs as it is, so no order was tried.
+};
 
 struct Proof {
   enum class Method : uint8_t { Exhaustive, Closure };
@@ -58,6 +73,7 @@ struct Proof {
   std::optional<Plateau> plateau;
   Consistency memory = Consistency::Sequential;
   bool onlyDisrespectful = false;  // Closure was asked of those steps alone; the plateau covers the others.
+  std::optional<Weakening> weakening;  // If asked for.
 };
 
 // Why there is no verdict.

@@ -42,6 +42,13 @@ struct Progress {
   uint64_t states = 0;
   uint64_t images = 0;
   uint64_t memoryBytes = 0;
+
+  struct Orders {
+    uint32_t verifications = 0;
+    uint32_t done = 0;  // Of the atomics, in this pass over them.
+    uint32_t atomics = 0;
+  };
+  std::optional<Orders> orders;  // In place of the rest, once the verdict stands and other orders are tried.
 };
 
 struct VerifyOptions {
@@ -62,8 +69,9 @@ struct VerifyOptions {
   std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
   uint64_t maxMemoryBytes = uint64_t{4096} << 20U;
   const std::atomic<bool>* interrupted = nullptr;   // Once set, the report so far is returned.
-  std::function<void(const Progress&)> onProgress;  // Called a few times a second at most.
-  // Called with the report before the search gives back its memory, which can take seconds.
+  std::function<void(const Progress&)> onProgress;  // Any host thread may call it.
+  // Called with the report before the search gives back its memory, which can take seconds. Called again as
+  // advice on memory orders is added.
   std::function<void(const Report&)> onReport;
   bool fullSchedule = false;      // Otherwise the middle of a very long failing run is left out.
   uint64_t maxWork = UINT64_MAX;  // As Budget counts it.

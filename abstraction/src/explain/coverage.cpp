@@ -20,6 +20,11 @@ std::string describe(const Program& program, Landmark landmark) {
              : "a run ends with the unchecked fault " + where;
 }
 
+bool mattersUnder(Consistency memory, Landmark landmark) {
+  if (landmark == Landmark::of(Simplification::NEWEST_STATE)) return memory == Consistency::C11;
+  return landmark != Landmark::of(Simplification::DRAINING_CALLS) || memory == Consistency::Tso;
+}
+
 const char* modelOf(const Proof& proof) {
   if (proof.memory == Consistency::Tso) return "x86-TSO, and a compiler that reorders no accesses";
   if (proof.memory == Consistency::C11) return "the C11 memory model, with no load buffering (RC11)";
@@ -52,9 +57,7 @@ void noteLandmarks(const Program& program, const VerifyOptions& options, std::sp
        {Landmark::Kind::UncheckedFault, Landmark::Kind::WildRead, Landmark::Kind::Simplification}) {
     for (const Landmark landmark : landmarks) {
       if (landmark.kind != kind) continue;
-      if (landmark == Landmark::of(Simplification::NEWEST_STATE) &&
-          options.checks.consistency() != Consistency::C11)
-        continue;
+      if (!mattersUnder(options.checks.consistency(), landmark)) continue;
       if (std::string text = describe(program, landmark); !llvm::is_contained(proof.assumptions, text))
         proof.assumptions.push_back(std::move(text));
     }

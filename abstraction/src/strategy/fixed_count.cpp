@@ -166,11 +166,28 @@ bool FixedCount::isVacuous(std::span<const Landmark> landmarks, uint64_t states)
   return assumptionEndsEveryRun(search_.system(), std::clamp(4 * states, kLeastStates, kMostStates), budget_);
 }
 
-std::optional<Report> FixedCount::prove(uint64_t searched) {
-  if (butForHangs_) return std::nullopt;
-  if (!effort_)
+void FixedCount::chooseEffort() {
+  if (!effort_) {
     effort_ = std::make_unique<ProofEffort>(program_, options_, budget_,
                                             Prover::Task{search_.rules(), search_.samples()});
+  }
+  if (!std::exchange(changesEffort_, false)) return;
+  if (!standIn_) {
+    const TsoStandIn& standIn = standIn_.emplace(program_, options_);
+    Rules rules = rulesFor(standIn.program, standIn.options);
+    rules.threadLimit = search_.rules().threadLimit;
+    waitingEffort_ = std::make_unique<ProofEffort>(standIn.program, standIn.options, budget_,
+                                                   Prover::Task{std::move(rules), search_.samples()});
+  }
+  if (!waitingEffort_) return;
+  std::swap(effort_, waitingEffort_);
+  provesStandIn_ = !provesStandIn_;
+  if (!provesStandIn_ && waitingEffort_->prover().hasViolation()) waitingEffort_.reset();
+}
+
+std::optional<Report> FixedCount::prove(uint64_t searched) {
+  if (butForHangs_) return std::nullopt;
+  chooseEffort();
   Prover& prover = effort_->prover();
   credit_ += static_cast<int64_t>(shareOfProof(searched));
   // A generation starts by profiling the values, which tells how much work the proof deserves.
@@ -189,18 +206,21 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
       std::vector<Landmark> landmarks = search_.system().encounters().landmarks.list();
       llvm::append_range(landmarks, prover.proof().landmarks);
       safe.proof.vacuous = prover.proof().mayBeVacuous && isVacuous(landmarks, 0);
-      if (!options_.checks.has(ViolationKind::Hang) || prover.proof().coversHangs) return safe;
+      if (!options_.checks.has(ViolationKind::Hang) || (prover.proof().coversHangs && !provesStandIn_))
+        return safe;
       boundHangs(safe.proof);
       butForHangs_ = std::move(safe);
       imagesForHangs_ = search_.allImages() + tuning::kImagesForHangs;
       return std::nullopt;
     }
-    if (status == Prover::Status::Violation) {
+    if (status == Prover::Status::Violation && !provesStandIn_) {
       Report found = report(Verdict::Violation);
       found.violation = prover.violation();
       return found;
     }
-    const bool spent = status == Prover::Status::Spent;
+    const bool spent = status != Prover::Status::Working;
+    changesEffort_ = spent && options_.checks.consistency() == Consistency::Tso &&
+                     options_.proofMode != ProofMode::Plateau;
     // The next generation costs more, so the search gets as much first.
     if (spent && !exhausted_) credit_ = std::min<int64_t>(credit_, 0) - static_cast<int64_t>(prover.work());
     if (tryInputs(prover.takeInputs()) || !first || spent) break;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "strategy/proof_effort.h"
+#include "strategy/tso_stand_in.h"
 
 namespace druba {
 
@@ -42,6 +43,7 @@ class FixedCount {
   ProgramSearch::Result hunt();
   std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
+  void chooseEffort();
   uint64_t shareOfProof(uint64_t searched) const;
   bool hasLongHistory() const;
   bool outgrewHistory() const;
@@ -55,7 +57,12 @@ class FixedCount {
   Budget& budget_;
   bool ends_;
   ProgramSearch search_;
+  std::optional<TsoStandIn> standIn_;
   std::unique_ptr<ProofEffort> effort_;
+  // Under TSO, the efforts for the program and for its stand-in take a generation each in turn.
+  std::unique_ptr<ProofEffort> waitingEffort_;
+  bool provesStandIn_ = false;
+  bool changesEffort_ = false;
 
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;

@@ -14,7 +14,7 @@ using Result = ProgramSearch::Result;
 
 Rules rulesOfProof(Rules rules, const VerifyOptions& options) {
   // The paper's route keeps to states that are really reached.
-  if (rules.checks.consistency() != Consistency::Sequential && options.proofMode != ProofMode::Plateau)
+  if (rules.checks.consistency() == Consistency::C11 && options.proofMode != ProofMode::Plateau)
     rules.keptStores = tuning::kKeptStores;
   // The main search looks into those that take long to tell.
   rules.reportedHangs = std::max(rules.reportedHangs, Rules::Hangs::Decided);
@@ -69,7 +69,8 @@ Prover::Status Prover::gatherSeeds() {
   hasSearchedSeeds_ = false;
   profileValues();
   const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
-                      settings_.system.viewWidth != 0 || options_.proofMode != ProofMode::Automatic;
+                      search_.rules().hasRelativeCells || settings_.system.viewWidth != 0 ||
+                      options_.proofMode != ProofMode::Automatic;
   summarised = summarised || search_.system().encounters().landmarks.has({Landmark::Kind::Summary});
   seemsUnbounded_ = seemsUnbounded_ || summarised;
   if (!needed && !summarised) return endGeneration();

@@ -43,6 +43,7 @@ class Prover {
   bool seemsUnbounded() const { return seemsUnbounded_; }
 
   const ClosureProof& proof() const { return attempt_ ? attempt_->proof() : exhausted_; }
+  bool hasViolation() const { return !violation().message.empty(); }
   const Violation& violation() const { return search_.violation(); }
   const std::optional<Doubt>& doubt() const { return doubt_; }
   // Values for the search to try.

@@ -6,6 +6,7 @@
 #include "interp/replay/replay.h"
 #include "interp/search/vacuity.h"
 #include "interp/trial/probe.h"
+#include "orders/advice.h"
 #include "strategy/any_count.h"
 #include "strategy/fixed_count.h"
 #include "strategy/hang_prover.h"
@@ -78,9 +79,7 @@ void tellInFull(const Program& program, const VerifyOptions& options, Violation&
   }
 }
 
-}  // namespace
-
-Report verify(const Program& program, const VerifyOptions& options) {
+Report verifyAsGiven(const Program& program, const VerifyOptions& options) {
   Budget budget = budgetFor(options);
   if (options.onDoubt) options.onDoubt({.missingModels = program.missingModels});
   VerifyOptions searched = options;
@@ -101,6 +100,18 @@ Report verify(const Program& program, const VerifyOptions& options) {
     return found;
   });
   tellInFull(program, options, report.violation);
+  return report;
+}
+
+}  // namespace
+
+Report verify(const Program& program, const VerifyOptions& options) {
+  Report report = verifyAsGiven(program, options);
+  const Consistency memory = options.checks.consistency();
+  if (report.verdict == Verdict::Violation && memory != Consistency::Sequential && options.suggestsOrders)
+    suggestFixes(program, options, verifyAsGiven, report);
+  if (report.verdict == Verdict::Safe && memory == Consistency::C11 && options.weaken)
+    suggestWeakerOrders(program, options, verifyAsGiven, report);
   return report;
 }
 

@@ -57,6 +57,9 @@ class Parser {
     if (!options.buildTargets.empty() && options.buildDirectory.empty()) {
       fail("-cmake-target needs -p DIR, the build directory");
     }
+    if (options.verify.weaken && options.verify.checks.consistency() != Consistency::C11) {
+      fail("-weaken needs -memory=c11, the model in which orders matter");
+    }
     return std::move(result_);
   }
 

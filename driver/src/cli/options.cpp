@@ -195,6 +195,8 @@ constexpr OptionSpec kProofOptions[] = {
      [](Options& o, StringRef) { return set(o.verify.hunt, true); }},
     {"weaken", "", "After a SAFE under c11, list the memory orders that can be weakened",
      [](Options& o, StringRef) { return set(o.verify.weaken, true); }},
+    {"no-fixes", "", "After a violation under tso or c11, do not look for the orders that remove it",
+     [](Options& o, StringRef) { return set(o.verify.suggestsOrders, false); }},
     {"stack-top", "K", "How many frames of each stack the abstraction keeps",
      [](Options& o, StringRef v) { return setNumber(o.verify.stackTop, v, 1, kMostThreads); }},
     {"no-reduce", "LIST", "Switch reductions off", dropReductions, kReductions},

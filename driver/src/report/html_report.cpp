@@ -14,7 +14,8 @@ namespace {
 std::set<std::string> filesShown(const Report& report) {
   std::set<std::string> files = {report.violation.place.file, report.doubt.place.file};
   for (const TraceEvent& event : report.violation.trace) files.insert(event.place.file);
-  for (const auto* notes : {&report.violation.notes, &report.doubt.notes, &report.proof.disrespectful}) {
+  for (const auto* notes :
+       {&report.violation.notes, &report.violation.fixes, &report.doubt.notes, &report.proof.disrespectful}) {
     for (const Note& note : *notes) files.insert(note.place.file);
   }
   for (const Place& place : report.proof.unreached) files.insert(place.file);

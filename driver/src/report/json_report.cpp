@@ -24,6 +24,7 @@ void writeViolation(JsonWriter& json, const Violation& violation) {
   json.text("message", violation.message);
   writePlace(json, violation.place);
   writeNotes(json, "notes", violation.notes);
+  writeNotes(json, "fixes", violation.fixes);
   json.texts("threads", violation.threads);
   json.objects("trace", violation.trace, [&](const TraceEvent& event) {
     json.attribute("thread", event.thread);
@@ -44,6 +45,18 @@ void writeViolation(JsonWriter& json, const Violation& violation) {
   if (violation.leftOut != 0) json.attribute("steps_left_out", violation.leftOut);
 }
 
+void writeWeakening(JsonWriter& json, const Weakening& weakening) {
+  json.objects("orders", weakening.orders, [&](const Weakening::Order& order) {
+    writePlace(json, order.note.place);
+    json.text("text", order.note.text);
+    json.attribute("given", nameOf(order.given));
+    json.attribute("order", nameOf(order.enough));
+    if (order.onFailure != MemoryOrder::NotAtomic) json.attribute("failure_order", nameOf(order.onFailure));
+  });
+  json.attribute("complete", weakening.isComplete);
+  json.attribute("hangs", weakening.hang ? "found" : weakening.boundsHangs ? "bounded" : "none");
+}
+
 void writeCoverage(JsonWriter& json, const Proof& proof) {
   json.attribute("memory", nameOf(proof.memory));
   std::vector<llvm::StringRef> kinds;
@@ -52,6 +65,8 @@ void writeCoverage(JsonWriter& json, const Proof& proof) {
   json.texts("not_checked", kinds);
   json.attribute("vacuous", proof.vacuous);
   json.objects("unreached", proof.unreached, [&](const Place& place) { writePlace(json, place); });
+  if (const std::optional<Weakening>& weakening = proof.weakening)
+    json.attributeObject("weaken", [&] { writeWeakening(json, *weakening); });
 }
 
 void writeProof(JsonWriter& json, const Proof& proof) {

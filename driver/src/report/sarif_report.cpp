@@ -185,8 +185,10 @@ class SarifWriter {
           [&] { finding(kUnknownRule, "warning", summary(), report.doubt.place, report.doubt.notes); });
     } else if (report.verdict == Verdict::Violation) {
       const Violation& violation = report.violation;
+      std::vector<Note> notes = violation.notes;
+      llvm::append_range(notes, violation.fixes);
       json_.object([&] {
-        finding(nameOf(violation.kind), "error", violation.message, violation.place, violation.notes);
+        finding(nameOf(violation.kind), "error", violation.message, violation.place, notes);
         if (!violation.trace.empty()) single("codeFlows", [&] { schedule(violation); });
       });
     }

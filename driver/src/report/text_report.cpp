@@ -153,6 +153,7 @@ class TextWriter {
   }
 
   void safe() {
+    notes(orderNotes(outcome_.report.proof));
     text_ += paint(kGreen, "SAFE") + " " + printable(headline(outcome_)) + "\n";
     facts();
     for (const std::string& state : outcome_.report.proof.states) text_ += printable(state) + "\n";
@@ -163,6 +164,7 @@ class TextWriter {
     diagnostic(violation.place, kRed, "error", violation.message);
     notes(violation.notes);
     schedule();
+    notes(violation.fixes);
     text_ += paint(kRed, "VIOLATION") + "\n";
   }
 

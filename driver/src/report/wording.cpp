@@ -151,6 +151,25 @@ std::vector<Fact> technicalMethod(const Report& report) {
           {"next time", oneLine(flags, " ")}};
 }
 
+std::vector<std::string> weakerOrders(const Proof& proof) {
+  if (!proof.weakening) return {};
+  const Weakening& weakening = *proof.weakening;
+  if (weakening.hang) return {"none was tried, as the program can hang: -check=hang shows how"};
+  std::vector<std::string> lines;
+  if (!weakening.orders.empty()) {
+    lines.push_back(
+        counted(weakening.orders.size(), "order") +
+        " can be weakened; with all of that, this harness is SAFE" +
+        (weakening.boundsHangs ? ", and has no hang as far as the search got" : " and has no hang"));
+  }
+  if (!weakening.isComplete) {
+    lines.emplace_back("not every weaker order was decided: allow more time with -timeout=SECONDS");
+  } else if (lines.empty()) {
+    lines.emplace_back("no order can be weakened");
+  }
+  return lines;
+}
+
 std::vector<Fact> proofFacts(const Outcome& outcome, Detail detail) {
   const Report& report = outcome.report;
   std::vector<Fact> facts{{"checked", checked(outcome)},
@@ -158,6 +177,7 @@ std::vector<Fact> proofFacts(const Outcome& outcome, Detail detail) {
                           {"warning", warnings(report.proof)},
                           {"assumed", report.proof.assumptions}};
   llvm::append_range(facts, detail == Detail::Plain ? plainMethod(report) : technicalMethod(report));
+  facts.push_back({"orders", weakerOrders(report.proof)});
   return facts;
 }
 
@@ -262,6 +282,14 @@ std::string headline(const Outcome& outcome) {
   std::string threads = count ? counted(*count, "thread") : "any number of threads";
   if (!outcome.pushdown) threads = count == 0U ? "main alone" : "main and " + threads;
   return "for " + threads + ", every schedule, runs of any length";
+}
+
+std::vector<Note> orderNotes(const Proof& proof) {
+  std::vector<Note> notes;
+  if (!proof.weakening) return notes;
+  for (const Weakening::Order& order : proof.weakening->orders) notes.push_back(order.note);
+  if (proof.weakening->hang) notes.push_back(*proof.weakening->hang);
+  return notes;
 }
 
 std::vector<Fact> factsOf(const Outcome& outcome, Detail detail) {

@@ -54,4 +54,7 @@ enum class Detail : uint8_t {
 };
 std::vector<Fact> factsOf(const Outcome& outcome, Detail detail = Detail::Plain);
 
+// What -weaken has to say of single lines.
+std::vector<Note> orderNotes(const Proof& proof);
+
 }  // namespace druba

@@ -133,6 +133,13 @@ class ProgressLine {
     next_ = now + kProgressInterval;
     shown_ = true;
     const double seconds = std::chrono::duration<double>(now - start_).count();
+    if (const std::optional<Progress::Orders>& orders = progress.orders) {
+      return writeToStandardError(llvm::formatv("{0}{1:F0} s  trying other orders: {2} of {3}, {4}",
+                                                kClearLine, seconds, orders->done,
+                                                counted(orders->atomics, "atomic"),
+                                                counted(orders->verifications, "verification"))
+                                      .str());
+    }
     const auto rate = static_cast<uint64_t>(static_cast<double>(progress.images) / seconds);
     writeToStandardError(llvm::formatv("{0}{1:F0} s  round {2}, delay {3}  {4}  {5}/s  {6} MB", kClearLine,
                                        seconds, progress.rounds, progress.delays,

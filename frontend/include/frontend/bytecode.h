@@ -129,6 +129,7 @@ enum class Primitive : uint8_t {
   Release,
   Acquire,
   Ordered,
+  Exclusive,
   AtomicBegin,
   AtomicEnd,
   WaitUntil,

@@ -36,6 +36,7 @@ int pthread_barrier_init(pthread_barrier_t* object, const pthread_barrierattr_t*
     inexact_misuse("initialisation of a barrier that a thread waits at");
   }
   struct barrier* barrier = (struct barrier*)object;
+  __druba_exclusive();
   barrier->count = count;
   barrier->arrived = 0;
   __druba_sync_end();
@@ -47,6 +48,7 @@ int pthread_barrier_destroy(pthread_barrier_t* object) {
   if (barrier->arrived != 0) misuse("destruction of a barrier that a thread waits at");
   __druba_wait_until(!__druba_others_marked(INSIDE_WAIT, object), DRUBA_FOR_BARRIER, object);
   __druba_acquire(&barrier->arrived);
+  __druba_exclusive();
   if (__druba_checks(DRUBA_MISUSE)) barrier->count = DESTROYED;  // In glibc it still works.
   __druba_sync_end();
   return 0;

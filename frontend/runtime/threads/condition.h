@@ -36,6 +36,7 @@ INLINE void condition_init(pthread_cond_t* condition) {
   if (__druba_others_marked(__druba_replays_first_revision() ? UNSIGNALLED : INSIDE_WAIT, condition)) {
     inexact_misuse("initialisation of a condition variable that a thread waits on");
   }
+  __druba_exclusive();
   *(condition_state*)condition = kUsableCondition;
   __druba_sync_end();
 }
@@ -47,6 +48,7 @@ INLINE void condition_destroy(pthread_cond_t* condition) {
   }
   __druba_wait_until(!__druba_others_marked(INSIDE_WAIT, condition), DRUBA_FOR_SIGNAL, condition);
   __druba_acquire(has_left(condition));
+  __druba_exclusive();
   *(condition_state*)condition = kDestroyedCondition;
   __druba_sync_end();
 }
@@ -60,6 +62,7 @@ INLINE void condition_signal(pthread_cond_t* condition) {
 INLINE void condition_broadcast(pthread_cond_t* condition) {
   condition_begin(condition);
   __druba_wake_all(UNSIGNALLED, condition);
+  __druba_simplified(DRUBA_DRAINING_CALLS);
   __druba_release(condition);
   __druba_sync_end();
 }

@@ -24,6 +24,7 @@ INLINE void begin_queue(const uint32_t* word) {
 static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected, int timed) {
   begin_queue(word);
   __druba_acquire(word);
+  __atomic_thread_fence(__ATOMIC_SEQ_CST);  // Linux has a full barrier here, and one in a wake.
   if (__atomic_load_n(word, __ATOMIC_RELAXED) != expected) {
     __druba_sync_end();
     return status_with_errno(EAGAIN);
@@ -53,6 +54,7 @@ static long wake(const uint32_t* word, enum druba_mark queue, int limit) {
   long woken = 0;
   begin_queue(word);
   __druba_release(word);
+  __atomic_thread_fence(__ATOMIC_SEQ_CST);
   while (__druba_wake_one(queue, word) && ++woken < limit) {
   }
   __druba_sync_end();

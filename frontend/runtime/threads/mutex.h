@@ -54,6 +54,7 @@ INLINE void mutex_init(pthread_mutex_t* mutex, int type) {
     inexact_misuse("initialisation of a locked mutex");
     forget_holders(DRUBA_HOLDS, mutex);
   }
+  __druba_exclusive();
   mutex_reset(mutex, type);
   __druba_sync_end();
 }
@@ -67,6 +68,7 @@ INLINE int mutex_destroy(pthread_mutex_t* mutex) {
     __druba_simplified(DRUBA_AFTER_MISUSE);  // glibc destroys it all the same.
     busy = 0;
   }
+  __druba_exclusive();
   if (!busy) mutex->__data.__kind = kDestroyedMutex;
   __druba_sync_end();
   return busy ? EBUSY : 0;
@@ -127,7 +129,11 @@ INLINE int mutex_unlock(pthread_mutex_t* mutex, const char* complaint) {
   if (KEEPS_PROTOCOLS && has_protocol(type)) {
     error = __druba_unlock_with_protocol(mutex, type, complaint);
   } else if (depth != 0) {
-    if (depth == 1) mutex->__data.__lock = 0;
+    if (depth == 1) {
+      mutex->__data.__lock = 0;
+    } else {
+      __druba_simplified(DRUBA_DRAINING_CALLS);
+    }
     __druba_release(mutex);
     __druba_set_mark(DRUBA_HOLDS, mutex, depth - 1);
   } else if (type == kDestroyedMutex) {

@@ -25,6 +25,7 @@ void __druba_once(pthread_once_t* once, void (*function)(void)) {
   __druba_wait_until(state != kRunning, DRUBA_FOR_LOCK, once);
   __druba_acquire(once);
   if (state == kDone) {
+    __druba_simplified(DRUBA_DRAINING_CALLS);
     __druba_sync_end();
     return;
   }

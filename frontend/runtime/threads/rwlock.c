@@ -93,6 +93,7 @@ int pthread_rwlock_init(pthread_rwlock_t* lock, const pthread_rwlockattr_t* attr
     forget_holders(DRUBA_HOLDS, lock);
     forget_holders(DRUBA_HOLDS_READ, lock);
   }
+  __druba_exclusive();
   lock->__data.__writers = 0;
   lock->__data.__flags = (unsigned char)preference;
   __druba_sync_end();
@@ -104,6 +105,7 @@ int pthread_rwlock_destroy(pthread_rwlock_t* lock) {
   if (is_held(lock)) {
     misuse("destruction of a locked read-write lock");
   }
+  __druba_exclusive();
   lock->__data.__flags = kDestroyed;
   __druba_sync_end();
   return 0;

@@ -115,11 +115,11 @@ static _Atomic int concurrency;
 
 int pthread_setconcurrency(int level) {
   if (level < 0) return EINVAL;
-  if (USES(pthread_getconcurrency)) __c11_atomic_store(&concurrency, level, __ATOMIC_SEQ_CST);
+  if (USES(pthread_getconcurrency)) __c11_atomic_store(&concurrency, level, __ATOMIC_RELAXED);
   return 0;
 }
 
-int pthread_getconcurrency(void) { return concurrency; }
+int pthread_getconcurrency(void) { return __c11_atomic_load(&concurrency, __ATOMIC_RELAXED); }
 
 int __druba_name_thread(int is_own, pthread_t thread, const char* name, size_t length) {
   char copy[kLongestThreadName + 1] = {0};

@@ -53,6 +53,7 @@ int sem_init(sem_t* object, UNUSED int sharing, unsigned value) {
       !__druba_replays_first_revision() && __druba_others_marked(DRUBA_APPROACHES, object)) {
     inexact_misuse("initialisation of a semaphore that a thread waits on");
   }
+  __druba_exclusive();
   semaphore->value = value;
   semaphore->state = kUsable;
   __druba_sync_end();
@@ -60,7 +61,9 @@ int sem_init(sem_t* object, UNUSED int sharing, unsigned value) {
 }
 
 int sem_destroy(sem_t* object) {
-  begin(object)->state = kDestroyed;
+  struct semaphore* semaphore = begin(object);
+  __druba_exclusive();
+  semaphore->state = kDestroyed;
   __druba_sync_end();
   return 0;
 }

@@ -26,17 +26,25 @@ INLINE int end_as(pthread_spinlock_t* lock, int state) {
   return 0;
 }
 
+INLINE int end_alone_as(pthread_spinlock_t* lock, int state) {
+  __druba_exclusive();
+  *lock = state;
+  __druba_set_mark(DRUBA_HOLDS, lock, 0);
+  __druba_sync_end();
+  return 0;
+}
+
 int pthread_spin_init(pthread_spinlock_t* lock, UNUSED int sharing) {
   __druba_sync_begin(lock);
   if (anyone_marked(DRUBA_HOLDS, lock)) {
     misuse("initialisation of a locked spinlock");
     __druba_wake_all(DRUBA_HOLDS, lock);
   }
-  return end_as(lock, kUnlocked);
+  return end_alone_as(lock, kUnlocked);
 }
 
 int pthread_spin_destroy(pthread_spinlock_t* lock) {
-  if (!begin(lock)) return end_as(lock, kDestroyed);
+  if (!begin(lock)) return end_alone_as(lock, kDestroyed);
   misuse("destruction of a locked spinlock");
   __druba_sync_end();
   return 0;
@@ -60,5 +68,6 @@ int pthread_spin_unlock(pthread_spinlock_t* lock) {
     misuse("unlock of a spinlock that this thread does not hold");
     __druba_wake_all(DRUBA_HOLDS, lock);
   }
+  __druba_simplified(DRUBA_DRAINING_CALLS);
   return end_as(lock, kUnlocked);
 }

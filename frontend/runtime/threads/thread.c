@@ -68,9 +68,10 @@ int pthread_equal(pthread_t first, pthread_t second) { return are_one_thread(fir
 void pthread_exit(void* result) { thread_exit(result); }
 
 unsigned __druba_thread_number(void) {
-  static _Atomic unsigned numbered;
+  static unsigned numbered;
   static _Thread_local unsigned number;
-  if (__druba_is_spawned && number == 0) number = ++numbered;
+  __druba_simplified(DRUBA_DRAINING_CALLS);
+  if (__druba_is_spawned && number == 0) number = __atomic_add_fetch(&numbered, 1, __ATOMIC_RELAXED);
   return number;
 }
 

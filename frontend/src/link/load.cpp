@@ -106,6 +106,7 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
     ir::simplifyValues(*function);
     if (!ir::isLibrary(*function)) ir::markSimplifications(*function);
   }
+  ir::inlineAtomicWrappers(module);
 }
 
 }  // namespace

@@ -17,7 +17,10 @@ MemoryOrder orderOf(llvm::AtomicOrdering ordering) {
   }
 }
 
-uint8_t volatileFlag(const llvm::Instruction& access) { return access.isVolatile() ? kVolatile : 0; }
+// The library uses `volatile` only to keep its own compiler from dropping an access.
+uint8_t volatileFlag(const llvm::Instruction& access) {
+  return access.isVolatile() && !ir::isLibrary(*access.getFunction()) ? kVolatile : 0;
+}
 
 uint8_t storedWidth(const Piece& piece) { return llvm::alignTo(piece.width, 8); }
 

@@ -26,6 +26,7 @@ inline constexpr std::array kPrimitives = std::to_array<PrimitiveInfo>({
     {"__druba_release", Primitive::Release, 1},
     {"__druba_acquire", Primitive::Acquire, 1},
     {"__druba_ordered", Primitive::Ordered, 5},
+    {"__druba_exclusive", Primitive::Exclusive, 0},
     {"__druba_atomic_begin", Primitive::AtomicBegin, 0},
     {"__druba_atomic_end", Primitive::AtomicEnd, 0},
     {"__druba_wait_until", Primitive::WaitUntil, 3},

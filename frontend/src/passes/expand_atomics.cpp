@@ -27,7 +27,11 @@ std::optional<llvm::APInt> paddingOf(const llvm::AtomicCmpXchgInst& exchange) {
     if (source == nullptr || !source->getAllocatedType()->isStructTy()) continue;
     if (!operand->getType()->isIntegerTy(layout.getTypeAllocSizeInBits(source->getAllocatedType()))) continue;
     llvm::APInt padding = llvm::APInt::getAllOnes(operand->getType()->getIntegerBitWidth());
-    clearMembers(source->getAllocatedType(), 0, layout, padding);
+    // Clang rounds the size of an _Atomic up with an array, in a struct of no name.
+    auto* record = cast<llvm::StructType>(source->getAllocatedType());
+    const bool isRounded =
+        record->isLiteral() && record->getNumElements() == 2 && record->getElementType(1)->isArrayTy();
+    clearMembers(isRounded ? record->getElementType(0) : record, 0, layout, padding);
     if (!padding.isZero()) return padding;
   }
   return std::nullopt;

@@ -64,6 +64,9 @@ void packVarargs(Module& module);
 void matchSignatures(Function& function);
 // Inlines runtime functions that only return an address, such as __errno_location.
 void inlineAccessors(Function& function);
+// Inlines the user's functions that only wrap an atomic, at the line of the call. Locals must have been
+// promoted.
+void inlineAtomicWrappers(Module& module);
 // Makes the callee's copy of each struct that is passed by value.
 void copyByValueParameters(Function& function);
 // Turns the x86 assembly for atomics and fences into plain instructions, and leaves any other.

@@ -111,7 +111,8 @@ struct Violation {
   std::vector<std::string> threads;  // Names such as "worker#1", in order of creation.
   std::vector<TraceEvent> trace;
   Schedule schedule;
-  uint64_t leftOut = 0;  // Of a long run: how many events one entry in the middle of `trace` stands for.
+  uint64_t leftOut = 0;     // Of a long run: how many events one entry in the middle of `trace` stands for.
+  std::vector<Note> fixes;  // Stronger memory orders. The program was verified with all of them.
 };
 
 }  // namespace druba

@@ -43,14 +43,20 @@ void AccessRecords::add(Agent& agent, const Target& target, uint32_t bytes, Use 
       parts_.host.race(start, static_cast<uint32_t>(end - start), isWrite(kind), record.origin.thread);
     }
   }
-  const bool hasReaders = checksRaces && parts_.host.has(CellNeed::Readers, target, bytes);
-  if (checksRaces && !hasReaders && (kind == Use::PlainWrite || (kind == Use::PlainRead && hasHistory)) &&
-      !isUnshared(agent, address, bytes)) {
-    parts_.host.learn(CellNeed::Readers, target, bytes);
+  const auto require = [&](CellNeed need) {
+    if (checksRaces && !parts_.host.hasThroughout(need, target, bytes) && !isUnshared(agent, address, bytes))
+      parts_.host.learn(need, target, bytes);
+  };
+  if (kind == Use::PlainWrite || (kind == Use::PlainRead && hasHistory)) {
+    require(CellNeed::Readers);
+  } else if (isWrite(kind)) {
+    require(CellNeed::PlainReaders);
   }
+  const auto has = [&](CellNeed need) { return checksRaces && parts_.host.has(need, target, bytes); };
   const bool isNeeded =
       kind == Use::PlainWrite || kind == Use::LibraryWrite ? checksRaces : isWrite(kind) && !hasHistory;
-  if (isNeeded || hasReaders) put(agent, {address, bytes, kind});
+  if (isNeeded || has(CellNeed::Readers) || (kind == Use::PlainRead && has(CellNeed::PlainReaders)))
+    put(agent, {address, bytes, kind});
 }
 
 // No other thread has come after the creation or the last plain write. So none has used the bytes since, or

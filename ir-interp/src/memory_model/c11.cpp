@@ -10,8 +10,17 @@
 namespace druba::c11 {
 namespace {
 
-// With this bit, a channel has the release sequence of a cell with no history.
-constexpr uint64_t kOfUpdates = uint64_t{1} << 63U;
+// The release sequence of a cell with no history is a channel, with the cell's size above its address.
+constexpr unsigned kSizeShift = 56;
+uint64_t channelOfCell(uint64_t address, uint32_t bytes) {
+  return address | uint64_t{std::min(bytes, 255U)} << kSizeShift;
+}
+
+bool isOfCellIn(const Channel& channel, uint64_t address, uint64_t bytes) {
+  const uint64_t size = channel.address >> kSizeShift;
+  const uint64_t start = channel.address ^ size << kSizeShift;
+  return size != 0 && start < address + bytes && address < start + size;
+}
 
 MemoryOrder orderOf(const Operation& operation, bool writes) {
   return operation.kind == Operation::Kind::CompareAndSwap && !writes ? operation.failureOrder
@@ -22,7 +31,9 @@ MemoryOrder orderOf(const Operation& operation, bool writes) {
 
 void Model::open() {
   state_.unpack(parts_.shared.annex());
-  state_.agent(parts_.thread.header.identity).awaited = 0;
+  Agent& agent = state_.agent(parts_.thread.header.identity);
+  agent.awaited = 0;
+  agent.nextLoad = 0;
   firstRecords_ = state_.records;
   firstCell_ = {};
   tidiedEpochs_ = 0;
@@ -42,7 +53,9 @@ Agent& Model::mover() {
 
 void Model::close(uint32_t awaited, bool hasLeft) {
   Agent& agent = mover();
-  agent.awaited = awaited;
+  // Unless these are checked, a join may return an error and order nothing.
+  if (parts_.checks.has(ViolationKind::Misuse) && parts_.checks.has(ViolationKind::Deadlock))
+    agent.awaited = awaited;
   if (parts_.thread.header.status != ThreadStatus::Running) agent.status = Agent::Status::Ended;
   if (hasLeft) {
     agent.status = Agent::Status::Gone;
@@ -80,21 +93,29 @@ Location& Model::locationOf(const Operation& operation) {
       parts_.host.giveUp("C11 gives no meaning to concurrent atomic accesses of different sizes to one cell",
                          false);
   }
-  return state_.addLocation(address, operation.bytes);
+  Location& added = state_.addLocation(address, operation.bytes);
+  added.isRelative = operation.isRelative;
+  return added;
 }
 
-void Model::pick(const Operation& operation, CellValue& value) {
+Age Model::pick(const Operation& operation, CellValue& value) {
   Agent& agent = mover();
   const bool isAtomic = operation.order != MemoryOrder::NotAtomic;
   if (isAtomic || !operation.inSection) passEvent(state_, agent, addressOf(operation.target));
-  if (!isAtomic) return;
-  if (keepsValues(operation)) return pickStore(agent, operation, value);
+  if (!isAtomic) return Age::Newest;
+  if (keepsValues(operation)) {
+    // Or a part with no history would not hear of this access.
+    if (!parts_.host.hasThroughout(CellNeed::History, operation.target, operation.bytes))
+      parts_.host.learn(CellNeed::History, operation.target, operation.bytes);
+    return pickStore(agent, operation, value);
+  }
   if (!operation.inBlock) records_.requireNoChoice(agent, operation);
   parts_.host.choose(1);  // A schedule does not depend on which cells have a history.
+  return Age::Newest;
 }
 
 // The choices run from the newest back, so they do not depend on how many old stores are kept.
-void Model::pickStore(Agent& agent, const Operation& operation, CellValue& value) {
+Age Model::pickStore(Agent& agent, const Operation& operation, CellValue& value) {
   constexpr uint32_t kLongHistory = 16;
   constexpr uint32_t kLargestSummary = 64;
   const Location& location = locationOf(operation);
@@ -118,13 +139,16 @@ void Model::pickStore(Agent& agent, const Operation& operation, CellValue& value
     if (!needsGap || !stores[index].taken) options.push_back(index);
   }
   picked_ = options[parts_.host.choose(static_cast<unsigned>(options.size()))];
-  if (picked_ + 1 != location.stores) value = stores[picked_].value;
+  if (picked_ + 1 == location.stores) return Age::Newest;
+  value = stores[picked_].value;
+  return picked_ < location.summarised ? Age::Summarised : Age::Older;
 }
 
 MemoryModel::Placement Model::place(const Operation& operation, const CellValue& newest,
                                     const CellValue* written) {
   if (operation.order == MemoryOrder::NotAtomic) {
-    accessPlainly(operation.target, operation.bytes, written != nullptr, operation.inSection);
+    accessPlainly(operation.target, operation.bytes, written != nullptr,
+                  operation.inSection && !(operation.isExclusive && written != nullptr));
     return {};
   }
   Agent& agent = *state_.find(parts_.thread.header.identity);
@@ -169,6 +193,7 @@ MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& oper
     storeAt(picked_).taken = !inSummary && (reads || operation.inBlock);
     index = inSummary ? picked_ : picked_ + 1;
     state_.insertStore(location, index, {reads ? storeAt(picked_).released : View{}, *written});
+    if (location.isRelative) rise(location, written->front().bits);
   }
   agent.current.seen |= location.upTo(location.positionOf(index));
   record(agent, operation, written != nullptr, true);
@@ -179,19 +204,37 @@ MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& oper
   return {.isNewest = index + 1 == location.stores, .distance = location.stores - 1 - index};
 }
 
+void Model::awaitLoad(const Target& target) { mover().nextLoad = addressOf(target); }
+
+// A thread that is about to load the cell could have read any earlier store before this step, and so need not
+// do so after it; see reduce/early_accesses.h.
+void Model::rise(const Location& location, uint64_t amount) {
+  for (Store& store : std::span(state_.stores).subspan(location.firstStore, location.stores - 1))
+    store.value.front().bits += amount;
+  for (Agent& agent : state_.agents) {
+    if (agent.nextLoad == location.address) agent.current.seen |= location.all();
+  }
+}
+
 // A load or store here comes after all writes, so only an update has anything to acquire.
 void Model::placeAlone(Agent& agent, const Operation& operation, bool writes) {
   const uint64_t address = addressOf(operation.target);
   const MemoryOrder order = orderOf(operation, writes);
+  const uint64_t channel = channelOfCell(address, operation.bytes);
+  const auto hasOtherSize = [&](const Channel& other) {
+    return other.address != channel && other.view != View{} && isOfCellIn(other, address, operation.bytes);
+  };
+  if (std::ranges::any_of(state_.channels, hasOtherSize))
+    parts_.host.learn(CellNeed::History, operation.target, operation.bytes);
   if (operation.kind == Operation::Kind::Store) {
-    state_.channel(address | kOfUpdates) = {};
+    state_.channel(channel) = {};
   } else {
-    take(agent, state_.channel(address | kOfUpdates), order);
+    take(agent, state_.channel(channel), order);
   }
   record(agent, operation, writes, false);
   orderAccess(state_, agent,
               {.address = address, .writes = writes, .isSeqCst = order == MemoryOrder::SeqCst});
-  if (writes) state_.channel(address | kOfUpdates) |= releases(order) ? agent.current : agent.released;
+  if (writes) state_.channel(channel) |= releases(order) ? agent.current : agent.released;
 }
 
 // If the write is no race, all other accesses happen before it or after it, and no older store can be used.
@@ -202,8 +245,7 @@ void Model::accessPlainly(const Target& target, uint32_t bytes, bool writes, boo
   if (!writes) return;
   const uint64_t address = addressOf(target);
   state_.dropLocations(address, bytes);
-  std::erase_if(state_.channels,
-                [&](const Channel& each) { return (each.address ^ kOfUpdates) - address < bytes; });
+  std::erase_if(state_.channels, [&](const Channel& each) { return isOfCellIn(each, address, bytes); });
 }
 
 void Model::fence(MemoryOrder order) {

@@ -23,9 +23,10 @@ class Model final : public MemoryModel {
   bool wasIdle() const override;
 
   bool keepsValues(const Operation& operation) const override;
-  void pick(const Operation& operation, CellValue& value) override;
+  Age pick(const Operation& operation, CellValue& value) override;
   Placement place(const Operation& operation, const CellValue& newest, const CellValue* written) override;
 
+  void awaitLoad(const Target& target) override;
   void fence(MemoryOrder order) override;
   void release(uint64_t channel) override;
   void acquire(uint64_t channel) override;
@@ -41,10 +42,11 @@ class Model final : public MemoryModel {
     return parts_.program.addresses.address(target.object, target.offset);
   }
   Location& locationOf(const Operation& operation);
-  void pickStore(Agent& agent, const Operation& operation, CellValue& value);
+  Age pickStore(Agent& agent, const Operation& operation, CellValue& value);
   void accessPlainly(const Target& target, uint32_t bytes, bool writes, bool inSection);
   Placement placeInHistory(Agent& agent, const Operation& operation, const CellValue& newest,
                            const CellValue* written);
+  void rise(const Location& location, uint64_t amount);
   void placeAlone(Agent& agent, const Operation& operation, bool writes);
   void take(Agent& agent, const View& released, MemoryOrder order) const;
   void record(Agent& agent, const Operation& operation, bool writes, bool hasHistory);

@@ -41,7 +41,7 @@ Features::Features(const Program& program) {
 std::span<const uint32_t> State::pack() {
   const size_t setWords = (facts_ + 31) / 32;
   const size_t views = 3 * agents.size() + stores.size() + channels.size();
-  const size_t most = 8 + 8 * agents.size() + 4 * locations.size() +
+  const size_t most = 8 + 10 * agents.size() + 4 * locations.size() +
                       (1 + 4 * std::tuple_size_v<CellValue>)*stores.size() + 4 * records.size() +
                       4 * imprints.size() + 2 * channels.size() +
                       setWords * (7 * views + 2 * agents.size() + 2 * imprints.size());
@@ -75,13 +75,15 @@ std::span<const uint32_t> State::pack() {
   put(agents.size() << 2U | (anyUndefined ? 2U : 0U) | (anyLeftUnjoined ? 1U : 0U));
   for (const size_t size : {locations.size(), records.size(), imprints.size(), channels.size()}) put(size);
   for (const Agent& agent : agents) {
-    put(agent.awaited << 12U | agent.epochs << 4U | (agent.lastAddress != 0 ? 4U : 0U) |
-        static_cast<uint32_t>(agent.status));
+    put(agent.awaited << 12U | agent.epochs << 4U | (agent.nextLoad != 0 ? 8U : 0U) |
+        (agent.lastAddress != 0 ? 4U : 0U) | static_cast<uint32_t>(agent.status));
     if (agent.lastAddress != 0) putWide(agent.lastAddress);
+    if (agent.nextLoad != 0) putWide(agent.nextLoad);
   }
   for (const Location& location : locations) {
     putWide(location.address);
-    put(location.bytes << 24U | location.summarised << 12U | location.stores);
+    put((location.isRelative ? 1U << 31U : 0U) | location.bytes << 24U | location.summarised << 12U |
+        location.stores);
   }
   for (size_t first = 0; first < stores.size(); first += 32) {
     uint32_t taken = 0;
@@ -137,11 +139,13 @@ void State::unpack(std::span<const uint32_t> words) {
     agent.awaited = head >> 12U;
     agent.epochs = head >> 4U & 0xFFU;
     if ((head & 4U) != 0) agent.lastAddress = takeWide(next);
+    if ((head & 8U) != 0) agent.nextLoad = takeWide(next);
   }
   size_t total = 0;
   for (Location& location : locations) {
     location.address = takeWide(next);
-    location.bytes = *next >> 24U;
+    location.isRelative = *next >> 31U != 0;
+    location.bytes = *next >> 24U & 0x7FU;
     location.summarised = *next >> 12U & 0xFFFU;
     total += location.stores = *next++ & 0xFFFU;
   }

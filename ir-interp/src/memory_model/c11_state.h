@@ -64,6 +64,7 @@ struct Location {
   // position 0.
   uint32_t summarised = 0;
   uint32_t firstBit = 0;
+  bool isRelative = false;  // Each store has how far its value is below the newest.
 
   uint32_t oldest() const { return summarised == 0 ? 1 : summarised; }
   uint32_t newestPosition() const { return stores - oldest(); }
@@ -81,6 +82,7 @@ struct Agent {
   uint32_t epochs = 0;
   uint32_t firstBit = 0;
   uint64_t lastAddress = 0;  // Of its last event, if that matters.
+  uint64_t nextLoad = 0;     // The cell that its next step starts by loading, if that has relative values.
   View current;
   View acquirable;  // What an acquire fence would add.
   View released;    // At its last release fence.

@@ -180,7 +180,7 @@ bool summarise(State& state, uint32_t keptStores) {
     std::ranges::sort(old, {},
                       [](const Store& store) { return std::bit_cast<std::array<uint64_t, 8>>(store.value); });
     for (uint32_t at = location.summarised; at-- > 1;) {
-      if (old[at].value != old[at - 1].value) continue;
+      if (!location.isRelative && old[at].value != old[at - 1].value) continue;
       old[at - 1].released &= old[at].released;
       old[at - 1].taken = old[at - 1].taken && old[at].taken;
       state.removeStores(location, at, 1);

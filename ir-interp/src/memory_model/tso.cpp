@@ -27,8 +27,8 @@ bool Tso::keepsValues(const Operation& operation) const {
 }
 
 // Byte by byte, so sizes may be mixed.
-void Tso::pick(const Operation& operation, CellValue& value) {
-  if (operation.kind != Operation::Kind::Load) return;
+Age Tso::pick(const Operation& operation, CellValue& value) {
+  if (operation.kind != Operation::Kind::Load) return Age::Newest;
   const uint64_t address = addressOf(operation);
   for (const BufferedStore& store : parts_.thread.buffer) {
     const uint64_t end = std::min(address + operation.bytes, store.address + store.bytes);
@@ -41,10 +41,12 @@ void Tso::pick(const Operation& operation, CellValue& value) {
       copy(value[0].undefined, store.value.undefined);
     }
   }
+  return Age::Newest;
 }
 
 MemoryModel::Placement Tso::place(const Operation& operation, const CellValue& /*newest*/,
                                   const CellValue* written) {
+  constexpr size_t kLongBuffer = 16;
   constexpr size_t kLongestBuffer = 1024;
   if (written == nullptr) return {.distance = meetsBuffer(operation) ? 1U : 0U};
   if (!isBuffered(operation)) {
@@ -53,6 +55,7 @@ MemoryModel::Placement Tso::place(const Operation& operation, const CellValue& /
     parts_.host.learn(CellNeed::Buffering, operation.target, operation.bytes);
   }
   std::vector<BufferedStore>& buffer = parts_.thread.buffer;
+  if (buffer.size() > kLongBuffer) parts_.host.noteLongHistory();
   if (buffer.size() == kLongestBuffer)
     parts_.host.giveUp("more than " + std::to_string(kLongestBuffer) + " stores wait in one thread's buffer",
                        true);

@@ -16,7 +16,7 @@ class Tso final : public MemoryModel {
   explicit Tso(const ModelParts& parts) : parts_(parts) {}
 
   bool keepsValues(const Operation& operation) const override;
-  void pick(const Operation& operation, CellValue& value) override;
+  Age pick(const Operation& operation, CellValue& value) override;
   Placement place(const Operation& operation, const CellValue& newest, const CellValue* written) override;
 
  private:

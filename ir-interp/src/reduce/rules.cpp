@@ -40,6 +40,13 @@ void Rules::learn(const Withdrawal& withdrawal) {
     case Withdrawal::Kind::Readers:
       withReaders.add(withdrawal.site, withdrawal.offset, withdrawal.size);
       break;
+    case Withdrawal::Kind::PlainReaders:
+      withPlainReaders.add(withdrawal.site, withdrawal.offset, withdrawal.size);
+      break;
+    case Withdrawal::Kind::Distances:
+      withDistances.add(withdrawal.site, withdrawal.offset, withdrawal.size);
+      hasRelativeCells = true;
+      break;
     case Withdrawal::Kind::LongHangs: reportedHangs = Hangs::Decided; break;
     case Withdrawal::Kind::AllHangs: reportedHangs = Hangs::None; break;
     case Withdrawal::Kind::NoLongHangs: hangPatience = UINT64_MAX; break;

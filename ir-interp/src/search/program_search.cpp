@@ -110,6 +110,8 @@ void ProgramSearch::setSamples(InputSamples samples) {
 
 void ProgramSearch::keepStores(uint32_t count) {
   rules_.keptStores = count;
+  rules_.withDistances = CellSet(program_, false);
+  rules_.hasRelativeCells = false;
   restart();
 }
 

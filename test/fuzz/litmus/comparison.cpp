@@ -105,7 +105,8 @@ std::optional<Difference> expectVerdict(const Subject& subject, PackedOutcome fo
   const VerifyOptions options{.checks = checksFor(subject.model),
                               .reductions = drawReductions(draws),
                               .proofMode = mode,
-                              .deadline = farDeadline()};
+                              .deadline = farDeadline(),
+                              .suggestsOrders = false};
   select(subject, forbidden);
   const Report report = verify(subject.program, options);
   const bool violates = report.verdict == Verdict::Violation;

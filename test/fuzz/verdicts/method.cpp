@@ -39,7 +39,7 @@ Method drawMethod(ProofMode proof, Draws& draws) {
 }
 
 VerifyOptions optionsFor(const Method& method, Kinds checks) {
-  VerifyOptions options;
+  VerifyOptions options{.suggestsOrders = false};
   options.checks = checksOf(checks);
   options.proofMode = method.proof;
   options.reductions = method.reductions;

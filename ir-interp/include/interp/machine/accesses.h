@@ -157,8 +157,9 @@ Flow Accesses<S>::beginWeak(const Instruction& instruction, const Target& target
     operation.order = MemoryOrder::Relaxed;
   if (const Flow flow = ordering_.settleFor(operation); flow != Flow::Next) return flow;
   if (target.isPrivate || target.constant) return Flow::Next;
+  operation.isRelative = ordering_.isRelative(operation);
   if (!step_.listener.runsEarly(operation)) {
-    if (!claim(target, operation.bytes)) return Flow::Pause;
+    if (!claim(target, operation.bytes)) return ordering_.pauseAt(operation);
   } else if (operation.order != MemoryOrder::NotAtomic && step_.listener.splitsAt(target, operation.bytes)) {
     step_.ranEarly = true;
   }

@@ -32,7 +32,8 @@ concept StepListener =
       { listener.splitsLives() } -> std::same_as<bool>;
       // Whether this access stays in the step, although splitsAt() its bytes.
       { listener.runsEarly(operation) } -> std::same_as<bool>;
-      { listener.has(need, target, number) } -> std::same_as<bool>;
+      // With whether all the bytes must have it.
+      { listener.has(need, target, number, flag) } -> std::same_as<bool>;
       // Whether an idle step that brings its thread back to where it was counts as none.
       { listener.dropsSpins() } -> std::same_as<bool>;
       // Whether this unlock stays in the step, although splitsAt() its lock.

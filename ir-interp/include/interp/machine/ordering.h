@@ -6,6 +6,7 @@
 
 #include <llvm/ADT/SmallVector.h>
 
+#include "interp/machine/relative_values.h"
 #include "interp/machine/step.h"
 
 namespace druba {
@@ -26,6 +27,12 @@ class Ordering final : ModelHost {
   Flow settle();
   Flow settleFor(const Operation& operation);
 
+  bool isRelative(const Operation& operation) const {
+    return step_.settings.hasRelativeCells && operation.bytes <= 8 && model_->keepsValues(operation) &&
+           has(CellNeed::Distances, operation.target, operation.bytes);
+  }
+  // The step ends before this access.
+  Flow pauseAt(const Operation& operation);
   // Around an access to shared memory.
   void begin(const Operation& operation);
   Flow end(bool wrote);
@@ -34,6 +41,7 @@ class Ordering final : ModelHost {
   // In a section. Its releases take effect at its end, after all its accesses.
   Flow release(uint64_t channel);
   Flow acquire(uint64_t channel);
+  void makeExclusive() { isExclusive_ = true; }
   // The rest of the section is this one access.
   Flow beginWide(const Operation& operation);
   Flow endSection();
@@ -44,11 +52,16 @@ class Ordering final : ModelHost {
   CellValue fetch();
   void put(const CellValue& value);
   Flow finish(bool wrote);
+  MemoryModel::Placement place(bool wrote);
+  MemoryModel::Placement placeRelative(bool wrote);
   void note(Event::Ordering ordering, uint64_t address = 0, uint32_t bytes = 0);
 
   unsigned choose(unsigned count) override { return step_.domain.choose(count, true); }
   bool has(CellNeed need, const Target& target, uint32_t bytes) const override {
-    return step_.listener.has(need, target, bytes);
+    return step_.listener.has(need, target, bytes, false);
+  }
+  bool hasThroughout(CellNeed need, const Target& target, uint32_t bytes) const override {
+    return step_.listener.has(need, target, bytes, true);
   }
   void noteLongHistory() override { step_.domain.meet({Landmark::Kind::LongHistory}); }
   void noteSummary() override { step_.domain.meet({Landmark::Kind::Summary}); }
@@ -61,10 +74,14 @@ class Ordering final : ModelHost {
   S& step_;
   std::unique_ptr<MemoryModel> model_;
   llvm::SmallVector<uint64_t, 2> releases_;
+  bool isExclusive_ = false;
+  RelativeValues<S> relative_{step_};
 
   // Of the access under way.
   Operation operation_;
   bool keepsValues_ = false;
+  Age age_ = Age::Newest;
+  bool isPossible_ = true;
   bool isWide_ = false;
   bool wideWrote_ = false;
   bool touchesWide_ = false;
@@ -82,7 +99,7 @@ Ordering<S>::Ordering(S& step) : step_(step) {
 template <class S>
 void Ordering<S>::open() {
   releases_.clear();
-  isWide_ = false;
+  isWide_ = isExclusive_ = false;
   model_->open();
 }
 
@@ -125,14 +142,22 @@ Flow Ordering<S>::settleFor(const Operation& operation) {
 }
 
 template <class S>
+Flow Ordering<S>::pauseAt(const Operation& operation) {
+  if (operation.isRelative && operation.kind == Operation::Kind::Load) model_->awaitLoad(operation.target);
+  return Flow::Pause;
+}
+
+template <class S>
 void Ordering<S>::begin(const Operation& operation) {
   touchesWide_ = operation.target.object == operation_.target.object;
   if (isWide_) return;
   operation_ = operation;
-  keepsValues_ = model_->keepsValues(operation);
+  operation_.isExclusive = isExclusive_;
+  keepsValues_ = !operation.isRelative && model_->keepsValues(operation);
   CellValue value = inMemory_ = newest_ = keepsValues_ ? fetch() : CellValue{};
-  model_->pick(operation, value);
+  age_ = model_->pick(operation, value);
   if (keepsValues_) put(value);
+  if (operation.isRelative) isPossible_ = relative_.show(operation, age_, value.front().bits);
 }
 
 template <class S>
@@ -143,13 +168,37 @@ Flow Ordering<S>::end(bool wrote) {
 }
 
 template <class S>
-Flow Ordering<S>::finish(bool wrote) {
+MemoryModel::Placement Ordering<S>::place(bool wrote) {
   if (keepsValues_ && wrote) inMemory_ = fetch();
   const MemoryModel::Placement placement = model_->place(operation_, newest_, wrote ? &inMemory_ : nullptr);
+  if (keepsValues_ && placement.isPossible && !(wrote && placement.isNewest)) put(newest_);
+  return placement;
+}
+
+template <class S>
+MemoryModel::Placement Ordering<S>::placeRelative(bool wrote) {
+  if (!isPossible_) return {.isPossible = false};
+  if (!wrote) {
+    if (age_ != Age::Newest) relative_.showNewest(operation_);
+    return model_->place(operation_, {}, nullptr);
+  }
+  const std::optional<uint64_t> rise = age_ == Age::Newest ? relative_.rise(operation_) : std::nullopt;
+  const CellValue written{Word{rise.value_or(0)}};
+  const MemoryModel::Placement placement = model_->place(operation_, {}, &written);
+  if (placement.isPossible && !rise) {
+    step_.unsupported(Gap::Abstraction,
+                      "a thread may read an old value of a cell whose values have no bound, and which may do "
+                      "other than rise by small steps");
+  }
+  return placement;
+}
+
+template <class S>
+Flow Ordering<S>::finish(bool wrote) {
+  const MemoryModel::Placement placement = operation_.isRelative ? placeRelative(wrote) : place(wrote);
   if (!placement.isPossible) return step_.reject();
   if (placement.distance != 0 && step_.settings.checks.consistency() == Consistency::C11)
     step_.outcome.traits |= kIsStale;
-  if (keepsValues_ && !(wrote && placement.isNewest)) put(newest_);
   if (step_.events == nullptr || (operation_.inSection && operation_.order == MemoryOrder::NotAtomic))
     return Flow::Next;
   const bool failed = operation_.kind == Operation::Kind::CompareAndSwap && !wrote;
@@ -173,9 +222,14 @@ CellValue Ordering<S>::fetch() {
   for (uint32_t done = 0; done < operation_.bytes; done += 8, part.offset += 8) {
     const unsigned bytes = std::min(8U, operation_.bytes - done);
     const auto word = step_.domain.loaded(part, bytes, step_.shared.read(part.object, part.offset, bytes));
-    if (!step_.domain.isKnown(word))
+    if (!step_.domain.isKnown(word)) {
+      if (step_.settings.keptStores != 0 && step_.settings.checks.consistency() == Consistency::C11 &&
+          operation_.bytes <= 8 && !has(CellNeed::Distances, part, bytes)) {
+        learn(CellNeed::Distances, part, bytes);
+      }
       step_.unsupported(Gap::Abstraction,
                         "a thread may read an old value of a cell whose values have no bound");
+    }
     value[done / 8] = word;
   }
   return value;
@@ -218,7 +272,9 @@ Flow Ordering<S>::acquire(uint64_t channel) {
 template <class S>
 Flow Ordering<S>::beginWide(const Operation& operation) {
   if (const Flow flow = settle(); flow != Flow::Next) return flow;
+  if (operation.kind == Operation::Kind::Load) step_.meet(Simplification::DRAINING_CALLS);
   if (operation.target.isPrivate || operation.target.constant) return Flow::Next;
+  if (isRelative(operation)) step_.unsupported(Gap::Abstraction, "a library call uses a hidden atomic");
   begin(operation);
   isWide_ = true;
   wideWrote_ = false;
@@ -227,6 +283,7 @@ Flow Ordering<S>::beginWide(const Operation& operation) {
 
 template <class S>
 Flow Ordering<S>::endSection() {
+  isExclusive_ = false;
   if (std::exchange(isWide_, false) && finish(wideWrote_) != Flow::Next) return Flow::End;
   for (const uint64_t channel : std::exchange(releases_, {})) {
     model_->release(channel);
@@ -250,7 +307,8 @@ void Ordering<S>::note(Event::Ordering ordering, uint64_t address, uint32_t byte
 template <class S>
 void Ordering<S>::learn(CellNeed need, const Target& target, uint32_t bytes) {
   constexpr std::array kKinds{Withdrawal::Kind::Contended, Withdrawal::Kind::History,
-                              Withdrawal::Kind::Readers};
+                              Withdrawal::Kind::Readers, Withdrawal::Kind::PlainReaders,
+                              Withdrawal::Kind::Distances};
   step_.withdraw({kKinds.at(static_cast<size_t>(need)), target.site, target.offset, bytes});
 }
 

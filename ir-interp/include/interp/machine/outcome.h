@@ -76,6 +76,8 @@ struct Withdrawal {
     SharedLocks,  // A thread releases a lock that another holds, and that is not checked.
     History,      // See CellNeed, for these bytes of a site.
     Readers,
+    PlainReaders,
+    Distances,
     LongHangs,    // A thread that takes long to get out of a loop may still do so.
     AllHangs,     // A hang could not be confirmed.
     NoLongHangs,  // The states are finite, so every search for a way out comes to an end.

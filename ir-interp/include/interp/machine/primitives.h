@@ -54,6 +54,7 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::Acquire:
       return ordering_.isWeak() ? ordering_.acquire(step_.number(instruction, 0)) : Flow::Next;
     case Primitive::Ordered: return sections_.makeOneAccess(instruction);
+    case Primitive::Exclusive: ordering_.makeExclusive(); return Flow::Next;
     case Primitive::AtomicBegin: return sections_.beginAtomic();
     case Primitive::AtomicEnd: return sections_.endAtomic();
     case Primitive::WaitUntil:

@@ -24,10 +24,11 @@ struct MachineSettings {
 
   Checks checks;
   Naming naming = Naming::Exact;
-  bool sharedLocks = false;    // So a cycle of locks is no deadlock while some other thread can run.
-  bool firstRevision = false;  // The models take the steps that a trace of that revision counts.
-  bool isolated = false;       // A step never ends early: for predicates, which only read.
-  uint32_t keptStores = 0;     // As in ModelParts.
+  bool sharedLocks = false;       // So a cycle of locks is no deadlock while some other thread can run.
+  bool firstRevision = false;     // The models take the steps that a trace of that revision counts.
+  bool isolated = false;          // A step never ends early: for predicates, which only read.
+  bool hasRelativeCells = false;  // Some have CellNeed::Distances. Only a proof's steps then cover all runs.
+  uint32_t keptStores = 0;        // As in ModelParts.
   uint32_t mostThreads = kMostThreads;
   std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.
 };

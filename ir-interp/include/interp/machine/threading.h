@@ -102,7 +102,9 @@ auto Threading<S>::newHandle(const Instruction& instruction) -> Value {
 
 template <class S>
 auto Threading<S>::spawn(const Instruction& instruction) -> Flow {
-  if (!step_.mayTouchShared()) return Flow::Pause;
+  // See reduce/early_accesses.h.
+  const bool runsEarly = step_.settings.hasRelativeCells && !step_.settings.threadLimit;
+  if (!step_.mayTouchShared() && !runsEarly) return Flow::Pause;
   if (!step_.thread.buffer.empty()) return ordering_.settle();
   step_.outcome.readOthers = true;
   const size_t count = threadCount(step_.source) + born_.size();

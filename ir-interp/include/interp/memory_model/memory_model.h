@@ -39,6 +39,8 @@ struct Operation {
   bool inSection = false;  // With no order, it is the library's access to a synchronisation object.
   bool inBlock = false;    // In the user's atomic block, so it acts on the newest value.
   bool startsStep = false;
+  bool isExclusive = false;  // In a section that makes or destroys its object, so what it writes can race.
+  bool isRelative = false;   // Its values are distances from the newest one; see machine/relative_values.h.
 };
 
 // The value of a cell, eight bytes to a word.
@@ -47,16 +49,22 @@ constexpr uint32_t kWidestCell = 8 * std::tuple_size_v<CellValue>;
 
 // What a model does for a cell only once a run has shown that it must. Learning so restarts the search.
 enum class CellNeed : uint8_t {
-  Buffering,  // Threads meet there.
-  History,    // A thread may use a store that is not the newest.
-  Readers,    // A plain access may race with an earlier read, or with a store of the history.
+  Buffering,     // Threads meet there.
+  History,       // A thread may use a store that is not the newest.
+  Readers,       // A plain access may race with an earlier read, or with a store of the history.
+  PlainReaders,  // It is written atomically, which may race with an earlier plain read.
+  Distances,     // A proof hides its value, so its history cannot hold values.
 };
+
+enum class Age : uint8_t { Newest, Older, Summarised };
 
 // What a model may ask of the step under way.
 class ModelHost {
  public:
   virtual unsigned choose(unsigned count) = 0;
+  // Whether some of the bytes have that need, or all of them.
   virtual bool has(CellNeed need, const Target& target, uint32_t bytes) const = 0;
+  virtual bool hasThroughout(CellNeed need, const Target& target, uint32_t bytes) const = 0;
   virtual void noteLongHistory() = 0;
   virtual void noteSummary() = 0;
   [[noreturn]] virtual void learn(CellNeed need, const Target& target, uint32_t bytes) = 0;
@@ -89,10 +97,12 @@ class MemoryModel {
   // Whether the model needs the values of this operation. If not, it acts on memory.
   virtual bool keepsValues(const Operation& operation) const = 0;
   // Before it: may replace the newest value by the one that it is to read.
-  virtual void pick(const Operation& operation, CellValue& value) = 0;
+  virtual Age pick(const Operation& operation, CellValue& value) = 0;
   // After it, with what it wrote, if it did.
   virtual Placement place(const Operation& operation, const CellValue& newest, const CellValue* written) = 0;
 
+  // The step ends before a load of a cell with relative values.
+  virtual void awaitLoad(const Target& /*target*/) {}
   virtual void fence(MemoryOrder /*order*/) {}
   virtual void release(uint64_t /*channel*/) {}
   virtual void acquire(uint64_t /*channel*/) {}

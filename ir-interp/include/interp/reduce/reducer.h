@@ -33,10 +33,10 @@ class Reducer {
   bool splitsLoop(Pc pc) const { return rules_.cutLoops[pc]; }
   bool splitsLives() const { return !rules_.commute; }
   bool runsEarly(const Operation& operation) const { return early_.runsEarly(operation); }
-  bool has(CellNeed need, const Target& target, uint32_t size) const {
-    if (need == CellNeed::Readers) return rules_.withReaders.covers(target.site, target.offset, size);
-    return (need == CellNeed::History ? rules_.withHistory : rules_.contended)
-        .overlaps(target.site, target.offset, size);
+  bool has(CellNeed need, const Target& target, uint32_t size, bool throughout) const {
+    const CellSet& cells = rules_.cellsWith(need);
+    return throughout ? cells.covers(target.site, target.offset, size)
+                      : cells.overlaps(target.site, target.offset, size);
   }
   bool dropsSpins() const { return early_.dropsSpins(); }
   bool joinsUnlock(const Target& lock) { return unlocks_.joinsUnlock(lock); }

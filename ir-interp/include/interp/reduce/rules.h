@@ -11,6 +11,7 @@
 #include "frontend/program.h"
 #include "interp/machine/outcome.h"
 #include "interp/machine/settings.h"
+#include "interp/memory_model/memory_model.h"
 #include "interp/state/memory.h"
 
 namespace druba {
@@ -50,9 +51,21 @@ struct Rules : MachineSettings {
         contended(program, !merges),
         withHistory(program, false),
         withReaders(program, !merges),
+        withPlainReaders(program, !merges),
+        withDistances(program, false),
         cutLoops(program.code.size()) {}
 
   void learn(const Withdrawal& withdrawal);
+  const CellSet& cellsWith(CellNeed need) const {
+    switch (need) {
+      case CellNeed::Buffering: break;
+      case CellNeed::History: return withHistory;
+      case CellNeed::Readers: return withReaders;
+      case CellNeed::PlainReaders: return withPlainReaders;
+      case CellNeed::Distances: return withDistances;
+    }
+    return contended;
+  }
   bool mergesUnlocks() const { return commute && !keepUnlocks; }
   bool mergesUnlocksAt(Site site) const { return mergesUnlocks() && llvm::is_contained(lockSites, site); }
 
@@ -64,10 +77,12 @@ struct Rules : MachineSettings {
   bool cutLongLoops = false;  // End a long step where it is, and withdraw nothing.
   // Under C11. Not where a step may change what the words of a state do not show.
   bool dropsSpins = merge;
-  CellSet contended;          // A step must start there.
+  CellSet contended;  // A step must start there.
   // See CellNeed.
   CellSet withHistory;
   CellSet withReaders;
+  CellSet withPlainReaders;
+  CellSet withDistances;
   // Which results of the search for a way out stop the search. The others are only noted.
   enum class Hangs : uint8_t { AlsoLong, Decided, None };
   Hangs reportedHangs = Hangs::AlsoLong;

@@ -57,6 +57,7 @@ class ProgramSearch {
   // Each of these restarts the search.
   void learn(const Withdrawal& withdrawal);
   void setSamples(InputSamples samples);
+  // And goes back to absolute values for all of them.
   void keepStores(uint32_t count);
   // Drops the round/delay search for a new one on the same system.
   Search& renewExplorer(bool exactBounds);
