@@ -69,10 +69,12 @@ static int ask_all(struct question* questions, size_t count, int blocks) {
   for (;;) {
     int asked = 0;
     int answered = 0;
+    int asks_input = 0;
     for (size_t i = 0; i < count; i++) {
       if (questions[i].descriptor < 0) continue;
       ask(&questions[i], blocks);
       asked++;
+      asks_input |= questions[i].descriptor == STDIN_FILENO;
       answered += questions[i].answer != 0;
     }
     if (blocks && asked == 0) {
@@ -81,7 +83,7 @@ static int ask_all(struct question* questions, size_t count, int blocks) {
       release_all(questions, count, answered == 0);
     }
     if (answered != 0) return answered;
-    if (HAS_DISTURBANCES) __druba_doze();
+    if (HAS_DISTURBANCES && (!blocks || asks_input)) __druba_doze();
     if (!blocks || (HAS_DISTURBANCES && __druba_was_disturbed())) return 0;
   }
 }
