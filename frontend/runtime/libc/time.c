@@ -140,9 +140,9 @@ double difftime(time_t end, time_t start) { return (double)((long long)end - sta
 
 unsigned sleep(unsigned seconds) {
   if (!HAS_DISTURBANCES || !is_sleep_interrupted()) return 0;
+  const unsigned left = __druba_has_time_left() ? seconds : 0;
   __druba_errno = EINTR;
-  __druba_simplified(DRUBA_TIME_LEFT);
-  return __druba_choose(2) ? 0 : seconds;
+  return left;
 }
 
 int usleep(UNUSED useconds_t microseconds) {

@@ -198,6 +198,16 @@ void __druba_doze(void) {
   __druba_sync_end();
 }
 
+// The section keeps the choice out of the schedule's inputs.
+int __druba_has_time_left(void) {
+  __druba_simplified(DRUBA_TIME_LEFT);
+  begin_mail();
+  const int has_time = !__druba_choose(2);
+  __druba_remark(has_time ? "wakes with all of its time left" : "wakes with no time left", NULL);
+  __druba_sync_end();
+  return has_time;
+}
+
 void __druba_await_disturbance(void) {
   simplify_outside();
   __druba_sync_begin(&__druba_mail);

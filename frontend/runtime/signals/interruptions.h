@@ -105,15 +105,15 @@ INLINE int is_sleep_interrupted(void) {
   return IS_INTERRUPTED(kCancellationPoint, __druba_doze(), kFails);
 }
 
-// As that, and it tells what is left.
+// After one that is: whether all of its time is left, or else none.
+int __druba_has_time_left(void);
+
+// Whether a sleep is cut short, and with how much left.
 INLINE int is_interrupted_with_rest(const struct timespec* duration, struct timespec* remaining) {
   if (!HAS_DISTURBANCES) return 0;
   const struct timespec whole = remaining ? *duration : (struct timespec){0, 0};
   if (!is_sleep_interrupted()) return 0;
-  if (remaining) {
-    __druba_simplified(DRUBA_TIME_LEFT);
-    *remaining = __druba_choose(2) ? (struct timespec){0, 0} : whole;
-  }
+  if (remaining) *remaining = __druba_has_time_left() ? whole : (struct timespec){0, 0};
   return 1;
 }
 

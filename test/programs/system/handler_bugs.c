@@ -28,6 +28,8 @@
 // run: safe -DCASE=early_jump -inject=signal -DFIXED
 // run: deadlock -DCASE=ticking
 // run: safe -DCASE=ticking -DFIXED -check=hang
+// run: assertion -DCASE=short_sleep -inject=signal
+// run: safe -DCASE=short_sleep -inject=signal -DFIXED -check=hang
 // run: misuse -DCASE=stale_handle
 // run: safe -DCASE=passed_on -inject=signal
 // run: exit -DCASE=passed_on -inject=signal -check=exit
@@ -201,6 +203,13 @@ void ticking(void) {
   while (!low) pause();
   pthread_mutex_lock(&mutex);
   UNLESS_FIXED(pthread_mutex_lock(&mutex));
+}
+
+void short_sleep(void) {
+  signal(SIGINT, set_flag);
+  struct timespec left = {1, 0};
+  IF_FIXED(while (nanosleep(&left, &left) != 0) assert(errno == EINTR));
+  UNLESS_FIXED(assert(sleep(1) == 0));
 }
 
 void stale_handle(void) {
