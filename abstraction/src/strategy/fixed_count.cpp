@@ -232,7 +232,10 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
 uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   const Prover& prover = effort_->prover();
   const bool sampled = search_.system().encounters().sampledInput;
-  return shares::ofProof({.isOnlyHope = exhausted_ || isForced(options_.proofMode),
+  // The search then has no end, and its steps get dearer as the history grows.
+  const bool lagsForEver =
+      hasLongHistory() && !ends_ && prover.failedGenerations() < tuning::kGenerationsAfterSearch;
+  return shares::ofProof({.isOnlyHope = exhausted_ || lagsForEver || isForced(options_.proofMode),
                           .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled || hasLongHistory(),
                           .failedGenerations = prover.failedGenerations(),
                           .work = prover.work(),

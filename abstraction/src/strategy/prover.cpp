@@ -68,6 +68,7 @@ Prover::Status Prover::gatherSeeds() {
   search_.setSamples(search_.samples());
   hasSearchedSeeds_ = false;
   profileValues();
+  if (learnDistances()) return Status::Working;
   const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
                       search_.rules().hasRelativeCells || settings_.system.viewWidth != 0 ||
                       options_.proofMode != ProofMode::Automatic;
@@ -77,6 +78,25 @@ Prover::Status Prover::gatherSeeds() {
   exhausts_ = !needed && !options_.certificate;
   if (!exhausts_) startAttempt();
   return Status::Working;
+}
+
+// A proof would find each of these itself, but only after seeds whose histories are all different.
+bool Prover::learnDistances() {
+  bool any = false;
+  for (const auto& [site, hidden] : cells_->hiddenMemory()) {
+    for (const CellId id : hidden) {
+      const Cell& cell = (*cells_)[id];
+      const Rules& rules = search_.rules();
+      if (rules.keptStores == 0 || !rules.withHistory.overlaps(site, cell.place, cell.bytes()) ||
+          rules.withDistances.overlaps(site, cell.place, cell.bytes()))
+        continue;
+      if (!rules.hasRelativeCells) search_.keepStores(std::max(rules.keptStores, tuning::kKeptDistances));
+      search_.learn({Withdrawal::Kind::Distances, site, cell.place, cell.bytes()});
+      any = true;
+    }
+  }
+  seemsUnbounded_ = seemsUnbounded_ || any;
+  return any;
 }
 
 Prover::Status Prover::exhaustSummaries() {

@@ -57,6 +57,7 @@ class Prover {
   bool forced() const { return options_.proofMode == ProofMode::ClosureOnly; }
   Status gatherSeeds();
   void profileValues();
+  bool learnDistances();
   Status addSearchedSeeds();
   void startAttempt();
   Status exhaustSummaries();

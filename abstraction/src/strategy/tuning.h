@@ -48,6 +48,7 @@ constexpr unsigned kLastGrowth = 4;              // Beyond it the seeds alone wo
 // Weak memory.
 constexpr uint32_t kKeptStores =
     2;  // Of each cell, before the summary: enough for a flag that is set and cleared.
+constexpr uint32_t kKeptDistances = 4;  // The same for a counter: a version that rises twice in each round.
 constexpr uint32_t kMostKeptStores =
     32;  // Each generation keeps twice as many, and a state has room for few more.
 constexpr uint64_t kWorkOfWeakImage = 3;     // No memo spares the machine's step.

@@ -206,13 +206,14 @@ MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& oper
 
 void Model::awaitLoad(const Target& target) { mover().nextLoad = addressOf(target); }
 
-// A thread that is about to load the cell could have read any earlier store before this step, and so need not
-// do so after it; see reduce/early_accesses.h.
+// A thread that is about to load a counter could have read any of its stores before this step, and so need not
+// read an old one after it; see reduce/early_accesses.h.
 void Model::rise(const Location& location, uint64_t amount) {
   for (Store& store : std::span(state_.stores).subspan(location.firstStore, location.stores - 1))
     store.value.front().bits += amount;
   for (Agent& agent : state_.agents) {
-    if (agent.nextLoad == location.address) agent.current.seen |= location.all();
+    const auto awaited = std::ranges::find(state_.locations, agent.nextLoad, &Location::address);
+    if (awaited != state_.locations.end()) agent.current.seen |= awaited->all();
   }
 }
 
