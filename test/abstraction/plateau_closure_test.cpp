@@ -32,15 +32,21 @@ class TicketAtAPlateau : public testing::Test {
     profile.hideGrowing();
     Counters counters(terms);
     SymbolicSystem system(search.system(), cells, counters, terms, {});
+    const auto abstracted = [&](uint32_t id) {
+      StateWords state;
+      search.explorer().state(StateId{id}, state);
+      return system.abstract(state).front();
+    };
     DataFlow flow(system);
+    for (uint32_t id = 0; id < kStates; ++id) {
+      for (const Path* path : system.paths(abstracted(id).skeleton)) flow.see(*path);
+    }
     GivenPredicates given(system);
     const std::vector<Seed> seeds;
     const ProofContext context{system, flow, given, finder, seeds};
     PlateauClosure closure(context, {.given = {program.predicates.size(), Interval{0, 1}}}, true);
     for (uint32_t id = 0; id < states; ++id) {
-      StateWords state;
-      search.explorer().state(StateId{id}, state);
-      const Filled filled = system.abstract(state).front();
+      const Filled filled = abstracted(id);
       closure.add({filled.skeleton, valuesAt(terms, filled, {})});
     }
     const bool closed = closure.isClosed(UINT32_MAX) == true;

@@ -196,7 +196,7 @@ class Documents(Case):
                 real = self.druba(*shlex.split(command), code=code).stdout.splitlines()
                 self.assertEqual(real[0], lines[0])
                 for line in lines:
-                    if re.match(r'  (checked|not checked|assumed|advice) ', line):
+                    if re.match(r'  (checked|not checked|assumed|advice|orders) |.*: note: ', line):
                         self.assertIn(line, real)
 
     def test_the_second_opinion_of_the_tutorial(self) -> None:

@@ -20,6 +20,8 @@ PROOFS: list[list[Path | str]] = [
     [SHAPES / 'memory_quota.c'],
     [SHAPES / 'optimistic_update.c', FLAG],
     [ANY_COUNT / 'counted_readers.c', FLAG],
+    [SOURCE / 'test/programs/weak-endless/ticket.c', FLAG, '-memory=c11'],
+    [SOURCE / 'examples/spinlock.c', '-memory=c11', '-DUNLOCK=memory_order_release'],
 ]
 
 

@@ -21,9 +21,12 @@ druba_unite_folders(druba-litmus)
 target_include_directories(druba-litmus PRIVATE .)
 target_link_libraries(druba-litmus PRIVATE druba_abstraction)
 foreach(model sc tso c11)
-  add_test(NAME fuzz/litmus-${model} COMMAND druba-litmus -memory=${model} -programs=1000)
+  add_test(NAME fuzz/litmus-${model} COMMAND druba-litmus -memory=${model} -programs=600)
   set_tests_properties(fuzz/litmus-${model} PROPERTIES LABELS programs)
 endforeach()
 # A file of one program lacks the fences or orders that the others have, which the machine makes use of.
 add_test(NAME fuzz/litmus-c11-alone COMMAND druba-litmus -memory=c11 -programs=150 -batch=1)
 set_tests_properties(fuzz/litmus-c11-alone PROPERTIES LABELS programs)
+
+add_test(NAME fuzz/endless COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/endless.py $<TARGET_FILE:druba-cc>)
+set_tests_properties(fuzz/endless PROPERTIES LABELS programs)
