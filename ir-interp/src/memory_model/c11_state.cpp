@@ -24,16 +24,22 @@ View& View::operator&=(const View& other) {
   return *this;
 }
 
+// Loads alone close no cycle in the order of seq_cst events. The barriers of a futex are dear, and count only
+// beside other such events: without them there are more runs, which a replay then refuses.
 Features::Features(const Program& program) {
-  for (const Instruction& instruction : program.code) {
+  for (Pc pc = 0; pc < program.code.size(); ++pc) {
+    const Instruction& instruction = program.code[pc];
+    const bool isFence = instruction.op == Op::Fence;
     const bool isSeqCst =
         instruction.order == MemoryOrder::SeqCst || instruction.failureOrder == MemoryOrder::SeqCst;
     const bool isWide =
         instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == Primitive::Ordered;
-    seqCst = seqCst || isSeqCst || isWide;
-    fences = fences || instruction.op == Op::Fence;
-    seqCstFences = seqCstFences || (isSeqCst && instruction.op == Op::Fence);
+    const bool counts = isFence ? !program[program.functionAt[pc]].library : instruction.op != Op::Load;
+    seqCst = seqCst || (isSeqCst && counts) || isWide;
+    fences = fences || isFence;
+    seqCstFences = seqCstFences || (isSeqCst && isFence);
   }
+  seqCstFences = seqCstFences && seqCst;
 }
 
 // The words are: the addresses that must keep their objects' names; the sizes of the lists; the lists; the

@@ -12,7 +12,7 @@ void passEvent(const State& state, Agent& agent, uint64_t address) {
 
 bool orderAccess(State& state, Agent& agent, const PlacedAccess& access) {
   const bool hasFences = state.features.seqCstFences;
-  if (!access.isSeqCst && !hasFences) return true;
+  if (!state.features.seqCst || (!access.isSeqCst && !hasFences)) return true;
   // This may move the bits of the locations.
   const Origin origin = state.now(agent);
   const Location* location = access.location;
