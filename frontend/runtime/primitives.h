@@ -87,7 +87,7 @@ uintptr_t __druba_new_handle(void* function, void* argument);
 // Starts a thread in `start(function, argument, inherited)`, which must end in __druba_finish.
 void __druba_spawn(uintptr_t handle, void (*start)(void*, void*, uint64_t), void* function, void* argument,
                    int detached, uint64_t inherited);
-// Waits for the thread and returns its result. A wait that is `optional` is never part of a deadlock.
+// Waits for the thread and returns its result. If the wait is `optional`, it gives ETIMEDOUT instead.
 // Join and detach report a handle that is stale, invalid or detached, and join one that is the caller's.
 // Where that is not checked, or the wait is optional and could never end, they give glibc's error.
 void* __druba_join(uintptr_t handle, int optional);

@@ -67,22 +67,36 @@ class Progress {
           isSure &&
           (getsOut(codec, words, path, slot) || out_[static_cast<uint32_t>(edge.to)][slotAfter(edge, slot)]);
     }
+    const size_t variables = set_[id].witness.size();
     std::vector<TermId> decisions;
     std::vector<TermId> assumptions;
-    size_t inputs = 0;
     for (const Path* path : context_.system.paths(set_[id].skeleton)) {
-      // The inputs of different paths share their numbers, so only one such path can be asked about.
-      if (!leadsOut[path] || (!path->inputs.empty() && path->condition != TermId::True && inputs != 0))
-        continue;
-      if (path->condition != TermId::True) inputs = std::max(inputs, path->inputs.size());
-      decisions.push_back(path->decisions);
-      assumptions.push_back(path->assumptions);
+      if (!leadsOut[path]) continue;
+      const std::optional<Point> inputs = inputsFor(id, *path);
+      if (!inputs) continue;
+      const auto withInputs = [&](uint32_t number, unsigned width) {
+        return number < variables ? terms_.variable(number, width)
+                                  : terms_.constant((*inputs)[number], width);
+      };
+      const bool takesInput = !path->inputs.empty();
+      decisions.push_back(takesInput ? terms_.substitute(path->decisions, withInputs) : path->decisions);
+      assumptions.push_back(takesInput ? terms_.substitute(path->assumptions, withInputs)
+                                       : path->assumptions);
     }
-    if (decisions.empty()) return false;
+    return !decisions.empty() &&
+           context_.finder
+                   .find(set_.formula(id), terms_.all(assumptions), terms_.any(decisions), set_[id].witness)
+                   .kind == Answer::Kind::Impossible;
+  }
+
+  // Inputs are the continuation's to choose, so those of any point that takes the path will do.
+  std::optional<Point> inputsFor(AbstractId id, const Path& path) {
+    if (path.inputs.empty()) return Point();
     Point witness = set_[id].witness;
-    witness.resize(witness.size() + inputs);
-    return context_.finder.find(set_.formula(id), terms_.all(assumptions), terms_.any(decisions), witness)
-               .kind == Answer::Kind::Impossible;
+    witness.resize(witness.size() + path.inputs.size());
+    EscapeFinder::Escape taken =
+        context_.finder.find(set_.formula(id), path.condition, TermId::False, witness);
+    return taken.kind == Answer::Kind::Possible ? std::optional(std::move(taken.point)) : std::nullopt;
   }
 
   // Like threads change places with all their variables.

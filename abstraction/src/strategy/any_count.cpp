@@ -7,6 +7,7 @@
 #include "explain/search_report.h"
 #include "interp/trial/whole_runs.h"
 #include "strategy/fixed_count.h"
+#include "strategy/hang_prover.h"
 #include "strategy/shares.h"
 
 namespace druba {
@@ -27,7 +28,7 @@ class AnyCount {
         countOptions_(options),
         budget_(budget),
         rules_(rulesFor(program, options)),
-        wholeRuns_(program, options.checks, probed, budget) {
+        wholeRuns_(program, options.checks, probed, budget, makeHangProver()) {
     countOptions_.certificate = false;
   }
 

@@ -137,7 +137,7 @@ std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) 
     default: return std::nullopt;
   }
   const bool passedHang = search_.system().encounters().passedHang;
-  if (passedHang && search_.rules().reportedHangs != Rules::Hangs::None &&
+  if (passedHang && search_.rules().reportedHangs == Rules::Hangs::Decided &&
       search_.rules().hangPatience != UINT64_MAX) {
     search_.learn({Withdrawal::Kind::NoLongHangs});
     return std::nullopt;

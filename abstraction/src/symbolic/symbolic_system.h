@@ -39,7 +39,7 @@ class SymbolicSystem {
 
   // Those of all threads that move or fail, and the deadlocks. Each Path lasts as long as the system.
   const Paths& paths(SkeletonId skeleton);
-  // After paths(): whether a thread may wait there for an assumption, or in a way that is meant to last.
+  // After paths(): whether a thread may wait there for an assumption.
   bool mayRest(SkeletonId skeleton) const { return resting_.contains(skeleton); }
   // For a view with an outsider appended: the outsider's moves that can change the view.
   const Paths& outsiderPaths(SkeletonId combination);

@@ -12,7 +12,9 @@ enum druba_fault {
   DRUBA_MISUSE,
   DRUBA_RACE,
   DRUBA_HANG,
-  DRUBA_EXIT
+  DRUBA_EXIT,
+  // No kind of its own. It is checked while a hang is confirmed, and lets the clocks run past their range.
+  DRUBA_LATER_ON
 };
 
 // The events that runs may meet only on request.

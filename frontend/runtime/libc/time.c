@@ -8,12 +8,15 @@
 
 // The calendar runs from 2001 to 2035, which leaves years to add before a 32-bit time_t overflows.
 enum { kEarliestSecond = 1000000000, kReadingBits = 30, kMicrosecondsPerSecond = 1000000 };
-enum { kNanosecondsPerTick = 4000000 };
+enum { kNanosecondsPerTick = 4000000, kOvertime = 1 << 26 };
 
 INLINE long any_reading(void) {
   __druba_simplified(DRUBA_CLOCKS);
   return (long)__druba_input(kReadingBits, 0);
 }
+
+// A deadline that lies past the end of the range still comes, so to wait for it is no hang.
+INLINE long any_time(void) { return any_reading() + (__druba_checks(DRUBA_LATER_ON) ? kOvertime : 0); }
 
 // Clamped, not assumed, so that every value which the search tries gives a run.
 INLINE long any_below(long limit) {
@@ -21,7 +24,7 @@ INLINE long any_below(long limit) {
   return value < limit ? value : limit - 1;
 }
 
-INLINE time_t any_calendar_second(void) { return kEarliestSecond + any_reading(); }
+INLINE time_t any_calendar_second(void) { return kEarliestSecond + any_time(); }
 
 INLINE void read_calendar(struct timespec* now) {
   now->tv_sec = any_calendar_second();
@@ -31,7 +34,7 @@ INLINE void read_calendar(struct timespec* now) {
 // `last` is the clock's latest reading in any thread.
 INLINE void read_monotonic(struct timespec* last, struct timespec* now) {
   __druba_sync_begin(last);
-  time_t seconds = any_reading();
+  time_t seconds = any_time();
   long nanoseconds = any_below(kNanosecondsPerSecond);
   const int earlier = (seconds < last->tv_sec) | ((seconds == last->tv_sec) & (nanoseconds < last->tv_nsec));
   if (earlier) {
@@ -129,7 +132,7 @@ time_t time(time_t* copy) {
 clock_t clock(void) {
   static clock_t last;
   __druba_sync_begin(&last);
-  const clock_t reading = any_reading();
+  const clock_t reading = any_time();
   const clock_t now = reading < last ? last : reading;
   last = now;
   __druba_sync_end();

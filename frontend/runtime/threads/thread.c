@@ -48,7 +48,7 @@ int pthread_join(pthread_t thread, void** result) { return join(thread, result, 
 
 int pthread_tryjoin_np(pthread_t thread, void** result) {
   const int error = __druba_choose(2) ? EBUSY : join(thread, result, 1);
-  return error == EDEADLK ? EBUSY : error;
+  return error == EDEADLK || error == ETIMEDOUT ? EBUSY : error;
 }
 
 int pthread_timedjoin_np(pthread_t thread, void** result, const struct timespec* deadline) {

@@ -1,29 +1,43 @@
 #include "lower/endless_loops.h"
 
-#include <llvm/ADT/DepthFirstIterator.h>
 #include <llvm/Analysis/CFG.h>
-#include <llvm/Analysis/LoopInfo.h>
-#include <llvm/IR/Dominators.h>
+#include <llvm/IR/CycleInfo.h>
+
+#include "lower/counted_loops.h"
+#include "lower/ending_calls.h"
 
 namespace druba::ir {
 namespace {
 
+using BackEdges = SmallVector<std::pair<const BasicBlock*, const BasicBlock*>>;
+
+BackEdges backEdgesOf(const Function& function) {
+  BackEdges edges;
+  if (!function.isDeclaration()) llvm::FindFunctionBackedges(function, edges);
+  return edges;
+}
+
+// Where the loops start that no counter bounds.
+llvm::DenseSet<const BasicBlock*> findUncountedLoops(Function& function) {
+  llvm::DenseSet<const BasicBlock*> starts;
+  for (const auto& [from, start] : backEdgesOf(function)) starts.insert(start);
+  if (starts.empty()) return starts;
+  for (const BasicBlock* start : findCountedLoops(function)) starts.erase(start);
+  return starts;
+}
+
 class WaysOut {
  public:
-  bool leadsOut(const llvm::Loop& loop) {
-    SmallVector<llvm::Loop::Edge> exits;
-    loop.getExitEdges(exits);
-    return llvm::any_of(loop.blocks(), [&](const BasicBlock* block) { return callsAnEnd(*block); }) ||
-           llvm::any_of(exits, [&](const llvm::Loop::Edge& exit) {
-             return canBeTaken(*exit.first, *exit.second) && !mustFail(*exit.second);
-           });
-  }
+  explicit WaysOut(Function& function) : uncounted_(findUncountedLoops(function)) {}
 
-  // For a cycle with several entries, which is no Loop.
-  bool canEndFrom(const BasicBlock& start) {
-    return llvm::any_of(llvm::depth_first(&start), [&](const BasicBlock* block) {
-      return isa<llvm::ReturnInst>(block->getTerminator()) || callsAnEnd(*block);
-    });
+  bool leadOutOf(const llvm::Cycle& cycle) {
+    return llvm::any_of(cycle.blocks(),
+                        [&](const BasicBlock* block) {
+                          return llvm::any_of(llvm::successors(block), [&](const BasicBlock* next) {
+                            return !cycle.contains(next) && canBeTaken(*block, *next) && !soonFails(*next);
+                          });
+                        }) ||
+           llvm::any_of(cycle.blocks(), [&](const BasicBlock* block) { return ends_.occurIn(*block); });
   }
 
  private:
@@ -35,49 +49,51 @@ class WaysOut {
     return known == nullptr || branch->getSuccessor(known->isOne() ? 0 : 1) == &to;
   }
 
-  bool mustFail(const BasicBlock& block, unsigned depth = 8) {
-    if (depth == 0 || callsAnEnd(block) || isa<llvm::ReturnInst>(block.getTerminator())) return false;
-    return llvm::all_of(llvm::successors(&block),
-                        [&](const BasicBlock* next) { return mustFail(*next, depth - 1); });
+  // A longer way, or one that may last, is the program's further work, however that ends.
+  bool soonFails(const BasicBlock& start) {
+    constexpr size_t kMostBlocks = 16;
+    SmallVector<const BasicBlock*> blocks{&start};
+    for (size_t index = 0; index < blocks.size(); ++index) {
+      const BasicBlock& block = *blocks[index];
+      if (index == kMostBlocks || uncounted_.contains(&block) || isa<llvm::ReturnInst>(block.getTerminator()))
+        return false;
+      for (const BasicBlock* next : llvm::successors(&block)) {
+        if (!llvm::is_contained(blocks, next)) blocks.push_back(next);
+      }
+    }
+    llvm::DenseSet<const Function*> seen;
+    return llvm::none_of(
+        blocks, [&](const BasicBlock* block) { return ends_.occurIn(*block) || mayLast(*block, seen); });
   }
 
-  bool callsAnEnd(const BasicBlock& block) {
+  static bool mayLast(const BasicBlock& block, llvm::DenseSet<const Function*>& seen) {
     return llvm::any_of(block, [&](const Instruction& instruction) {
       const auto* call = dyn_cast<CallInst>(&instruction);
-      const Function* callee = call != nullptr ? calleeOf(*call) : nullptr;
-      if (callee == nullptr) return false;
-      const StringRef name = callee->getName();
-      if (llvm::is_contained({"exit", "_exit", "_Exit", "quick_exit"}, name)) {
-        const auto* status = call->arg_empty() ? nullptr : dyn_cast<ConstantInt>(call->getArgOperand(0));
-        return status == nullptr || status->isZero();
-      }
-      if (name == "pthread_exit" || name == "thrd_exit" || name.contains("longjmp")) return true;
-      return !callee->isDeclaration() && !isLibrary(*callee) && mayEnd(*callee);
+      if (call == nullptr) return false;
+      Function* callee = calleeOf(*call);
+      if (callee == nullptr) return true;
+      if (isLibrary(*callee) || !seen.insert(callee).second) return false;
+      return !findUncountedLoops(*callee).empty() ||
+             llvm::any_of(*callee, [&](const BasicBlock& inner) { return mayLast(inner, seen); });
     });
   }
 
-  bool mayEnd(const Function& function) {
-    if (const auto [known, isNew] = mayEnd_.try_emplace(&function, false); !isNew) return known->second;
-    const bool ends = llvm::any_of(function, [&](const BasicBlock& block) { return callsAnEnd(block); });
-    return mayEnd_[&function] = ends;
-  }
-
-  llvm::DenseMap<const Function*, bool> mayEnd_;
+  llvm::DenseSet<const BasicBlock*> uncounted_;
+  EndingCalls ends_;
 };
 
 }  // namespace
 
+// A cycle, unlike one of LLVM's loops, may have several entries.
 llvm::DenseSet<const BasicBlock*> findEndlessLoops(Function& function) {
-  SmallVector<std::pair<const BasicBlock*, const BasicBlock*>> backEdges;
-  llvm::FindFunctionBackedges(function, backEdges);
+  const BackEdges backEdges = backEdgesOf(function);
   llvm::DenseSet<const BasicBlock*> endless;
   if (backEdges.empty()) return endless;
-  const llvm::DominatorTree dominators(function);
-  const llvm::LoopInfo loops(dominators);
-  WaysOut ways;
+  llvm::CycleInfo cycles;
+  cycles.compute(function);
+  WaysOut ways(function);
   for (const auto& [from, start] : backEdges) {
-    const bool isNatural = dominators.dominates(start, from);
-    if (isNatural ? !ways.leadsOut(*loops.getLoopFor(start)) : !ways.canEndFrom(*start))
+    if (!ways.leadOutOf(*cycles.getSmallestCommonCycle(cycles.getCycle(from), cycles.getCycle(start))))
       endless.insert(start);
   }
   return endless;

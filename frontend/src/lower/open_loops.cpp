@@ -4,6 +4,7 @@
 #include <llvm/IR/Dominators.h>
 
 #include "lower/counted_loops.h"
+#include "lower/ending_calls.h"
 
 namespace druba::ir {
 namespace {
@@ -26,10 +27,13 @@ class Openness {
   bool isOpen() {
     SmallVector<llvm::Loop::Edge> exits;
     loop_.getExitEdges(exits);
-    return llvm::all_of(exits, [&](const llvm::Loop::Edge& exit) {
+    const auto isOpenExit = [&](const llvm::Loop::Edge& exit) {
       const auto* branch = dyn_cast<BranchInst>(exit.first->getTerminator());
       return reportsFailure(*exit.second) || (branch != nullptr && comesFromOutside(branch->getCondition()));
-    });
+    };
+    EndingCalls ends;
+    return llvm::all_of(exits, isOpenExit) &&
+           llvm::none_of(loop_.blocks(), [&](const BasicBlock* block) { return ends.occurIn(*block); });
   }
 
  private:

@@ -16,12 +16,11 @@ bool isRunning(const ThreadCodec& codec, uint32_t word) {
 
 }  // namespace
 
-// Only a wait for nothing in particular cuts the run short, as an assumption does.
-Way::End Way::endOf(const Wait& wait) { return wait.object == 0 ? End::EndsRun : End::Rests; }
-
+// Threads that each create the next can go round as a loop does.
 Way Way::of(const Outcome& outcome, uint32_t slot, StateView next) {
   if (outcome.kind != Outcome::Kind::Moved) return {End::EndsRun, {}, outcome.traits};
-  return {End::Moves, next, outcome.traits, outcome.left ? slot : outcome.joined};
+  const auto traits = static_cast<uint8_t>(outcome.traits | (outcome.born != 0 ? kLoops : 0));
+  return {End::Moves, next, traits, outcome.left ? slot : outcome.joined};
 }
 
 bool hasHalted(const ThreadCodec& codec, StateView state) {
@@ -71,9 +70,9 @@ HangSearch::Result HangSearch::ofState(StateView state, uint64_t patience) {
   if (hasHalted(codec_, state) || isKnownLive(state)) return Result::GetsOut;
   const size_t live = std::min(walk(state, patience), trail_.size());
   Result result = Result::GetsOut;
-  for (uint32_t slot = threadCount(state); live == 0 && slot-- > 0 && result == Result::GetsOut;)
-    result = ofThread(state, slot, patience);
-  for (size_t index = 0; result == Result::GetsOut && index < std::max<size_t>(live, 1); ++index)
+  for (uint32_t slot = threadCount(state); live == 0 && slot-- > 0 && result <= Result::Excused;)
+    result = std::max(result, ofThread(state, slot, patience));
+  for (size_t index = 0; result <= Result::Excused && index < std::max<size_t>(live, 1); ++index)
     live_.intern(trail_[index], shard_);
   return result;
 }
@@ -151,15 +150,19 @@ HangSearch::Result HangSearch::ofThread(StateView start, uint32_t slot, uint64_t
   next_.assign(start.begin(), start.end());
   next_.push_back(slot);
   nodes.intern(next_);
+  bool needsMoreThreads = false;
   for (uint32_t id = 1; id <= nodes.size(); ++id) {
-    if (id > patience || (id % kStatesPerPoll == 0 && ways_.isOutOfBudget())) return Result::Undecided;
+    if (nodes.size() > patience || (id % kStatesPerPoll == 0 && ways_.isOutOfBudget()))
+      return Result::Undecided;
     const StateView state = nodes[id].first(nodes[id].size() - 1);
     const uint32_t own = nodes[id].back();
+    if (ways_.isExcused(state[own + 1])) return Result::Excused;
     bool isOut = false;
     for (uint32_t mover = 0; mover < threadCount(state) && !isOut; ++mover, ++steps_) {
       if (!mayStep(state, mover)) continue;
       ways_.forEach(state, mover, [&](const Way& way) {
         if ((way.traits & shunned_) != 0) return true;
+        needsMoreThreads = needsMoreThreads || way.end == Way::End::Rests;
         const bool renews = way.end == Way::End::Rests || (way.traits & kRenews) != 0;
         isOut = way.end == Way::End::EndsRun || way.removed == own ||
                 (renews && isRenewedBy(codec_, state, own, mover));
@@ -177,7 +180,7 @@ HangSearch::Result HangSearch::ofThread(StateView start, uint32_t slot, uint64_t
     }
     if (isOut) return Result::GetsOut;
   }
-  return Result::Hangs;
+  return needsMoreThreads ? Result::Excused : Result::Hangs;
 }
 
 }  // namespace druba

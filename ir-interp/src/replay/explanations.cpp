@@ -181,26 +181,26 @@ void noteCauseOfWait(const History& history, const Waiter& thread, std::vector<N
   }
 }
 
-// What the thread read in its last turn of the loop, such as ", in which it reads 'held'".
-std::string watchText(const History& history, uint32_t thread) {
+// Such as ", in which it reads 'held'".
+std::string watchText(const History& history, const Haunt& haunt) {
   constexpr size_t kMostNames = 3;
   std::vector<std::string> names;
-  std::vector<Pc> seen;
-  history.lastLine([&](const History::Line& line) {
-    const bool reads = line.event.kind == Event::Kind::Read || line.replaced;
-    if (line.thread != thread || !reads) return false;
-    if (llvm::is_contained(seen, line.event.pc)) return true;
-    seen.push_back(line.event.pc);
-    const std::string name = inQuotes(history.partAt(line.object, line.event.address, line.event.size).name);
-    if (!llvm::is_contained(names, name)) names.insert(names.begin(), name);
-    return names.size() == kMostNames;
-  });
+  for (const Event& read : haunt.reads) {
+    const uint32_t object = history.objectAt(haunt.thread, read.address);
+    // What it allocates after the end of the schedule has no name.
+    if (object == History::kNoObject &&
+        !history.program().isStatic(history.program().addresses.objectOf(read.address)))
+      continue;
+    const std::string name = inQuotes(history.partAt(object, read.address, read.size).name);
+    if (names.size() < kMostNames && !llvm::is_contained(names, name)) names.push_back(name);
+  }
   return names.empty() ? "" : ", in which it reads " + llvm::join(names, " and ");
 }
 
 std::string hauntText(const History& history, const Haunt& haunt) {
   if (haunt.wait) return waitText(history, {haunt.thread, *haunt.wait, haunt.obstacles}) + ", for ever";
-  return "can never leave this loop" + watchText(history, haunt.thread);
+  if (haunt.mayMoveOn) return "will be stuck for ever, in this loop or after it";
+  return "can never leave this loop" + watchText(history, haunt);
 }
 
 }  // namespace

@@ -63,11 +63,21 @@ class RoundRobin {
       if (renews) continue;
       const bool inOwnLoop = outermost && !std::get<0>(*outermost);
       found.push_back(inOwnLoop ? Haunt{labels_[slot], std::get<3>(*outermost)} : waitOf(slot));
+      found.back().mayMoveOn =
+          inOwnLoop && !cycleStart_ && (program().code[found.back().pc].flags & kCounted) != 0;
+      for (const Read& read : reads_[labels_[slot]]) {
+        if (read.lastStep >= tail) found.back().reads.push_back(read.event);
+      }
     }
     return found;
   }
 
  private:
+  struct Read {
+    Event event;
+    size_t lastStep = 0;
+  };
+
   const Program& program() const { return run_.system().program(); }
 
   bool round() {
@@ -75,20 +85,39 @@ class RoundRobin {
     for (uint32_t slot = 0; slot < threadCount(state_); ++slot) {
       if (!mayMove(runner.codec(), state_, slot)) continue;
       bool goesOn = true;
+      std::vector<Event> recorded;
+      runner.machine().record(&recorded);
       runner.forEachWay(state_, slot, [&](const Outcome& outcome, StateView next) {
+        const std::vector<Event> events = std::exchange(recorded, {});
         if (outcome.kind == Outcome::Kind::Blocked ||
             (outcome.traits & (kIsSpurious | kIsStale | kPassesBuffer)) != 0)
           return true;
         goesOn = outcome.kind == Outcome::Kind::Moved;
         if (!goesOn) return false;
+        noteReads(slot, events);
         note(slot, outcome);
         labels_.update(slot, outcome);
         state_.assign(next.begin(), next.end());
         return false;
       });
+      runner.machine().record(nullptr);
       if (!goesOn) return false;
     }
     return true;
+  }
+
+  void noteReads(uint32_t slot, const std::vector<Event>& events) {
+    constexpr size_t kMostCells = 16;
+    std::vector<Read>& reads = reads_[labels_[slot]];
+    for (const Event& event : events) {
+      if (event.kind != Event::Kind::Read || !event.shared || event.inSection || event.function != nullptr)
+        continue;
+      auto known =
+          llvm::find_if(reads, [&](const Read& read) { return read.event.address == event.address; });
+      if (known == reads.end() && reads.size() == kMostCells)
+        known = std::ranges::min_element(reads, {}, &Read::lastStep);
+      (known == reads.end() ? reads.emplace_back() : *known) = {event, taken_.size()};
+    }
   }
 
   void note(uint32_t slot, const Outcome& outcome) {
@@ -133,6 +162,7 @@ class RoundRobin {
   std::optional<size_t> cycleStart_;
   absl::flat_hash_set<std::vector<uint32_t>> places_;
   std::map<uint32_t, std::map<Pc, size_t>> loops_;  // By thread: the last step that passed each.
+  std::map<uint32_t, std::vector<Read>> reads_;     // Likewise.
 };
 
 class PlainWays final : public Ways {
@@ -151,10 +181,11 @@ class PlainWays final : public Ways {
     });
     if (const std::optional<Wait> wait = summary.wait();
         goesOn && wait && wait->reason == WaitReason::Harmless)
-      visit({Way::endOf(*wait)});
+      visit({Way::End::EndsRun});
   }
   void canonicalise(std::span<uint32_t> /*state*/) const override {}
   bool isOutOfBudget() override { return false; }
+  bool isExcused(uint32_t /*thread*/) override { return false; }
 
   const ThreadCodec& codec() const { return runner_.codec(); }
   bool isUnsure() const { return isUnsure_; }
@@ -167,10 +198,14 @@ class PlainWays final : public Ways {
 // With every way that the memory model allows. A summary of old stores only allows more.
 Result fateOf(PlainRun& run, uint32_t thread, const HangProver& prover, uint64_t patience) {
   constexpr uint32_t kKeptStores = 4;
+  constexpr uint32_t kFewThreads = 8;
   const std::optional<uint32_t> slot = run.labels().slotOf(thread);
   if (!slot) return Result::GetsOut;
   Rules rules = run.system().rules();
   rules.dropsSpins = true;
+  rules.checks.set(static_cast<ViolationKind>(DRUBA_LATER_ON), true);
+  // A state costs a step of each thread.
+  patience /= 1 + threadCount(run.state()) / kFewThreads;
   const auto search = [&](ProgramSystem& system) {
     PlainWays ways(system);
     InternTable live;
@@ -200,6 +235,8 @@ std::optional<uint64_t> firstDoomed(PlainRun& whole, const Schedule& schedule, u
                                     const HangProver& prover) {
   constexpr uint64_t kPatience = 20'000;
   constexpr uint64_t kLongestSchedule = 200'000;
+  constexpr int kMostProvedThreads = 12;
+  const auto isLive = [](uint32_t word) { return (word & kIdle) == 0; };
   uint64_t low = 0;
   uint64_t high = 0;
   for (const Schedule::Turn& turn : schedule.turns) high += turn.drains + turn.steps;
@@ -209,7 +246,8 @@ std::optional<uint64_t> firstDoomed(PlainRun& whole, const Schedule& schedule, u
     const uint64_t middle = low + (high - low) / 2;
     PlainRun run(whole.system().program(), whole.system().rules());
     run.follow(prefixOf(schedule, middle), nullptr);
-    const Result fate = fateOf(run, thread, prover, kPatience);
+    const bool isCrowded = llvm::count_if(run.state().subspan(1), isLive) > kMostProvedThreads;
+    const Result fate = fateOf(run, thread, isCrowded ? HangProver() : prover, kPatience);
     if (fate == Result::Hangs) {
       high = middle;
     } else {
@@ -262,16 +300,21 @@ std::optional<Hang> confirmHang(PlainRun& run, const Schedule& schedule, const H
   RoundRobin rounds(run);
   rounds.run();
   std::vector<Haunt> haunts = rounds.haunts();
-  // One that waits for another that is stuck is not at the root.
+  // One that waits for another that is stuck is not at the root. Nor, as a rule, is main, which waits for the
+  // others in one way or another.
   const auto distanceFromRoot = [all = haunts](const Haunt& haunt) {
-    if (haunt.wait && haunt.wait->reason == WaitReason::Join) return 2;
+    if (haunt.wait && haunt.wait->reason == WaitReason::Join) return 3;
     const auto isStuck = [&](uint32_t other) {
       return other != haunt.thread && std::ranges::count(all, other, &Haunt::thread) != 0;
     };
-    return std::ranges::any_of(haunt.obstacles, isStuck) ? 1 : 0;
+    if (std::ranges::any_of(haunt.obstacles, isStuck)) return 2;
+    return haunt.thread == 0 ? 1 : 0;
   };
-  std::ranges::sort(haunts, {}, [&](const Haunt& haunt) { return std::pair(distanceFromRoot(haunt), haunt.thread); });
+  std::ranges::sort(haunts, {},
+                    [&](const Haunt& haunt) { return std::pair(distanceFromRoot(haunt), haunt.thread); });
   constexpr size_t kMostTold = 6;
+  constexpr size_t kMostTried = 16;
+  haunts.resize(std::min(haunts.size(), kMostTried));
   Hang hang;
   for (const Haunt& haunt : haunts) {
     if (hang.stuck.size() < kMostTold &&

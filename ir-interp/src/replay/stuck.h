@@ -14,6 +14,8 @@ struct Haunt {
   Pc pc = 0;            // Of its wait, or of the outermost loop that it goes round.
   std::optional<Wait> wait;
   std::vector<uint32_t> obstacles;  // The threads that hold its lock, or that it joins.
+  bool mayMoveOn = false;           // The loop counts, and was not followed to its end.
+  std::vector<Event> reads;         // Of shared cells, as it goes round.
 };
 
 struct Hang {

@@ -156,7 +156,14 @@ ProgramSearch::Result ProgramSearch::diagnose(ProgramSystem& system, const Faili
     const bool isNew =
         hang == HangSearch::Result::Undecided && rules_.reportedHangs == Rules::Hangs::AlsoLong;
     if (!isNew && rules_.keptStores != 0) return Result::Unconfirmed;
-    learn({isNew ? Withdrawal::Kind::LongHangs : Withdrawal::Kind::AllHangs});
+    constexpr size_t kMostExcuses = 12;
+    const std::vector<Pc> places =
+        hang == HangSearch::Result::Hangs && rules_.excusedPlaces.size() < kMostExcuses
+            ? system.stepper().placesOfHang(run.states.back())
+            : std::vector<Pc>();
+    llvm::append_range(rules_.excusedPlaces, places);
+    if (places.empty()) rules_.learn({isNew ? Withdrawal::Kind::LongHangs : Withdrawal::Kind::AllHangs});
+    restart();
     return Result::Restarted;
   }
   if (rules_.keptStores != 0) return Result::Unconfirmed;

@@ -40,6 +40,9 @@ class ProgramStepper::Implementation final : Ways {
   void imageOfFree(StateView state, uint32_t slot, Image& image) {
     startTrace();
     if (!symmetry_.hasTwinBefore(state, slot)) step(state, slot, image);
+    // A hang need not last past a spurious step, so a thread that otherwise only spins cannot be the key of a
+    // persistent set.
+    if (trace_ != nullptr && hangSearch_ && !movesSurely_) trace_->waits = true;
   }
 
   std::optional<FootprintId> knownStutter(StateView state, uint32_t slot) const {
@@ -70,13 +73,14 @@ class ProgramStepper::Implementation final : Ways {
     constexpr uint64_t kStepsPerState = 64;
     if (!hangSearch_) return false;
     const Rules& rules = system_.rules_;
-    const bool isTired =
-        system_.encounters_.passedHang && hangSearch_->steps() > kFreeSteps + kStepsPerState * ++suspects_;
-    const HangSearch::Result result = isTired ? HangSearch::Result::Undecided : searchForHang(state);
+    if (system_.encounters_.passedHang && hangSearch_->steps() > kFreeSteps + kStepsPerState * ++suspects_)
+      return false;
+    const HangSearch::Result result = searchForHang(state);
     if (result == HangSearch::Result::GetsOut) return false;
     const Rules::Hangs least =
         result == HangSearch::Result::Hangs ? Rules::Hangs::Decided : Rules::Hangs::AlsoLong;
-    if (rules.reportedHangs <= least && !isOutOfBudget()) return true;
+    if (result != HangSearch::Result::Excused && rules.reportedHangs <= least && !isOutOfBudget())
+      return true;
     system_.encounters_.passedHang = true;
     return false;
   }
@@ -84,6 +88,15 @@ class ProgramStepper::Implementation final : Ways {
   HangSearch::Result searchForHang(StateView state) {
     return hangSearch_ ? hangSearch_->ofState(state, system_.rules_.hangPatience)
                        : HangSearch::Result::GetsOut;
+  }
+
+  std::vector<Pc> placesOfHang(StateView state) {
+    std::vector<Pc> places;
+    for (uint32_t slot = 0; hangSearch_ && slot < threadCount(state); ++slot) {
+      if (hangSearch_->ofThread(state, slot, system_.rules_.hangPatience) == HangSearch::Result::Hangs)
+        places.push_back(placeOf(state[slot + 1]));
+    }
+    return places;
   }
 
   bool deadlocks(StateView state) {
@@ -125,7 +138,23 @@ class ProgramStepper::Implementation final : Ways {
     bool stutters = false;  // It changes nothing, and cannot meet a footprint.
   };
 
-  // The three below are for the search for a way out.
+  Pc placeOf(uint32_t word) const {
+    const Program& program = system_.program_;
+    Thread<Word> thread;
+    codec_.unpack(word, thread);
+    Pc place = 0;
+    for (const Frame& frame : thread.frames) {
+      if (!program[program.functionAt[frame.pc]].library) place = frame.pc;
+    }
+    return place;
+  }
+
+  // The four below are for the search for a way out.
+  bool isExcused(uint32_t thread) override {
+    const std::vector<Pc>& excused = system_.rules_.excusedPlaces;
+    return !excused.empty() && llvm::is_contained(excused, placeOf(thread));
+  }
+
   void canonicalise(std::span<uint32_t> state) const override { symmetry_.canonicalise(codec_, state); }
 
   bool isOutOfBudget() override {
@@ -142,8 +171,9 @@ class ProgramStepper::Implementation final : Ways {
       after_[slot + 1] = move.thread;
       return visit({Way::End::Moves, after_, traits});
     };
+    bool atThreadLimit = false;  // The memo has no such step.
     const auto visitWait = [&](const Wait& wait) {
-      if (wait.reason == WaitReason::Harmless) visit({Way::endOf(wait)});
+      if (wait.reason == WaitReason::Harmless) visit({atThreadLimit ? Way::End::Rests : Way::End::EndsRun});
     };
     if (const Recent& recent = recentFor(word, state[0]); recent.isOf(word, state[0]) && !recent.waits) {
       visitMove(recent.move, recent.traits);
@@ -158,6 +188,7 @@ class ProgramStepper::Implementation final : Ways {
       runner_.forEachWay(state, slot, [&](const Outcome& outcome, StateView next) {
         summary.add(outcome);
         ++work_;
+        atThreadLimit = atThreadLimit || outcome.atThreadLimit;
         if (outcome.kind == Outcome::Kind::Blocked) return true;
         const bool conflicts =
             outcome.kind == Outcome::Kind::Moved && findConflict(system_.parts_, codec_, outcome, slot, next);
@@ -174,13 +205,13 @@ class ProgramStepper::Implementation final : Ways {
     Recent& recent = recentFor(word, state[0]);
     if (recent.isOf(word, state[0])) {
       traceStep(recent.dependencies, recent.waits);
-      if (!recent.stutters) replay(recent.move, state, slot, image);
+      if (!recent.stutters) replay(recent.move, recent.traits, state, slot, image);
     } else if (const auto entry = memo_.find(word, state[0])) {
       traceStep(entry->dependencies, entry->wait != nullptr);
       Move move;
       for (const StepMemo::Effect& effect : entry->effects) {
         move = {effect.thread, memo_.apply(effect, state[0]), effect.touched};
-        replay(move, state, slot, image);
+        replay(move, effect.traits, state, slot, image);
       }
       const bool spins = move.thread == word && move.shared == state[0] && move.touched == FootprintId::Empty;
       if (entry->effects.size() <= 1)
@@ -212,6 +243,7 @@ class ProgramStepper::Implementation final : Ways {
 
   void startTrace() {
     if (trace_ != nullptr) trace_->heirs.clear();
+    movesSurely_ = false;
     traceStep(FootprintId::Empty, false);
   }
 
@@ -259,10 +291,13 @@ class ProgramStepper::Implementation final : Ways {
     return exists;
   }
 
-  void replay(const Move& move, StateView state, uint32_t slot, Image& image) {
+  void replay(const Move& move, uint8_t traits, StateView state, uint32_t slot, Image& image) {
     if (move.touched != FootprintId::Empty && meetsFootprint(move.touched, state, slot)) return image.fail();
     if (move.thread == state[slot + 1] && move.shared == state[0]) return;  // It spins, and so stutters.
-    if (trace_ != nullptr) trace_->heirs.push_back(move.thread);
+    if (trace_ != nullptr) {
+      trace_->heirs.push_back(move.thread);
+      movesSurely_ = movesSurely_ || (traits & kIsSpurious) == 0;
+    }
     const std::span<uint32_t> next = image.add(state);
     next[0] = move.shared;
     next[slot + 1] = move.thread;
@@ -320,6 +355,7 @@ class ProgramStepper::Implementation final : Ways {
         if (trace_ != nullptr) {
           if (!outcome.left) trace_->heirs.push_back(next[outcome.slotAfter(slot) + 1]);
           llvm::append_range(trace_->heirs, next.last(outcome.born));
+          movesSurely_ = movesSurely_ || (outcome.traits & kIsSpurious) == 0;
         }
         if (outcome.born != 0) system_.noteBirth(codec_, next);
         return symmetry_.canonicalise(codec_, image.add(next));
@@ -369,6 +405,7 @@ class ProgramStepper::Implementation final : Ways {
   uint64_t work_ = 0;  // That the budget has yet to hear of.
   Pages recent_{sizeof(Recent) << recentBits_};
   StepTrace* trace_;
+  bool movesSurely_ = false;  // The traced step has a successor that is not spurious.
   // The dependencies of a join, by who is awaited and who waits.
   absl::flat_hash_map<std::pair<uint32_t, uint32_t>, FootprintId> joins_;
   StepMemo::Draft draft_;
@@ -411,6 +448,8 @@ bool ProgramStepper::hangs(StateView state) { return implementation_->hangs(stat
 HangSearch::Result ProgramStepper::searchForHang(StateView state) {
   return implementation_->searchForHang(state);
 }
+
+std::vector<Pc> ProgramStepper::placesOfHang(StateView state) { return implementation_->placesOfHang(state); }
 
 void ProgramStepper::prefetch(StateView state) const { implementation_->prefetch(state); }
 

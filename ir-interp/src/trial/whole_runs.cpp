@@ -5,7 +5,6 @@
 #include <map>
 #include <numeric>
 
-#include "interp/replay/replay.h"
 #include "trial/trial_run.h"
 
 namespace druba {
@@ -25,6 +24,10 @@ constexpr uint32_t kCreatorsLead = 40;
 // A run whose threads are all in open loops is followed for this long before it is taken to be endless.
 constexpr uint32_t kOpenRounds = 12;
 constexpr uint64_t kOpenSteps = 50'000;
+// An open loop may yet count its threads, as a pool does. So it is followed past the usual limits, if that
+// takes few steps.
+constexpr uint32_t kLargestPool = 1100;
+constexpr uint64_t kStepsForPool = 100'000;
 
 // The innermost loop around a thread's calls.
 LoopKind loopOf(const Program& program, const ThreadShape& thread) {
@@ -60,6 +63,11 @@ class WholeRuns::Run {
   uint32_t mostThreads() const { return mostThreads_; }
   // Whether a whole round has passed since the first burst of births.
   bool hasPaused() const { return mostThreads_ > Probe::kManyThreads && rounds_ > roundOfBirth_ + 1; }
+  // Whether so few threads still move that all they can do may be tried.
+  bool hasSettled() const {
+    constexpr uint32_t kMostMovers = 8;
+    return end_ == End::Stuck || (end_ == End::Endless && lastMovers_ <= kMostMovers);
+  }
 
  private:
   void startRound() {
@@ -69,7 +77,8 @@ class WholeRuns::Run {
       openRounds_ = 0;
       openSince_ = trial_.steps();
     }
-    if (!std::exchange(moved_, false)) {
+    lastMovers_ = std::exchange(movers_, 0);
+    if (lastMovers_ == 0) {
       end_ = heldUp ? End::FalseAssumption : End::Stuck;
     } else if ((++openRounds_ > kOpenRounds && trial_.steps() > openSince_ + kOpenSteps) ||
                (!trial_.hadChoice() && turn_ == kLongestTurn &&
@@ -98,7 +107,7 @@ class WholeRuns::Run {
       if (trial_.unsupported() && end_ == End::None) end_ = endWithoutModel(slot);
       heldUp_ = heldUp_ || (!moved && trial_.metFalseAssumption());
       if (!moved || trial_.stuttered()) break;
-      changed = moved_ = true;
+      movers_ += std::exchange(changed, true) ? 0 : 1;
       const Outcome& outcome = trial_.outcome();
       if (outcome.left) {
         allOpen_ = false;
@@ -138,7 +147,7 @@ class WholeRuns::Run {
     const LoopKind loop = unpack(creator);
     if (++births_ <= Probe::kManyThreads || end_ != End::None) return;
     if (loop == LoopKind::Open && isRecord) {
-      end_ = End::CreatesForEver;
+      if (births_ > kLargestPool || trial_.steps() > kStepsForPool) end_ = End::CreatesForEver;
     } else if ((loop == LoopKind::Open || loop == LoopKind::BoundedInOpen) && startsThirdBatch()) {
       end_ = isRecord ? End::CreatesForEver : End::Endless;
     }
@@ -178,8 +187,9 @@ class WholeRuns::Run {
   uint32_t births_ = 0;
   uint32_t mostThreads_ = 0;
   uint32_t roundOfBirth_ = 0;  // The latest.
+  uint32_t lastMovers_ = 0;
   // Of this round.
-  bool moved_ = true;
+  uint32_t movers_ = 1;
   bool heldUp_ = false;   // A thread could only have failed an assumption.
   bool allOpen_ = false;  // No thread began, and each that moved is in an open loop.
   // Of the latest rounds that were all like that.
@@ -187,8 +197,13 @@ class WholeRuns::Run {
   uint64_t openSince_ = 0;
 };
 
-WholeRuns::WholeRuns(const Program& program, Checks checks, const Probe& probed, Budget& budget)
-    : program_(program), checks_(checks), probed_(probed), budget_(budget) {}
+WholeRuns::WholeRuns(const Program& program, Checks checks, const Probe& probed, Budget& budget,
+                     HangProver hangProver)
+    : program_(program),
+      checks_(checks),
+      probed_(probed),
+      budget_(budget),
+      hangProver_(std::move(hangProver)) {}
 
 WholeRuns::~WholeRuns() = default;
 
@@ -236,6 +251,15 @@ void WholeRuns::judge() {
       status_ = Status::Unsupported;
     }
     return;
+  }
+  if (checks_.has(ViolationKind::Hang) && run_->hasSettled() &&
+      !hasHalted(trial.runner().codec(), trial.state())) {
+    if (Replayed replayed = replaySchedule(program_, trial.schedule(), checks_, false, hangProver_);
+        replayed.violation) {
+      violation_ = std::move(*replayed.violation);
+      status_ = Status::Violation;
+      return;
+    }
   }
   run_.reset();
   if (++runsPassed_ == kManners.size() || countIsOpen_) status_ = Status::Passed;

@@ -29,7 +29,7 @@ struct Way {
   enum class End : uint8_t {
     Moves,
     EndsRun,  // By a fault, a failed assumption, a conflict or a limit. It has no successor.
-    Rests,    // The thread is in a wait that is meant to last.
+    Rests,    // It would create one thread more than the search allows. That counts as getting out.
   };
   End end = End::Moves;
   StateView next;
@@ -37,7 +37,6 @@ struct Way {
   uint32_t removed = Outcome::kNoSlot;  // The slot of a thread that has left the state.
 
   static Way of(const Outcome& outcome, uint32_t slot, StateView next);
-  static End endOf(const Wait& wait);
 };
 
 class Ways {
@@ -46,6 +45,8 @@ class Ways {
   virtual void forEach(StateView state, uint32_t slot, llvm::function_ref<bool(const Way&)> visit) = 0;
   virtual void canonicalise(std::span<uint32_t> state) const = 0;
   virtual bool isOutOfBudget() = 0;
+  // Whether the thread with this word is where a hang could not be confirmed.
+  virtual bool isExcused(uint32_t thread) = 0;
 
  protected:
   ~Ways() = default;
@@ -58,15 +59,20 @@ bool isRenewedBy(const ThreadCodec& codec, StateView state, uint32_t slot, uint3
 
 class HangSearch {
  public:
-  enum class Result : uint8_t { GetsOut, Hangs, Undecided };
+  enum class Result : uint8_t {
+    GetsOut,
+    Excused,  // Its way out may need more threads, or it can get to a place that is excused.
+    Hangs,
+    Undecided,
+  };
 
   // Ways with any of the `shunned` traits are left out, so a hang is only a candidate unless that is
   // kIsSpurious alone. `live` gathers the live states, and may be shared by host threads.
   HangSearch(const ThreadCodec& codec, Ways& ways, uint8_t shunned, InternTable& live, Shard shard = {})
       : codec_(codec), ways_(ways), shunned_(shunned), live_(live), shard_(shard) {}
 
-  // Whether some thread can go on with no loop. Such steps come to an end, at a state that answers for this
-  // one.
+  // Whether some thread can go on with no loop and no new thread. Such steps come to an end, at a state that
+  // answers for this one.
   bool canPassOn(StateView state);
   // Each gives up after about `patience` states.
   Result ofState(StateView state, uint64_t patience);

@@ -122,7 +122,10 @@ auto Accesses<S>::compareExchange(const Instruction& instruction) -> Flow {
     return flow;
   const Value old = read(target, bytes);
   bool swaps = step_.decide(arithmetic_.compute(Op::Eq, instruction.width, old, step_.get(instruction.b)));
-  if (swaps && weak && step_.takesSpuriousWay()) swaps = false;
+  if (swaps && weak && step_.takesSpuriousWay()) {
+    swaps = false;
+    step_.outcome.traits |= kIsSpurious;
+  }
   touch(target, bytes, swaps, true);
   if (swaps) write(target, bytes, step_.get(instruction.c));
   step_.registers[instruction.dst] = old;

@@ -182,7 +182,7 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
   if (!exists) {
     return failWith(refuse(Fault::Action::Join, detached ? EINVAL : ESRCH));
   }
-  if (finished.empty()) return step_.block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
+  if (finished.empty()) return optional ? failWith(ETIMEDOUT) : step_.block({WaitReason::Join, identity});
 
   const uint32_t slot = finished[step_.domain.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;

@@ -64,7 +64,7 @@ struct Rules : MachineSettings {
   bool cutLongLoops = false;  // End a long step where it is, and withdraw nothing.
   // Under C11. Not where a step may change what the words of a state do not show.
   bool dropsSpins = merge;
-  CellSet contended;          // A step must start there.
+  CellSet contended;  // A step must start there.
   // See CellNeed.
   CellSet withHistory;
   CellSet withReaders;
@@ -72,6 +72,8 @@ struct Rules : MachineSettings {
   enum class Hangs : uint8_t { AlsoLong, Decided, None };
   Hangs reportedHangs = Hangs::AlsoLong;
   uint64_t hangPatience = 30'000;  // In states, for one such search.
+  // Where a thread seemed to hang, and that was not confirmed. One that can get there is only noted.
+  std::vector<Pc> excusedPlaces;
   std::vector<Site> lockSites;
   std::vector<bool> cutLoops;  // By pc.
 };

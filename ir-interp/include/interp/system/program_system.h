@@ -84,6 +84,8 @@ class ProgramStepper {
   // For the states that such a search must ask about itself: one on each cycle.
   bool hangs(StateView state);
   HangSearch::Result searchForHang(StateView state);
+  // In the user's code, of the threads that hang.
+  std::vector<Pc> placesOfHang(StateView state);
   // A hint that the steps from this state will be asked for soon.
   void prefetch(StateView state) const;
 

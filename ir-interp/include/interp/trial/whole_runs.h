@@ -6,6 +6,7 @@
 
 #include "interp/budget.h"
 #include "interp/machine/outcome.h"
+#include "interp/replay/replay.h"
 #include "interp/trial/probe.h"
 
 namespace druba {
@@ -17,7 +18,8 @@ class WholeRuns {
  public:
   enum class Status : uint8_t { Running, Passed, Violation, Unsupported };
 
-  WholeRuns(const Program& program, Checks checks, const Probe& probed, Budget& budget);
+  WholeRuns(const Program& program, Checks checks, const Probe& probed, Budget& budget,
+            HangProver hangProver = {});
   ~WholeRuns();
 
   // Goes on for about this many steps.
@@ -43,6 +45,7 @@ class WholeRuns {
   Checks checks_;
   Probe probed_;
   Budget& budget_;
+  HangProver hangProver_;
   std::unique_ptr<Run> run_;
   Status status_ = Status::Running;
   bool countIsOpen_ = false;
