@@ -27,3 +27,13 @@ endforeach()
 # A file of one program lacks the fences or orders that the others have, which the machine makes use of.
 add_test(NAME fuzz/litmus-c11-alone COMMAND druba-litmus -memory=c11 -programs=150 -batch=1)
 set_tests_properties(fuzz/litmus-c11-alone PROPERTIES LABELS programs)
+
+file(GLOB sources CONFIGURE_DEPENDS hangs/*.cpp)
+add_executable(druba-hangs ${sources} verdicts/method.cpp)
+druba_unite_folders(druba-hangs)
+target_include_directories(druba-hangs PRIVATE .)
+target_link_libraries(druba-hangs PRIVATE druba_abstraction)
+add_test(NAME fuzz/hangs-sc COMMAND druba-hangs -memory=sc -programs=300)
+add_test(NAME fuzz/hangs-tso COMMAND druba-hangs -memory=tso -programs=60)
+add_test(NAME fuzz/hangs-c11 COMMAND druba-hangs -memory=c11 -programs=60)
+set_tests_properties(fuzz/hangs-sc fuzz/hangs-tso fuzz/hangs-c11 PROPERTIES LABELS programs)
