@@ -145,6 +145,7 @@ size_t HangSearch::walk(StateView start, uint64_t patience) {
 // Breadth first. A node is a state and, after it, the thread's slot.
 HangSearch::Result HangSearch::ofThread(StateView start, uint32_t slot, uint64_t patience) {
   constexpr uint64_t kStatesPerPoll = 1024;
+  constexpr uint64_t kStatesAtThreadLimit = 2000;  // No hang can come of such a search.
   if (!isRunning(codec_, start[slot + 1]) || hasHalted(codec_, start)) return Result::GetsOut;
   InternTable nodes;
   next_.assign(start.begin(), start.end());
@@ -152,6 +153,7 @@ HangSearch::Result HangSearch::ofThread(StateView start, uint32_t slot, uint64_t
   nodes.intern(next_);
   bool needsMoreThreads = false;
   for (uint32_t id = 1; id <= nodes.size(); ++id) {
+    if (needsMoreThreads && nodes.size() > std::min(patience, kStatesAtThreadLimit)) return Result::Excused;
     if (nodes.size() > patience || (id % kStatesPerPoll == 0 && ways_.isOutOfBudget()))
       return Result::Undecided;
     const StateView state = nodes[id].first(nodes[id].size() - 1);

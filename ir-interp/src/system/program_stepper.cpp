@@ -68,14 +68,20 @@ class ProgramStepper::Implementation final : Ways {
   }
 
   bool hangs(StateView state) {
-    // Searches that come to no end must not take over.
-    constexpr uint64_t kFreeSteps = 1'000'000;
-    constexpr uint64_t kStepsPerState = 64;
+    // Once a state has been let pass, no search rules hangs out. Those that come to no end must not take
+    // over.
+    constexpr uint64_t kFreeSteps = 100'000;
+    constexpr uint64_t kStepsPerState = 16;
+    constexpr uint64_t kShortPatience = 1000;
     if (!hangSearch_) return false;
     const Rules& rules = system_.rules_;
-    if (system_.encounters_.passedHang && hangSearch_->steps() > kFreeSteps + kStepsPerState * ++suspects_)
+    const bool hasPassed = system_.encounters_.passedHang;
+    if (hasPassed && (rules.reportedHangs == Rules::Hangs::None ||
+                      hangSearch_->steps() > kFreeSteps + kStepsPerState * ++suspects_))
       return false;
-    const HangSearch::Result result = searchForHang(state);
+    const bool isBrief = hasPassed && rules.reportedHangs == Rules::Hangs::Decided;
+    const HangSearch::Result result =
+        hangSearch_->ofState(state, isBrief ? kShortPatience : rules.hangPatience);
     if (result == HangSearch::Result::GetsOut) return false;
     const Rules::Hangs least =
         result == HangSearch::Result::Hangs ? Rules::Hangs::Decided : Rules::Hangs::AlsoLong;

@@ -156,7 +156,6 @@ class Campaign {
   void ask(const Question& question, const char* name, const fuzz::Method& method) {
     VerifyOptions options = fuzz::optionsFor(method, question.kinds);
     options.checks = question.checks;
-    options.suggestsOrders = false;
     const bool isForced = method.proof == ProofMode::ClosureOnly || method.proof == ProofMode::Plateau;
     constexpr uint64_t kWorkOfProof = 200'000;
     if (isForced) options.maxWork = kWorkOfProof;
