@@ -30,3 +30,13 @@ set_tests_properties(fuzz/litmus-c11-alone PROPERTIES LABELS programs)
 
 add_test(NAME fuzz/endless COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/endless.py $<TARGET_FILE:druba-cc>)
 set_tests_properties(fuzz/endless PROPERTIES LABELS programs)
+
+file(GLOB sources CONFIGURE_DEPENDS hangs/*.cpp)
+add_executable(druba-hangs ${sources} verdicts/method.cpp)
+druba_unite_folders(druba-hangs)
+target_include_directories(druba-hangs PRIVATE .)
+target_link_libraries(druba-hangs PRIVATE druba_abstraction)
+add_test(NAME fuzz/hangs-sc COMMAND druba-hangs -memory=sc -programs=300)
+add_test(NAME fuzz/hangs-tso COMMAND druba-hangs -memory=tso -programs=60)
+add_test(NAME fuzz/hangs-c11 COMMAND druba-hangs -memory=c11 -programs=60)
+set_tests_properties(fuzz/hangs-sc fuzz/hangs-tso fuzz/hangs-c11 PROPERTIES LABELS programs)
