@@ -86,6 +86,8 @@ struct Statistics {
   uint64_t images = 0;
   uint64_t plateauImages = 0;  // Those of `images` that fell in Proof::plateau.
   uint64_t solverQueries = 0;
+  uint64_t huntedRuns = 0;
+  uint64_t huntedSteps = 0;
   double seconds = 0;
   std::vector<GridPoint> path;
 };

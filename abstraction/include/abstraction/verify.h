@@ -42,6 +42,7 @@ struct Progress {
   uint64_t states = 0;
   uint64_t images = 0;
   uint64_t memoryBytes = 0;
+  uint64_t huntedRuns = 0;
 };
 
 struct VerifyOptions {

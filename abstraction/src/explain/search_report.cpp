@@ -62,7 +62,9 @@ Doubt doubtAtLimit(Budget::Limit limit, const VerifyOptions& options, bool refus
     doubt.reason = "the time limit was reached";
     doubt.advice.emplace_back("allow more time with -timeout=SECONDS");
   }
-  if (limit != Budget::Limit::Interrupt && !options.rounds && !options.delays) {
+  if (options.hunt) {
+    doubt.advice.emplace_back("look elsewhere with another -seed, or leave out -hunt to try for a proof");
+  } else if (limit != Budget::Limit::Interrupt && !options.rounds && !options.delays) {
     doubt.advice.emplace_back("test only the schedules with few changes of thread, as with -delays=2");
   }
   return doubt;

@@ -7,6 +7,7 @@
 #include "explain/search_report.h"
 #include "interp/search/vacuity.h"
 #include "strategy/hang_prover.h"
+#include "strategy/hunt.h"
 #include "strategy/shares.h"
 
 namespace druba {
@@ -88,7 +89,7 @@ std::optional<Report> FixedCount::takeTurns() {
   const bool first = search_.explorer().size() == 0;
   const uint64_t before = search_.images();
   if (!first) search_.startExhausting(expectedImages(), likelyFinite());
-  std::optional<Report> verdict = judge(hunt(), false);
+  std::optional<Report> verdict = judge(widen(), false);
   const uint64_t searched = search_.images() - before;
   if (first && !verdict && !exhausted_) {
     // The profile has yet to tell whether the states have an end.
@@ -96,6 +97,7 @@ std::optional<Report> FixedCount::takeTurns() {
     verdict = judge(search_.finishExhausting(), true);
   }
   if (!verdict && seeksClosure(mode)) verdict = prove(searched);
+  if (!verdict && !exhausted_) verdict = hunt(searched);
   if (!first && !verdict && !exhausted_) verdict = judge(search_.finishExhausting(), true);
   if (verdict || exhausted_) search_.stopExhausting();
   states_ = shares::nextStates(states_, likelyFinite());
@@ -110,13 +112,25 @@ uint64_t FixedCount::expectedImages() const {
 }
 
 // The searches that are good at finding bugs.
-SearchResult FixedCount::hunt() {
+SearchResult FixedCount::widen() {
   const uint64_t before = search_.images();
   const SearchResult result = search_.widen(states_);
   if (result != SearchResult::Paused || !options_.reductions.random) return result;
   const uint64_t images = shares::ofRandomSearch(search_.images() - before);
   randomImages_ += images;
   return search_.runAtRandom(images);
+}
+
+// A count that is only one of many leaves this to the whole program.
+std::optional<Report> FixedCount::hunt(uint64_t searched) {
+  if (!options_.reductions.random || search_.rules().threadLimit || butForHangs_) return std::nullopt;
+  const uint64_t work = shares::ofHunt(searched, !hunt_, ends_);
+  if (!hunt_) hunt_ = huntBeside(program_, search_.rules(), options_, budget_);
+  std::optional<Violation> violation = hunt_->run(work);
+  if (!violation) return std::nullopt;
+  Report found = report(Verdict::Violation);
+  found.violation = std::move(*violation);
+  return found;
 }
 
 std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) {
@@ -302,6 +316,7 @@ Report FixedCount::report(Verdict verdict) const {
   result.stats.states = search_.mostStates();
   result.stats.images = search_.allImages();
   if (effort_) result.stats.solverQueries = effort_->prover().statistics().solverQueries;
+  if (hunt_) addFigures(hunt_->figures(), result.stats);
   return result;
 }
 

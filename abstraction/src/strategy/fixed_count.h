@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "interp/search/hunt.h"
 #include "strategy/proof_effort.h"
 
 namespace druba {
@@ -39,7 +40,8 @@ class FixedCount {
   void shareDoubt();
   bool likelyFinite() const;
   uint64_t expectedImages() const;
-  ProgramSearch::Result hunt();
+  ProgramSearch::Result widen();
+  std::optional<Report> hunt(uint64_t searched);
   std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
   uint64_t shareOfProof(uint64_t searched) const;
@@ -56,6 +58,7 @@ class FixedCount {
   bool ends_;
   ProgramSearch search_;
   std::unique_ptr<ProofEffort> effort_;
+  std::unique_ptr<Hunt> hunt_;
 
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;

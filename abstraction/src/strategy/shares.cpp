@@ -40,6 +40,11 @@ uint64_t ofRandomSearch(uint64_t searched) { return searched / tuning::kRandomDi
 
 uint64_t ofFirstExhaustion(uint64_t searched) { return searched / tuning::kFirstTurnDivisor; }
 
+uint64_t ofHunt(uint64_t searched, bool isFirst, bool ends) {
+  if (ends) return searched / tuning::kRandomDivisor;
+  return isFirst ? tuning::kFirstHunt : searched / tuning::kHuntDivisor;
+}
+
 ExhaustionShares ofExhaustion() { return {ofReducedSearch, ofSweep, tuning::kUnboundedShare}; }
 
 uint64_t ofProof(const ProofStanding& proof, uint64_t searched) {

@@ -9,6 +9,7 @@
 #include "strategy/any_count.h"
 #include "strategy/fixed_count.h"
 #include "strategy/hang_prover.h"
+#include "strategy/hunt.h"
 
 namespace druba {
 namespace {
@@ -59,6 +60,7 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
 }
 
 Report decide(const Program& program, const VerifyOptions& options, Budget& budget, Conclude conclude) {
+  if (options.hunt) return huntOnAllCores(program, options, budget, conclude);
   if (options.rounds || options.delays) return testWithinBounds(program, options, budget, conclude);
   const Probe probed = probe(program, options.checks);
   if (probed.manyThreads) return verifyAnyCount(program, options, budget, probed, conclude);
@@ -68,7 +70,22 @@ Report decide(const Program& program, const VerifyOptions& options, Budget& budg
   }
 }
 
-// The report has been handed over by now, so that a limit cannot cost the violation.
+// For these two the report has been handed over, so that a limit cannot cost the violation.
+void shorten(const Program& program, const VerifyOptions& options, Budget& budget, Report& report) {
+  if (report.verdict != Verdict::Violation) return;
+  std::optional<Violation> shorter =
+      shortened(program, report.violation, options.checks, budget, makeHangProver());
+  if (!shorter) return;
+  // Those that the search added come last, and have no place.
+  const auto isGeneral = [](const Note& note) { return note.place.line == 0; };
+  auto told = std::ranges::count_if(shorter->notes, isGeneral);
+  for (const Note& note : report.violation.notes) {
+    if (isGeneral(note) && told-- <= 0) shorter->notes.push_back(note);
+  }
+  report.violation = std::move(*shorter);
+  if (options.onReport) options.onReport(report);
+}
+
 void tellInFull(const Program& program, const VerifyOptions& options, Violation& violation) {
   if (!options.fullSchedule || violation.leftOut == 0) return;
   if (Replayed whole = replaySchedule(program, violation.schedule, options.checks, true, makeHangProver());
@@ -100,6 +117,7 @@ Report verify(const Program& program, const VerifyOptions& options) {
     if (options.onReport) options.onReport(found);
     return found;
   });
+  shorten(program, searched, budget, report);
   tellInFull(program, options, report.violation);
   return report;
 }

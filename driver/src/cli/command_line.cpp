@@ -42,13 +42,20 @@ std::string nearestOption(StringRef name, unsigned mostSlips) {
 class Parser {
  public:
   CommandLine parse(const std::vector<std::string>& given, StringRef environment) {
-    result_.options.verify.jobs =
-        std::min(llvm::hardware_concurrency().compute_thread_count(), Options::kMostDefaultJobs);
+    VerifyOptions& verify = result_.options.verify;
+    verify.jobs = 0;
     const std::vector<std::string> words = expand(given, environment);
     pushdown_ = llvm::any_of(words, [](StringRef word) { return word.ends_with(".pds"); });
     for (Words rest = words; !rest.empty();) {
       const OptionSpec* option = ownOption(rest.front());
       rest = rest.subspan(option != nullptr ? takeOwn(*option, rest) : takeClangs(rest));
+    }
+    if (verify.jobs == 0) {
+      const unsigned cores = llvm::hardware_concurrency().compute_thread_count();
+      verify.jobs = verify.hunt ? cores : std::min(cores, Options::kMostDefaultJobs);
+    }
+    if (verify.hunt && (verify.rounds || verify.delays || verify.proofMode != ProofMode::Automatic)) {
+      fail("-hunt has no bounds and gives no proof, so it does not go with -rounds, -delays or -proof");
     }
     const Options& options = result_.options;
     if ((options.threads || options.anyThreads) && options.entry.empty()) {

@@ -207,7 +207,7 @@ constexpr OptionSpec kLimitOptions[] = {
     {"max-memory", "MB", "Answer UNKNOWN at this much memory (default 4096)", setMemory},
     {"max-work", "N", "Answer UNKNOWN after N units of work: about a second each, whatever the load",
      setWork},
-    {"jobs", "N", "Use N cores (default all, up to 8)",
+    {"jobs", "N", "Use N cores (default all; without -hunt, up to 8)",
      [](Options& o, StringRef v) { return setNumber(o.verify.jobs, v, 1, kMostJobs); }},
     {"rounds", "R", "Test within R rounds of the scheduler only",
      [](Options& o, StringRef v) { return setNumber(o.verify.rounds, v, 0, kLargestBound); }},

@@ -98,6 +98,8 @@ void writeStatistics(JsonWriter& json, const Statistics& stats) {
   json.attribute("images", stats.images);
   json.attribute("plateau_images", stats.plateauImages);
   json.attribute("solver_queries", stats.solverQueries);
+  json.attribute("hunted_runs", stats.huntedRuns);
+  json.attribute("hunted_steps", stats.huntedSteps);
   json.attributeBegin("seconds");
   json.rawValue(llvm::formatv("{0:F3}", stats.seconds).str());
   json.attributeEnd();

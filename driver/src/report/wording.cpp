@@ -171,6 +171,11 @@ std::vector<Fact> doubtFacts(const Report& report, Detail detail) {
                      {states + (detail == Detail::Plain ? "" : " up to " + bounds(stats)) + " in " + seconds +
                       ", with no violation"}});
   }
+  if (stats.huntedRuns > 0) {
+    facts.push_back({"hunted",
+                     {counted(stats.huntedRuns, "random run") + " of " + counted(stats.huntedSteps, "step") +
+                      " in all, with no violation"}});
+  }
   if (const std::optional<uint32_t> threads = report.doubt.provedThreads) {
     facts.push_back({"proved", {"safe for up to " + counted(*threads, "thread")}});
   }

@@ -134,10 +134,13 @@ class ProgressLine {
     shown_ = true;
     const double seconds = std::chrono::duration<double>(now - start_).count();
     const auto rate = static_cast<uint64_t>(static_cast<double>(progress.images) / seconds);
-    writeToStandardError(llvm::formatv("{0}{1:F0} s  round {2}, delay {3}  {4}  {5}/s  {6} MB", kClearLine,
-                                       seconds, progress.rounds, progress.delays,
-                                       counted(progress.states, "state"), counted(rate, "step"),
-                                       residentBytes() >> 20U)
+    const std::string reached = progress.huntedRuns > 0
+                                    ? counted(progress.huntedRuns, "run")
+                                    : llvm::formatv("round {0}, delay {1}  {2}", progress.rounds,
+                                                    progress.delays, counted(progress.states, "state"))
+                                          .str();
+    writeToStandardError(llvm::formatv("{0}{1:F0} s  {2}  {3}/s  {4} MB", kClearLine, seconds, reached,
+                                       counted(rate, "step"), residentBytes() >> 20U)
                              .str());
   }
 

@@ -109,6 +109,8 @@ Outcome verifyModel(const Options& options, const std::string& path, Clock::time
   return withinLimits(
       options, start,
       [path, target, trace = options.replay](const VerifyOptions& verify, const HandIn& handIn) {
+        if (verify.hunt)
+          return Outcome::without(Verdict::Error, "-hunt is for C programs, not pushdown models");
         Expected<PushdownModel> model = loadPushdown(path, target);
         if (!model) return Outcome::of(model.takeError());
         Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};

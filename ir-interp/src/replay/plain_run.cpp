@@ -32,6 +32,13 @@ void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& ch
   llvm::append_range(schedule.turns.back().choices, choices);
 }
 
+// That access started its last step.
+void stopAtRace(std::vector<Stride>& strides, uint32_t thread) {
+  const auto last = std::find_if(strides.rbegin(), strides.rend(),
+                                 [&](const Stride& each) { return each.thread == thread && !each.drains; });
+  if (last != strides.rend()) last->instructions = 1;
+}
+
 std::optional<uint32_t> SlotLabels::slotOf(uint32_t label) const {
   const auto found = std::ranges::find(labels_, label);
   if (found == labels_.end()) return std::nullopt;

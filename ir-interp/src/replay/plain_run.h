@@ -18,6 +18,9 @@ Rules plainRulesFor(const Program& program, Checks checks, const Schedule& sched
 // Adds one step.
 void extend(Schedule& schedule, uint32_t thread, const std::vector<uint64_t>& choices);
 
+// For a run whose last step races with this thread, which must stop right after its own racing access.
+void stopAtRace(std::vector<Stride>& strides, uint32_t thread);
+
 // Follows which thread, in order of creation, is in each slot.
 class SlotLabels {
  public:

@@ -4,6 +4,7 @@
 #include "replay/explanations.h"
 #include "replay/narrator.h"
 #include "replay/plain_run.h"
+#include "replay/shorten.h"
 #include "replay/stuck.h"
 #include "replay/tidy.h"
 
@@ -79,6 +80,21 @@ Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks
   PlainRun run(program, rules);
   return tellRun(program, run, schedule, inFull, &prover,
                  [&](PlainRun::Listener listener) { return run.follow(schedule, listener); });
+}
+
+std::optional<Violation> shortened(const Program& program, const Violation& violation, Checks checks,
+                                   Budget& budget, const HangProver& prover) {
+  if (!isLong(violation.schedule)) return std::nullopt;
+  const Rules rules = plainRulesFor(program, checks, violation.schedule);
+  const std::optional<Schedule> shorter = shortenedSchedule(program, violation.schedule, rules, budget);
+  if (!shorter) return std::nullopt;
+  const bool hangs = violation.kind == ViolationKind::Hang;
+  for (const Schedule& schedule : hangs ? settled(program, rules, *shorter) : std::vector{*shorter}) {
+    if (stepsOf(schedule) > stepsOf(violation.schedule)) break;
+    std::optional<Violation> found = replaySchedule(program, schedule, checks, false, prover).violation;
+    if (found && found->kind == violation.kind && !strayUnlockCanEnd(program, *found, checks)) return found;
+  }
+  return std::nullopt;
 }
 
 bool strayUnlockCanEnd(const Program& program, const Violation& violation, Checks checks) {

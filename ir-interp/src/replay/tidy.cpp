@@ -1,7 +1,6 @@
 #include "replay/tidy.h"
 
 #include <algorithm>
-#include <tuple>
 #include <utility>
 
 #include "replay/plain_run.h"
@@ -11,39 +10,18 @@ namespace {
 
 constexpr uint64_t kCostOfStart = 20;
 
-// Equal for runs that fail in the same way.
-using Signature = std::tuple<ViolationKind, Pc, size_t>;
-
 // Cuts off what the run did not need.
-std::optional<Signature> signatureOf(const Program& program, Schedule& schedule, const Rules& rules,
-                                     uint64_t& steps) {
+std::optional<Signature> failureOf(const Program& program, Schedule& schedule, const Rules& rules,
+                                   uint64_t& steps) {
   PlainRun run(program, rules);
   const PlainRun::End end = run.follow(schedule, nullptr);
   steps += kCostOfStart + end.steps;
-  if (end.kind == PlainRun::End::Kind::Complete) {
-    const size_t stuck = run.deadlock().size();
-    return stuck == 0 ? std::nullopt : std::optional(Signature{ViolationKind::Deadlock, 0, stuck});
-  }
+  if (end.kind == PlainRun::End::Kind::Complete) return signatureOf(run.deadlock());
   schedule.turns.resize(end.turn + 1);
   schedule.turns.back().steps = end.stepsOfTurn;
-  if (const std::optional<Conflict>& race = run.race()) {
-    return Signature{ViolationKind::Race, 0, static_cast<size_t>(race->access.site)};
-  }
+  if (const std::optional<Conflict>& race = run.race()) return signatureOf(*race);
   if (end.kind != PlainRun::End::Kind::Fault) return std::nullopt;
-  const Trouble& trouble = run.runner().machine().trouble();
-  return Signature{trouble.fault.kind, trouble.pc, 0};
-}
-
-Schedule fused(const std::vector<Schedule::Turn>& turns) {
-  Schedule schedule;
-  for (const Schedule::Turn& turn : turns) {
-    if (schedule.turns.empty() || schedule.turns.back().thread != turn.thread || turn.drains != 0)
-      schedule.turns.push_back({.thread = turn.thread, .drains = turn.drains});
-    Schedule::Turn& last = schedule.turns.back();
-    last.steps += turn.steps;
-    last.choices.insert(last.choices.end(), turn.choices.begin(), turn.choices.end());
-  }
-  return schedule;
+  return signatureOf(run.runner().machine().trouble());
 }
 
 // With fewer turns: without the one at `index`, or with it next to its thread's next one.
@@ -64,13 +42,25 @@ std::vector<Schedule> neighboursOf(const Schedule& schedule, ptrdiff_t index) {
 
 }  // namespace
 
+Schedule fused(const std::vector<Schedule::Turn>& turns) {
+  Schedule schedule;
+  for (const Schedule::Turn& turn : turns) {
+    if (schedule.turns.empty() || schedule.turns.back().thread != turn.thread || turn.drains != 0)
+      schedule.turns.push_back({.thread = turn.thread, .drains = turn.drains});
+    Schedule::Turn& last = schedule.turns.back();
+    last.steps += turn.steps;
+    last.choices.insert(last.choices.end(), turn.choices.begin(), turn.choices.end());
+  }
+  return schedule;
+}
+
 Schedule tidied(const Program& program, Schedule schedule, const Rules& rules) {
   uint64_t steps = 0;
-  const std::optional<Signature> wanted = signatureOf(program, schedule, rules, steps);
+  const std::optional<Signature> wanted = failureOf(program, schedule, rules, steps);
   const auto improve = [&](ptrdiff_t index) {
     for (Schedule& neighbour : neighboursOf(schedule, index)) {
       if (neighbour.turns.size() >= schedule.turns.size() ||
-          signatureOf(program, neighbour, rules, steps) != wanted)
+          failureOf(program, neighbour, rules, steps) != wanted)
         continue;
       schedule.turns = std::move(neighbour.turns);
       return true;

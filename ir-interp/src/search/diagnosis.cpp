@@ -77,11 +77,7 @@ std::vector<Stride> stridesOf(ProgramSystem& system, const FailingRun& run) {
     const auto race = findConflict(system.parts(), runner.codec(), outcome, slot, next);
     if (!race) return false;
     take(slot, outcome);
-    // The other thread must stop right after its racing access, which started its last step.
-    const uint32_t other = labels[race->slot];
-    const auto last = std::find_if(strides.rbegin(), strides.rend(),
-                                   [&](const Stride& each) { return each.thread == other && !each.drains; });
-    if (last != strides.rend()) last->instructions = 1;
+    stopAtRace(strides, labels[race->slot]);
     return true;
   });
   return strides;

@@ -6,31 +6,19 @@
 #include <utility>
 
 #include "interp/state/word_hash.h"
+#include "trial/dice.h"
 
 namespace druba {
 namespace {
 
-// Draws numbers in the same way with every standard library.
-class Dice {
- public:
-  explicit Dice(uint64_t seed) : engine_(seed) {}
-  uint64_t any() { return engine_(); }
-  uint64_t below(uint64_t bound) { return engine_() % bound; }
-  // Never, for odds of zero.
-  bool oneIn(uint64_t odds) { return odds != 0 && below(odds) == 0; }
-  // A power of two up to 2^most.
-  uint64_t scale(unsigned most) { return uint64_t{1} << below(most + 1); }
-
- private:
-  std::mt19937_64 engine_;
-};
+using WalkDice = Dice<std::mt19937_64>;
 
 // How one run is scheduled. Unless it is a uniform walk, the thread of highest priority runs, and at a change
 // point drops below all others, as in PCT (Burckhardt et al., ASPLOS 2010).
 struct Policy {
   enum class Order : uint8_t { Random, NewestFirst, OldestFirst };
 
-  static Policy draw(Dice& dice, uint64_t usualLength, uint64_t threads) {
+  static Policy draw(WalkDice& dice, uint64_t usualLength, uint64_t threads) {
     Policy policy;
     policy.uniform = dice.oneIn(5);
     policy.order = static_cast<Order>(dice.below(3));
@@ -226,7 +214,7 @@ class RandomRuns::Walker {
   AnySystem system_;
   std::unique_ptr<AnyStepper> stepper_;
   Budget& budget_;
-  Dice dice_;
+  WalkDice dice_;
   uint64_t images_ = 0;
   uint64_t usualLength_ = 32;
 

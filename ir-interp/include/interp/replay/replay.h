@@ -25,6 +25,10 @@ using HangProver = std::function<bool(ProgramSystem&, StateView, uint32_t slot)>
 Replayed replaySchedule(const Program& program, const Schedule& schedule, Checks checks, bool inFull = false,
                         const HangProver& prover = {});
 
+// The same violation with a shorter schedule, if its own is long and a short search finds one.
+std::optional<Violation> shortened(const Program& program, const Violation& violation, Checks checks,
+                                   Budget& budget, const HangProver& prover);
+
 // Where misuse is not checked, any thread may release a lock. Whether the violation is a deadlock of some
 // threads that the others soon end in that way.
 bool strayUnlockCanEnd(const Program& program, const Violation& violation, Checks checks);
