@@ -7,6 +7,7 @@
 #include "explain/search_report.h"
 #include "interp/trial/whole_runs.h"
 #include "strategy/fixed_count.h"
+#include "strategy/hunt.h"
 #include "strategy/shares.h"
 
 namespace druba {
@@ -44,6 +45,7 @@ class AnyCount {
         if (wholeRuns_.advance(share) == WholeRuns::Status::Violation) return failedWholeRun();
       }
       if (std::optional<Report> verdict = proveViews(shares::ofViews(share))) return *verdict;
+      if (std::optional<Report> verdict = hunt(share)) return *verdict;
       const bool hopeless = open_.empty() && next_ > tuning::kMostCounts;
       if (budget_.exceeded() != Budget::Limit::None || hopeless ||
           (work_ > tuning::kHopelessWork && viewsAreSpent()))
@@ -68,6 +70,14 @@ class AnyCount {
       if (std::optional<Report> verdict = advance(count->first)) return verdict;
     }
     return std::nullopt;
+  }
+
+  std::optional<Report> hunt(uint64_t share) {
+    if (!options_.reductions.random || wholeRuns_.countIsOpen()) return std::nullopt;
+    if (!hunt_) hunt_ = huntBeside(program_, rules_, options_, budget_);
+    std::optional<Violation> violation = hunt_->run(shares::ofHunt(share, UINT64_MAX, false));
+    if (!violation) return std::nullopt;
+    return Report{.verdict = Verdict::Violation, .violation = std::move(*violation), .stats = stats_};
   }
 
   // If the count is a constant, a smaller one is only the start of the program, and says nothing of the rest.
@@ -229,6 +239,7 @@ class AnyCount {
   Budget& budget_;
   Rules rules_;  // With what the counts so far have learnt.
   WholeRuns wholeRuns_;
+  std::unique_ptr<Hunt> hunt_;
 
   std::map<uint32_t, std::unique_ptr<FixedCount>> open_;
   uint32_t next_ = 1;

@@ -97,7 +97,7 @@ std::optional<Report> FixedCount::takeTurns() {
     verdict = judge(search_.finishExhausting(), true);
   }
   if (!verdict && seeksClosure(mode)) verdict = prove(searched);
-  if (!verdict && !exhausted_) verdict = hunt(searched);
+  if (!verdict && !exhausted_ && !(first && likelyFinite())) verdict = hunt(searched);
   if (!first && !verdict && !exhausted_) verdict = judge(search_.finishExhausting(), true);
   if (verdict || exhausted_) search_.stopExhausting();
   states_ = shares::nextStates(states_, likelyFinite());
@@ -124,7 +124,8 @@ SearchResult FixedCount::widen() {
 // A count that is only one of many leaves this to the whole program.
 std::optional<Report> FixedCount::hunt(uint64_t searched) {
   if (!options_.reductions.random || search_.rules().threadLimit || butForHangs_) return std::nullopt;
-  const uint64_t work = shares::ofHunt(searched, !hunt_, ends_);
+  const uint64_t work = shares::ofHunt(searched, hunted_, likelyFinite());
+  hunted_ += work;
   if (!hunt_) hunt_ = huntBeside(program_, search_.rules(), options_, budget_);
   std::optional<Violation> violation = hunt_->run(work);
   if (!violation) return std::nullopt;

@@ -62,6 +62,7 @@ class FixedCount {
 
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;
+  uint64_t hunted_ = 0;
   int64_t credit_ = 0;                        // The work that the proof has been granted and has not done.
   double lastDoubt_ = budget_.secondsLeft();  // The seconds that were left then.
   std::optional<Report> butForHangs_;         // A proof of all else. The search goes on for a while.

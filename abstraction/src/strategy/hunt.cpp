@@ -127,6 +127,7 @@ Report huntOnAllCores(const Program& program, const VerifyOptions& options, Budg
 
 std::unique_ptr<Hunt> huntBeside(const Program& program, Rules rules, const VerifyOptions& options,
                                  Budget& budget) {
+  rules.threadLimit.reset();
   rules.reportedHangs = Rules::Hangs::None;
   return std::make_unique<Hunt>(program, std::move(rules), budget, seedOf(options, 0));
 }

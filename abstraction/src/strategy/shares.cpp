@@ -40,9 +40,9 @@ uint64_t ofRandomSearch(uint64_t searched) { return searched / tuning::kRandomDi
 
 uint64_t ofFirstExhaustion(uint64_t searched) { return searched / tuning::kFirstTurnDivisor; }
 
-uint64_t ofHunt(uint64_t searched, bool isFirst, bool ends) {
-  if (ends) return searched / tuning::kRandomDivisor;
-  return isFirst ? tuning::kFirstHunt : searched / tuning::kHuntDivisor;
+uint64_t ofHunt(uint64_t searched, uint64_t hunted, bool likelyFinite) {
+  if (likelyFinite) return searched / tuning::kRandomDivisor;
+  return std::max(searched / tuning::kHuntDivisor, tuning::kLeastHunt - std::min(tuning::kLeastHunt, hunted));
 }
 
 ExhaustionShares ofExhaustion() { return {ofReducedSearch, ofSweep, tuning::kUnboundedShare}; }

@@ -14,8 +14,8 @@ uint64_t statesAfterNewInputs(uint64_t states);
 // These two are in images, for so many of the round/delay search.
 uint64_t ofRandomSearch(uint64_t searched);
 uint64_t ofFirstExhaustion(uint64_t searched);
-// In work. `ends` says that a trial run soon came to its end.
-uint64_t ofHunt(uint64_t searched, bool isFirst, bool ends);
+// In work, like what it has `hunted` before.
+uint64_t ofHunt(uint64_t searched, uint64_t hunted, bool likelyFinite);
 ExhaustionShares ofExhaustion();
 
 struct ProofStanding {

@@ -17,8 +17,8 @@ constexpr uint64_t kInputsSetBack = 4;    // New inputs restart it, and their bu
 constexpr uint64_t kHopelessImages = 4'000'000;  // Some seconds, once only a violation can settle the matter.
 constexpr uint64_t kRandomDivisor = 16;          // Random runs prove nothing, but reach deep bugs early.
 
-// The hunt, where runs are long or endless.
-constexpr uint64_t kFirstHunt = 400'000;                 // A few runs of a test of full size.
+// The hunt, once the states seem to have no end.
+constexpr uint64_t kLeastHunt = 400'000;                 // A few runs of a test of full size.
 constexpr uint64_t kHuntDivisor = 2;                     // The other searches never get far into such a run.
 constexpr uint64_t kHuntSlice = 20'000;                  // Between two reports of its progress.
 constexpr uint64_t kBytesOfHunt = uint64_t{128} << 20U;  // On each core, at the most.

@@ -28,7 +28,7 @@ class LooseRun {
   std::vector<Schedule::Turn> turns() const { return fused(taken_).turns; }
   bool isCutShort() const { return isCutShort_; }
   // As Budget counts it.
-  uint64_t work() const { return 2 * calls_ + steps_ / 16; }
+  uint64_t work() const { return calls_ + steps_ / 4; }
 
  private:
   bool goesOn() const { return !failure_ && !isCutShort_; }

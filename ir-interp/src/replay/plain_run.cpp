@@ -57,7 +57,7 @@ PlainRun::PlainRun(const Program& program, const Rules& rules)
 
 // In a long run, one thread's steps are taken many at a time, unless they could meet a footprint.
 bool PlainRun::mayHurry(uint32_t slot) const {
-  constexpr uint64_t kLongRun = 100'000;
+  constexpr uint64_t kLongRun = 5000;
   constexpr uint64_t kMostAtOnce = 256;
   if (system_.rules().checks.consistency() != Consistency::Sequential) return false;
   if (steps_ < kLongRun || steps_ % kMostAtOnce == 0) return false;

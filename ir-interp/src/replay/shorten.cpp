@@ -14,8 +14,8 @@ using Turns = std::vector<Schedule::Turn>;
 
 constexpr uint64_t kReadableSteps = 100;
 constexpr uint64_t kStepsWorthHurry = 10'000;
-constexpr uint64_t kMostShorteningWork = 300'000;
-constexpr uint64_t kMostTries = 400;  // Of the first schedule's length.
+constexpr uint64_t kMostShorteningWork = 100'000;  // But even the longest schedule gets a try or two.
+constexpr uint64_t kMostTries = 400;               // Of the first schedule's length.
 
 // A change of thread is harder to follow than a step.
 uint64_t burdenOf(const Schedule& schedule) { return stepsOf(schedule) + 4 * schedule.turns.size(); }
@@ -52,7 +52,8 @@ class Shortener {
     if (run.isCutShort()) return;
     wanted_ = run.failure();
     best_.turns = run.turns();
-    workLeft_ = static_cast<int64_t>(std::min(kMostTries * run.work(), kMostShorteningWork));
+    workLeft_ =
+        static_cast<int64_t>(std::max(run.work(), std::min(kMostTries * run.work(), kMostShorteningWork)));
   }
 
   Schedule run() && {

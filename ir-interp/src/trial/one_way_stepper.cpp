@@ -6,8 +6,8 @@
 namespace druba {
 namespace {
 
-// 16 MB. Larger tables would miss the processor's caches more often than they spare a step.
-const uint64_t kWordsOfTables = uint64_t{1} << (getenv("KW") ? atoi(getenv("KW")) : 22); const bool kNoMemo = getenv("NM"); // KNOB
+// 8 MB. Larger tables would miss the processor's caches more often than they spare a step.
+constexpr uint64_t kWordsOfTables = uint64_t{1} << 21U;
 
 }  // namespace
 
@@ -66,7 +66,8 @@ auto OneWayStepper::stepSlowly(uint32_t slot, Recent& recent, QuickDice& dice, u
     if (const auto entry = tables_->memo.find(word, state_[0])) {
       const StepMemo::Effect& effect = entry->effects.front();
       recent = {key, {effect.thread, tables_->memo.apply(effect, state_[0]), effect.touched, effect.traits}};
-      ticks_ += kTicksOfStep / 8;
+      ticks_ += kTicksOfStep / 4;
+      if (!isStill(recent.move, slot)) memoCredit_ = std::min(memoCredit_ + 2, kMostMemoCredit);
     }
   }
   if (remembers_ && recent.key == key) {
@@ -172,7 +173,12 @@ void OneWayStepper::runScript(uint32_t slot, bool drains) {
 void OneWayStepper::remember(const Move& move, uint32_t slot) {
   // Under C11 nearly every step reads the whole of the model's state.
   if (rules_.checks.consistency() == Consistency::C11) return;
-  if (kNoMemo) return; // KNOB
+  // Nor does it pay in a long run that never comes back to a step. A few are still kept, in case that
+  // changes.
+  constexpr uint64_t kTicksBetweenSamples = 16 * kTicksOfStep;
+  if (!isStill(move, slot) && memoCredit_ == 0 && ticks_ < lastRemembered_ + kTicksBetweenSamples) return;
+  memoCredit_ -= std::min<uint64_t>(memoCredit_, 1);
+  lastRemembered_ = ticks_;
   draft_.keys.clear();
   draft_.writes.clear();
   const Memory& memory = tables_->memory;
@@ -240,16 +246,35 @@ void OneWayStepper::record(uint32_t slot) {
   if (outcome_.kind == Outcome::Kind::Moved) labels_.update(slot, outcome_);
 }
 
+uint64_t OneWayStepper::objectsOf(FootprintId footprint) const {
+  uint64_t objects = 0;
+  forEachAccess(tables_->system.parts().footprints, footprint, [&](const Access& access) {
+    objects |= uint64_t{1} << (mixHash(0, static_cast<uint32_t>(access.object)) >> 58U);
+  });
+  return objects;
+}
+
 bool OneWayStepper::meetsFootprint(FootprintId touched, uint32_t slot) {
-  ticks_ += state_.size() / 2;
-  for (uint32_t other = 0; other < threadCount(state_); ++other) {
+  constexpr uint32_t kWorthSifting = 8;
+  const uint32_t threads = threadCount(state_);
+  const bool sifts = threads > kWorthSifting;
+  const uint64_t objects = sifts ? objectsOf(touched) : UINT64_MAX;
+  if (tables_->sieves.size() < threads) tables_->sieves.resize(threads);
+  ticks_ += threads / 4;
+  for (uint32_t other = 0; other < threads; ++other) {
     const uint32_t word = state_[other + 1];
     if (other == slot || (word & kHasFootprint) == 0) continue;
-    const FootprintId footprint = tables_->codec.header(word).footprint;
-    const uint64_t pair = uint64_t{static_cast<uint32_t>(footprint)} << 32U | static_cast<uint32_t>(touched);
+    Sieve& sieve = tables_->sieves[other];
+    if (sieve.thread != word) {
+      const FootprintId footprint = tables_->codec.header(word).footprint;
+      sieve = {word, footprint, sifts ? objectsOf(footprint) : UINT64_MAX};
+    }
+    if ((sieve.objects & objects) == 0) continue;
+    const uint64_t pair =
+        uint64_t{static_cast<uint32_t>(sieve.footprint)} << 32U | static_cast<uint32_t>(touched);
     uint64_t& known = tables_->harmless[mixHash(0, pair) >> (64 - kHarmlessBits)];
     if (known == pair) continue;
-    if (findConflict(tables_->system.parts().footprints, touched, footprint)) return true;
+    if (findConflict(tables_->system.parts().footprints, touched, sieve.footprint)) return true;
     known = pair;
   }
   return false;

@@ -69,7 +69,8 @@ class OneWayStepper {
   uint64_t work() const { return ticks_ / kTicksOfStep; }
 
  private:
-  static constexpr uint64_t kTicksOfStep = 64;  // On the machine. One that is found in `recent` takes one.
+  static constexpr uint64_t kTicksOfStep = 64;  // On the machine. One that is found in `recent` takes two.
+  static constexpr uint64_t kMostMemoCredit = 4096;
   static constexpr unsigned kRecentBits = 16;
   static constexpr unsigned kHarmlessBits = 12;
   static constexpr uint8_t kHasOtherWays = 1U << 7U;  // Beside the traits.
@@ -85,6 +86,13 @@ class OneWayStepper {
     uint64_t key = 0;  // The thread's word and the whole of the shared memory.
     Move move;
   };
+  // A thread's footprint, with a bit for each of its objects: among many threads, most share none with a
+  // step.
+  struct Sieve {
+    uint32_t thread = 0;
+    FootprintId footprint = FootprintId::Empty;
+    uint64_t objects = 0;
+  };
   // All that refers to interned parts.
   struct Tables {
     Tables(const Program& program, const Rules& rules, Budget& budget);
@@ -99,6 +107,7 @@ class OneWayStepper {
     std::optional<ProgramStepper> stepper;  // For the ends of runs.
     Pages recent{sizeof(Recent) << kRecentBits};
     std::array<uint64_t, size_t{1} << kHarmlessBits> harmless{};  // Pairs of footprints.
+    std::vector<Sieve> sieves;  // By slot, of the thread that was there last.
     absl::flat_hash_map<uint32_t, uint64_t> places;
     std::array<uint32_t, 3> counted{};  // How many of each table's ids are in `words`.
     uint64_t words = 0;
@@ -118,6 +127,7 @@ class OneWayStepper {
   void remember(const Move& move, uint32_t slot);
   Result accept(uint32_t slot);
   void record(uint32_t slot);
+  uint64_t objectsOf(FootprintId footprint) const;
   bool meetsFootprint(FootprintId touched, uint32_t slot);
   std::optional<uint32_t> findExclusive();
   ProgramStepper& stepper();
@@ -140,6 +150,8 @@ class OneWayStepper {
   StepMemo::Draft draft_;
   Thread<Word> thread_;
   uint64_t ticks_ = 0;
+  uint64_t memoCredit_ = kMostMemoCredit;  // How many more steps the memo may take before one is found in it.
+  uint64_t lastRemembered_ = 0;            // In ticks.
 
   std::vector<Stride>* strides_ = nullptr;
   SlotLabels labels_;  // Only with `strides_`.
@@ -162,8 +174,9 @@ inline auto OneWayStepper::follow(const Move& move, uint32_t slot) -> std::optio
   return Result{Result::Kind::Moved, passesBuffer, isSeen};
 }
 
-inline auto OneWayStepper::step(uint32_t slot, QuickDice& dice, uint64_t odds) -> Result {
-  ++ticks_;
+[[gnu::always_inline]] inline auto OneWayStepper::step(uint32_t slot, QuickDice& dice, uint64_t odds)
+    -> Result {
+  ticks_ += 2;
   const uint32_t word = state_[slot + 1];
   if ((word & kIdle) != 0) return {};
   const uint64_t key = uint64_t{word} << 32U | state_[0];
