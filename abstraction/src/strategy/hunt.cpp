@@ -68,7 +68,8 @@ class Hunts {
   }
 
   void hunt(unsigned job) {
-    Hunt hunt(program_, rulesFor(program_, options_), budget_, seedOf(options_, job), makeHangProver());
+    Hunt hunt(program_, rulesFor(program_, options_), budget_,
+              {.seed = seedOf(options_, job), .hangProver = makeHangProver()});
     while (budget_.exceeded() == Budget::Limit::None) {
       std::optional<Violation> violation = hunt.run(tuning::kHuntSlice);
       const std::scoped_lock lock(mutex_);
@@ -129,7 +130,8 @@ std::unique_ptr<Hunt> huntBeside(const Program& program, Rules rules, const Veri
                                  Budget& budget) {
   rules.threadLimit.reset();
   rules.reportedHangs = Rules::Hangs::None;
-  return std::make_unique<Hunt>(program, std::move(rules), budget, seedOf(options, 0));
+  return std::make_unique<Hunt>(program, std::move(rules), budget,
+                                Hunt::Settings{seedOf(options, 0), tuning::kLongRun});
 }
 
 void addFigures(const Hunt::Figures& figures, Statistics& stats) {

@@ -15,7 +15,7 @@ namespace druba {
 Report huntOnAllCores(const Program& program, const VerifyOptions& options, Budget& budget,
                       llvm::function_ref<Report(Report)> conclude);
 
-// One that starts from what a search has learnt, and leaves hangs to that search.
+// One that starts from what a search has learnt, and leaves hangs and short runs to that search.
 std::unique_ptr<Hunt> huntBeside(const Program& program, Rules rules, const VerifyOptions& options,
                                  Budget& budget);
 

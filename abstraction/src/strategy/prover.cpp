@@ -14,7 +14,7 @@ using Result = ProgramSearch::Result;
 
 Rules rulesOfProof(Rules rules, const VerifyOptions& options) {
   // The paper's route keeps to states that are really reached.
-  if (rules.checks.consistency() != Consistency::Sequential && options.proofMode != ProofMode::Plateau)
+  if (rules.checks.consistency() == Consistency::C11 && options.proofMode != ProofMode::Plateau)
     rules.keptStores = tuning::kKeptStores;
   // The main search looks into those that take long to tell.
   rules.reportedHangs = std::max(rules.reportedHangs, Rules::Hangs::Decided);
@@ -68,14 +68,35 @@ Prover::Status Prover::gatherSeeds() {
   search_.setSamples(search_.samples());
   hasSearchedSeeds_ = false;
   profileValues();
+  if (learnDistances()) return Status::Working;
   const bool needed = cells_->hiddenCount() != 0 || sampled || search_.system().encounters().sampledInput ||
-                      settings_.system.viewWidth != 0 || options_.proofMode != ProofMode::Automatic;
+                      search_.rules().hasRelativeCells || settings_.system.viewWidth != 0 ||
+                      options_.proofMode != ProofMode::Automatic;
   summarised = summarised || search_.system().encounters().landmarks.has({Landmark::Kind::Summary});
   seemsUnbounded_ = seemsUnbounded_ || summarised;
   if (!needed && !summarised) return endGeneration();
   exhausts_ = !needed && !options_.certificate;
   if (!exhausts_) startAttempt();
   return Status::Working;
+}
+
+// A proof would find each of these itself, but only after seeds whose histories are all different.
+bool Prover::learnDistances() {
+  bool any = false;
+  for (const auto& [site, hidden] : cells_->hiddenMemory()) {
+    for (const CellId id : hidden) {
+      const Cell& cell = (*cells_)[id];
+      const Rules& rules = search_.rules();
+      if (rules.keptStores == 0 || !rules.withHistory.overlaps(site, cell.place, cell.bytes()) ||
+          rules.withDistances.overlaps(site, cell.place, cell.bytes()))
+        continue;
+      if (!rules.hasRelativeCells) search_.keepStores(std::max(rules.keptStores, tuning::kKeptDistances));
+      search_.learn({Withdrawal::Kind::Distances, site, cell.place, cell.bytes()});
+      any = true;
+    }
+  }
+  seemsUnbounded_ = seemsUnbounded_ || any;
+  return any;
 }
 
 Prover::Status Prover::exhaustSummaries() {

@@ -20,6 +20,7 @@ constexpr uint64_t kRandomDivisor = 16;          // Random runs prove nothing, b
 // The hunt, once the states seem to have no end.
 constexpr uint64_t kLeastHunt = 400'000;                 // A few runs of a test of full size.
 constexpr uint64_t kHuntDivisor = 2;                     // The other searches never get far into such a run.
+constexpr uint64_t kLongRun = 100'000;                   // In steps. The random search has the shorter ones.
 constexpr uint64_t kHuntSlice = 20'000;                  // Between two reports of its progress.
 constexpr uint64_t kBytesOfHunt = uint64_t{128} << 20U;  // On each core, at the most.
 
@@ -54,6 +55,7 @@ constexpr unsigned kLastGrowth = 4;              // Beyond it the seeds alone wo
 // Weak memory.
 constexpr uint32_t kKeptStores =
     2;  // Of each cell, before the summary: enough for a flag that is set and cleared.
+constexpr uint32_t kKeptDistances = 4;  // The same for a counter: a version that rises twice in each round.
 constexpr uint32_t kMostKeptStores =
     32;  // Each generation keeps twice as many, and a state has room for few more.
 constexpr uint64_t kWorkOfWeakImage = 3;     // No memo spares the machine's step.

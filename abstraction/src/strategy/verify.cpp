@@ -6,6 +6,7 @@
 #include "interp/replay/replay.h"
 #include "interp/search/vacuity.h"
 #include "interp/trial/probe.h"
+#include "orders/advice.h"
 #include "strategy/any_count.h"
 #include "strategy/fixed_count.h"
 #include "strategy/hang_prover.h"
@@ -71,8 +72,9 @@ Report decide(const Program& program, const VerifyOptions& options, Budget& budg
 }
 
 // For these two the report has been handed over, so that a limit cannot cost the violation.
-void shorten(const Program& program, const VerifyOptions& options, Budget& budget, Report& report) {
+void shorten(const Program& program, const VerifyOptions& options, Report& report) {
   if (report.verdict != Verdict::Violation) return;
+  Budget budget = budgetFor(options);
   std::optional<Violation> shorter =
       shortened(program, report.violation, options.checks, budget, makeHangProver());
   if (!shorter) return;
@@ -95,15 +97,13 @@ void tellInFull(const Program& program, const VerifyOptions& options, Violation&
   }
 }
 
-}  // namespace
-
-Report verify(const Program& program, const VerifyOptions& options) {
+Report verifyAsGiven(const Program& program, const VerifyOptions& options) {
   Budget budget = budgetFor(options);
   if (options.onDoubt) options.onDoubt({.missingModels = program.missingModels});
   VerifyOptions searched = options;
   if (options.checks.consistency() == Consistency::C11 && isSequentialUnderC11(program, options.checks))
     searched.checks.setConsistency(Consistency::Sequential);
-  Report report = decide(program, searched, budget, [&](Report found) {
+  return decide(program, searched, budget, [&](Report found) {
     if (found.verdict == Verdict::Safe && found.proof.vacuous && options.refusesVacuous) {
       found = {
           .doubt =
@@ -117,8 +117,21 @@ Report verify(const Program& program, const VerifyOptions& options) {
     if (options.onReport) options.onReport(found);
     return found;
   });
-  shorten(program, searched, budget, report);
+}
+
+}  // namespace
+
+Report verify(const Program& program, const VerifyOptions& options) {
+  Report report = verifyAsGiven(program, options);
+  shorten(program, options, report);
   tellInFull(program, options, report.violation);
+  VerifyOptions proving = options;
+  proving.hunt = false;
+  const Consistency memory = options.checks.consistency();
+  if (report.verdict == Verdict::Violation && memory != Consistency::Sequential && options.suggestsOrders)
+    suggestFixes(program, proving, verifyAsGiven, report);
+  if (report.verdict == Verdict::Safe && memory == Consistency::C11 && options.weaken)
+    suggestWeakerOrders(program, options, verifyAsGiven, report);
   return report;
 }
 

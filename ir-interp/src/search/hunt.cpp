@@ -19,6 +19,12 @@ class Lengths {
     uint64_t spent = mostSteps / 32;  // A handicap, so that the short runs go first.
   };
 
+  explicit Lengths(uint64_t leastSteps) {
+    for (Class& each : classes_) {
+      if (each.mostSteps < leastSteps) each.spent = UINT64_MAX;
+    }
+  }
+
   Class& next() { return *std::ranges::min_element(classes_, {}, &Class::spent); }
 
   void note(Class& used, uint64_t steps, bool ended) {
@@ -45,12 +51,13 @@ Rules huntingRules(Rules rules) {
 
 class Hunt::Runs {
  public:
-  Runs(const Program& program, Rules rules, Budget& budget, uint64_t seed, HangProver hangProver)
+  Runs(const Program& program, Rules rules, Budget& budget, Settings settings)
       : program_(program),
         budget_(budget),
-        hangProver_(std::move(hangProver)),
-        seeds_(mixHash(0, seed)),
-        stepper_(program, huntingRules(std::move(rules)), budget) {
+        hangProver_(std::move(settings.hangProver)),
+        seeds_(mixHash(0, settings.seed)),
+        stepper_(program, huntingRules(std::move(rules)), budget),
+        lengths_(settings.leastSteps) {
     startRun();
   }
 
@@ -62,6 +69,7 @@ class Hunt::Runs {
       while (!violation && stepper_.work() < before + kWorkPerPoll) {
         if (const Status status = run_.advance(before + kWorkPerPoll); status != Status::Running) {
           violation = judge(status);
+          if (const std::optional<Withdrawal> withdrawal = stepper_.withdrawal()) stepper_.learn(*withdrawal);
           startRun();
         }
       }
@@ -89,12 +97,10 @@ class Hunt::Runs {
   // Deadlocks and hangs last, so it is enough to look for them where a run ends.
   std::optional<Violation> judge(Status status) {
     constexpr uint64_t kWorthSearchForHang = 1U << 14U;
-    if (status == Status::Withdraws) {
-      stepper_.learn(stepper_.trouble().withdrawal);
-      return std::nullopt;
-    }
+    if (status == Status::Withdraws) return std::nullopt;
     lengths_.note(*length_, run_.steps(), status == Status::Stuck);
     if (status == Status::Fails || stepper_.isDeadlocked()) return confirm(false);
+    if (stepper_.withdrawal()) return std::nullopt;  // The search for a way out trusts the reductions.
     const bool isSuspect = status == Status::Stuck || run_.hasSpun() || run_.steps() >= kWorthSearchForHang;
     return isSuspect && stepper_.mayHang() ? confirm(true) : std::nullopt;
   }
@@ -110,6 +116,8 @@ class Hunt::Runs {
 
     if (violation) {
       rules.learn({Withdrawal::Kind::SharedLocks});
+    } else if (stepper_.withdrawal()) {
+      return std::nullopt;
     } else if (isHang) {
       rules.learn({Withdrawal::Kind::LongHangs});
     } else {
@@ -134,8 +142,8 @@ class Hunt::Runs {
   uint64_t earlierSteps_ = 0;
 };
 
-Hunt::Hunt(const Program& program, Rules rules, Budget& budget, uint64_t seed, HangProver hangProver)
-    : runs_(std::make_unique<Runs>(program, std::move(rules), budget, seed, std::move(hangProver))) {}
+Hunt::Hunt(const Program& program, Rules rules, Budget& budget, Settings settings)
+    : runs_(std::make_unique<Runs>(program, std::move(rules), budget, std::move(settings))) {}
 
 Hunt::~Hunt() = default;
 

@@ -52,17 +52,17 @@ void OneWayStepper::setRules(Rules rules) {
 void OneWayStepper::restart(std::vector<Stride>* strides) {
   ticks_ += kTicksOfStep / 4;
   state_ = tables_->initial;
-  mayBeExclusive_ = false;
+  mayBeExclusive_ = isPatient_ = false;
+  withdrawal_.reset();
   strides_ = strides;
   if (strides != nullptr) labels_ = {};
-  remembers_ = strides == nullptr;
 }
 
 auto OneWayStepper::stepSlowly(uint32_t slot, Recent& recent, QuickDice& dice, uint64_t odds) -> Result {
   const uint32_t word = state_[slot + 1];
   const uint64_t key = uint64_t{word} << 32U | state_[0];
   if ((word & kMayBlock) != 0 && joinMayWait(tables_->codec, state_, slot)) return {};
-  if (remembers_ && recent.key != key) {
+  if (recent.key != key) {
     if (const auto entry = tables_->memo.find(word, state_[0])) {
       const StepMemo::Effect& effect = entry->effects.front();
       recent = {key, {effect.thread, tables_->memo.apply(effect, state_[0]), effect.touched, effect.traits}};
@@ -70,7 +70,7 @@ auto OneWayStepper::stepSlowly(uint32_t slot, Recent& recent, QuickDice& dice, u
       if (!isStill(recent.move, slot)) memoCredit_ = std::min(memoCredit_ + 2, kMostMemoCredit);
     }
   }
-  if (remembers_ && recent.key == key) {
+  if (recent.key == key) {
     if (strays(recent.move, isStill(recent.move, slot), dice, odds)) {
       if (const std::optional<Result> result = stepOddly(slot, dice)) return *result;
     }
@@ -85,7 +85,7 @@ auto OneWayStepper::stepSlowly(uint32_t slot, Recent& recent, QuickDice& dice, u
     return accept(slot);
   Move move{word, state_[0], FootprintId::Empty, outcome_.traits};
   if (tables_->runner.domain().choices().advance()) move.traits |= kHasOtherWays;
-  if (remembers_ && !outcome_.readOthers && !outcome_.left && outcome_.kind != Outcome::Kind::Unsupported) {
+  if (!outcome_.readOthers && !outcome_.left && outcome_.kind != Outcome::Kind::Unsupported) {
     if (moved) move = {next_[slot + 1], next_[0], outcome_.touched, move.traits};
     recent = {key, move};
     remember(move, slot);
@@ -206,18 +206,20 @@ auto OneWayStepper::accept(uint32_t slot) -> Result {
   }
   if (outcome_.kind != Outcome::Kind::Moved) {
     trouble_ = tables_->runner.machine().trouble();
-    return {outcome_.kind == Outcome::Kind::Withdraws ? Result::Kind::Withdraws : Result::Kind::Unsupported};
+    if (outcome_.kind == Outcome::Kind::Unsupported) return {Result::Kind::Unsupported};
+    withdrawal_ = trouble_.withdrawal;
+    return {Result::Kind::Withdraws};
   }
   const bool reshapes = outcome_.left || outcome_.joined != Outcome::kNoSlot || outcome_.born != 0;
   if (outcome_.touched != FootprintId::Empty && (reshapes || meetsFootprint(outcome_.touched, slot))) {
     if (const auto conflict = findConflict(tables_->system.parts(), tables_->codec, outcome_, slot, next_)) {
-      if (!conflict->isRace()) {
-        trouble_.withdrawal = conflict->withdrawal();
-        return {Result::Kind::Withdraws};
+      if (conflict->isRace()) {
+        record(slot);
+        if (strides_ != nullptr) stopAtRace(*strides_, labels_[conflict->slot]);
+        return {Result::Kind::Fails};
       }
-      record(slot);
-      if (strides_ != nullptr) stopAtRace(*strides_, labels_[conflict->slot]);
-      return {Result::Kind::Fails};
+      if (!withdrawal_) withdrawal_ = conflict->withdrawal();
+      if (!isPatient_) return {Result::Kind::Withdraws};
     }
   }
   if (next_ == state_) return {Result::Kind::Still, passesBuffer};

@@ -48,6 +48,9 @@ class OneWayStepper {
   Result stepSomehow(uint32_t slot, QuickDice& dice);
   // Moves to empty tables if it is time. `kept` is a further state that is still needed.
   void makeRoom(StateWords& kept);
+  // For the rest of the run, a conflict is only noted. The run is a real one all the same, and may have been
+  // dear.
+  void bePatient() { isPatient_ = true; }
   // Each of these gives up the run.
   void learn(const Withdrawal& withdrawal);
   void setRules(Rules rules);
@@ -62,6 +65,8 @@ class OneWayStepper {
   bool mayHang();
 
   const Rules& rules() const { return rules_; }
+  // What this run has shown to be wrong with them.
+  const std::optional<Withdrawal>& withdrawal() const { return withdrawal_; }
   // These describe the last step that ran on the machine.
   const Outcome& outcome() const { return outcome_; }
   const Trouble& trouble() const { return trouble_; }
@@ -71,7 +76,7 @@ class OneWayStepper {
  private:
   static constexpr uint64_t kTicksOfStep = 64;  // On the machine. One that is found in `recent` takes two.
   static constexpr uint64_t kMostMemoCredit = 4096;
-  static constexpr unsigned kRecentBits = 16;
+  static inline const unsigned kRecentBits = getenv("RB") ? atoi(getenv("RB")) : 16;
   static constexpr unsigned kHarmlessBits = 12;
   static constexpr uint8_t kHasOtherWays = 1U << 7U;  // Beside the traits.
 
@@ -143,7 +148,8 @@ class OneWayStepper {
   StateWords state_;
   StateWords next_;
   bool mayBeExclusive_ = false;
-  bool remembers_ = false;
+  bool isPatient_ = false;
+  std::optional<Withdrawal> withdrawal_;
   Outcome outcome_;
   Trouble trouble_;
   std::deque<uint64_t> script_;
@@ -167,6 +173,7 @@ inline auto OneWayStepper::follow(const Move& move, uint32_t slot) -> std::optio
   if (move.touched != FootprintId::Empty && meetsFootprint(move.touched, slot)) return std::nullopt;
   const bool passesBuffer = (move.traits & kPassesBuffer) != 0;
   if (isStill(move, slot)) return Result{Result::Kind::Still, passesBuffer};
+  if (strides_ != nullptr) return std::nullopt;
   const bool isSeen = move.shared != state_[0] || (move.thread & kIdle) != 0;
   state_[0] = move.shared;
   state_[slot + 1] = move.thread;
@@ -181,7 +188,7 @@ inline auto OneWayStepper::follow(const Move& move, uint32_t slot) -> std::optio
   if ((word & kIdle) != 0) return {};
   const uint64_t key = uint64_t{word} << 32U | state_[0];
   Recent& recent = recent_[mixHash(0, key) >> (64 - kRecentBits)];
-  if (recent.key == key && (recent.move.traits & kHasOtherWays) == 0 && remembers_) {
+  if (recent.key == key && (recent.move.traits & kHasOtherWays) == 0) {
     if (const std::optional<Result> result = follow(recent.move, slot)) return *result;
   }
   return stepSlowly(slot, recent, dice, odds);

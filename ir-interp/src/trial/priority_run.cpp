@@ -149,6 +149,8 @@ void PriorityRun::reshape(uint32_t slot) {
   const StateView state = stepper_.state();
   if (state[slot + 1] == mark_[1] && state[0] == mark_[0]) return hasSpun_ = true;
   if (steps_ >= nextMark_) {
+    constexpr uint64_t kDearRun = 2000;
+    if (steps_ > kDearRun) stepper_.bePatient();
     mark_[0] = state[0];
     mark_[1] = state[slot + 1];
     nextMark_ = steps_ + (markGap_ *= 2);

@@ -16,13 +16,18 @@ namespace druba {
 // up.
 class Hunt {
  public:
+  struct Settings {
+    uint64_t seed = 1;
+    uint64_t leastSteps = 0;  // No run is cut off before so many.
+    HangProver hangProver;
+  };
   struct Figures {
     uint64_t runs = 0;
     uint64_t steps = 0;
     uint64_t images = 0;  // The steps, and the times that a thread was found to have none.
   };
 
-  Hunt(const Program& program, Rules rules, Budget& budget, uint64_t seed, HangProver hangProver = {});
+  Hunt(const Program& program, Rules rules, Budget& budget, Settings settings);
   ~Hunt();
   Hunt(const Hunt&) = delete;
   Hunt& operator=(const Hunt&) = delete;
