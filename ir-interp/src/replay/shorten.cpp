@@ -41,7 +41,7 @@ void forgetChoices(Turns& turns) {
   for (Schedule::Turn& turn : turns) turn.choices.clear();
 }
 
-// Edits ever smaller ranges of turns, as delta debugging does (Zeller and Hildebrandt, TSE 2002), and keeps
+// Edits ever smaller ranges of turns, as delta debugging does, and keeps
 // each edit after which the run fails as before.
 class Shortener {
  public:
