@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "interp/search/hunt.h"
 #include "strategy/proof_effort.h"
 #include "strategy/tso_stand_in.h"
 
@@ -40,7 +41,8 @@ class FixedCount {
   void shareDoubt();
   bool likelyFinite() const;
   uint64_t expectedImages() const;
-  ProgramSearch::Result hunt();
+  ProgramSearch::Result widen();
+  std::optional<Report> hunt(uint64_t searched);
   std::optional<Report> judge(ProgramSearch::Result result, bool ofExhaustion);
   std::optional<Report> prove(uint64_t searched);
   void chooseEffort();
@@ -59,6 +61,7 @@ class FixedCount {
   ProgramSearch search_;
   std::optional<TsoStandIn> standIn_;
   std::unique_ptr<ProofEffort> effort_;
+  std::unique_ptr<Hunt> hunt_;
   // Under TSO, the efforts for the program and for its stand-in take a generation each in turn.
   std::unique_ptr<ProofEffort> waitingEffort_;
   bool provesStandIn_ = false;
@@ -66,6 +69,7 @@ class FixedCount {
 
   uint64_t states_;  // How many the search may store by the end of this round.
   uint64_t randomImages_ = 0;
+  uint64_t hunted_ = 0;
   int64_t credit_ = 0;                        // The work that the proof has been granted and has not done.
   double lastDoubt_ = budget_.secondsLeft();  // The seconds that were left then.
   std::optional<Report> butForHangs_;         // A proof of all else. The search goes on for a while.
