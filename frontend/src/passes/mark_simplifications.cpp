@@ -55,6 +55,8 @@ void markSimplifications(Function& function) {
   std::set<Simplification> found;
   for (Instruction* instruction : instructionsOf(function)) {
     if (usesResultOfCreation(*instruction)) found.insert(Simplification::THREAD_CREATION);
+    if (isa<StoreInst>(instruction) && instruction->hasMetadata(llvm::LLVMContext::MD_nontemporal))
+      found.insert(Simplification::NONTEMPORAL);
     if (mayUseInnerArray(*instruction)) found.insert(Simplification::FIELD_BOUNDS);
     if (auto* comparison = dyn_cast<llvm::ICmpInst>(instruction);
         comparison != nullptr && ordersAddresses(*comparison)) {

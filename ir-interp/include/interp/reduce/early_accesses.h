@@ -17,7 +17,7 @@
 //
 // The stores of a counter with relative values are each a step, and each comes last. A load of it can then be
 // made as soon as its thread is there and its store exists, before the next store to any counter. So a thread
-// that waits at such a load while the counter rises reads none of the earlier stores, and does not lag. For
+// that waits at such a load while a counter rises reads none of the earlier stores, and does not lag. For
 // the same end a thread is created at once, which no other step can tell.
 #pragma once
 
