@@ -21,7 +21,9 @@ std::string describe(const Program& program, Landmark landmark) {
 }
 
 bool mattersUnder(Consistency memory, Landmark landmark) {
-  if (landmark == Landmark::of(Simplification::NEWEST_STATE)) return memory == Consistency::C11;
+  if (landmark == Landmark::of(Simplification::NEWEST_STATE) ||
+      landmark == Landmark::of(Simplification::FUTEX_ACQUIRES))
+    return memory == Consistency::C11;
   return landmark != Landmark::of(Simplification::DRAINING_CALLS) || memory == Consistency::Tso;
 }
 

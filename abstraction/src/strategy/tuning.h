@@ -17,6 +17,13 @@ constexpr uint64_t kInputsSetBack = 4;    // New inputs restart it, and their bu
 constexpr uint64_t kHopelessImages = 4'000'000;  // Some seconds, once only a violation can settle the matter.
 constexpr uint64_t kRandomDivisor = 16;          // Random runs prove nothing, but reach deep bugs early.
 
+// The hunt, once the states seem to have no end.
+constexpr uint64_t kLeastHunt = 400'000;                 // A few runs of a test of full size.
+constexpr uint64_t kHuntDivisor = 2;                     // The other searches never get far into such a run.
+constexpr uint64_t kLongRun = 100'000;                   // In steps. The random search has the shorter ones.
+constexpr uint64_t kHuntSlice = 20'000;                  // Between two reports of its progress.
+constexpr uint64_t kBytesOfHunt = uint64_t{128} << 20U;  // On each core, at the most.
+
 // The searches that only exhaust, in images for one of the round/delay search.
 constexpr uint64_t kFirstTurnDivisor = 5;  // Nothing has told yet whether the states have an end.
 constexpr double kEarlyShare = 32;         // They are that much likelier to settle a finite program.
@@ -48,6 +55,7 @@ constexpr unsigned kLastGrowth = 4;              // Beyond it the seeds alone wo
 // Weak memory.
 constexpr uint32_t kKeptStores =
     2;  // Of each cell, before the summary: enough for a flag that is set and cleared.
+constexpr uint32_t kKeptDistances = 4;  // The same for a counter: a version that rises twice in each round.
 constexpr uint32_t kMostKeptStores =
     32;  // Each generation keeps twice as many, and a state has room for few more.
 constexpr uint64_t kWorkOfWeakImage = 3;     // No memo spares the machine's step.

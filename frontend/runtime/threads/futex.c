@@ -25,7 +25,9 @@ static long wait(const uint32_t* word, enum druba_mark queue, uint32_t expected,
   begin_queue(word);
   __druba_acquire(word);
   __atomic_thread_fence(__ATOMIC_SEQ_CST);  // Linux has a full barrier here, and one in a wake.
-  if (__atomic_load_n(word, __ATOMIC_RELAXED) != expected) {
+  // A weaker load would take every program with a futex to the slower machine of C11.
+  if (__atomic_load_n(word, __ATOMIC_SEQ_CST) != expected) {
+    __druba_simplified(DRUBA_FUTEX_ACQUIRES);
     __druba_sync_end();
     return status_with_errno(EAGAIN);
   }

@@ -46,6 +46,7 @@ void Rules::learn(const Withdrawal& withdrawal) {
     case Withdrawal::Kind::Distances:
       withDistances.add(withdrawal.site, withdrawal.offset, withdrawal.size);
       hasRelativeCells = true;
+      readsEagerly = merge;
       break;
     case Withdrawal::Kind::LongHangs: reportedHangs = Hangs::Decided; break;
     case Withdrawal::Kind::AllHangs: reportedHangs = Hangs::None; break;

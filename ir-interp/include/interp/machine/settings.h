@@ -28,6 +28,7 @@ struct MachineSettings {
   bool firstRevision = false;     // The models take the steps that a trace of that revision counts.
   bool isolated = false;          // A step never ends early: for predicates, which only read.
   bool hasRelativeCells = false;  // Some have CellNeed::Distances. Only a proof's steps then cover all runs.
+  bool readsEagerly = false;      // From those; see reduce/early_accesses.h.
   uint32_t keptStores = 0;        // As in ModelParts.
   uint32_t mostThreads = kMostThreads;
   std::optional<uint32_t> threadLimit;  // Beside the first. One more waits to be created.

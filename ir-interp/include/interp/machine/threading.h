@@ -50,7 +50,7 @@ class Threading {
   std::vector<uint32_t> othersMarked(const Instruction& instruction);
   bool anyUnseenMarked();
   uint32_t awaitedBy(uint32_t slot);
-  Flow waitToJoin(uint32_t identity, bool optional);
+  Flow waitToJoin(uint32_t identity);
   template <class Edit>
   void editOther(uint32_t slot, Edit&& edit);
   uint32_t kindOf(const Value& function, const Value& argument);
@@ -106,7 +106,7 @@ auto Threading<S>::newHandle(const Instruction& instruction) -> Value {
 template <class S>
 auto Threading<S>::spawn(const Instruction& instruction) -> Flow {
   // See reduce/early_accesses.h.
-  const bool runsEarly = step_.settings.hasRelativeCells && !step_.settings.threadLimit;
+  const bool runsEarly = step_.settings.readsEagerly && !step_.settings.threadLimit && !step_.interruptible;
   if (!step_.mayTouchShared() && !runsEarly) return Flow::Pause;
   if (!step_.thread.buffer.empty()) return ordering_.settle();
   step_.outcome.readOthers = true;
@@ -190,7 +190,7 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
   if (!exists) {
     return failWith(refuse(Fault::Action::Join, detached ? EINVAL : ESRCH));
   }
-  if (finished.empty()) return waitToJoin(identity, optional);
+  if (finished.empty()) return optional ? failWith(ETIMEDOUT) : waitToJoin(identity);
 
   const uint32_t slot = finished[step_.domain.choose(static_cast<unsigned>(finished.size()), false)];
   Thread<Word> other;
@@ -214,10 +214,10 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
 // last. That hides nothing: if the other thread never ends, it runs for ever as it is meant to, or hangs
 // itself, or is in a cycle of joins, which is a deadlock or gives EDEADLK.
 template <class S>
-Flow Threading<S>::waitToJoin(uint32_t identity, bool optional) {
-  if (optional || !step_.interruptible || !step_.settings.checks.has(ViolationKind::Hang) ||
+Flow Threading<S>::waitToJoin(uint32_t identity) {
+  if (!step_.interruptible || !step_.settings.checks.has(ViolationKind::Hang) ||
       step_.domain.choose(2, true) == 0) {
-    return step_.block({optional ? WaitReason::Harmless : WaitReason::Join, identity});
+    return step_.block({WaitReason::Join, identity});
   }
   step_.outcome.spurious = true;
   step_.outcome.traits |= kLoops | kRenews;

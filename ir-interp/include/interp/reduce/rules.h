@@ -87,6 +87,8 @@ struct Rules : MachineSettings {
   enum class Hangs : uint8_t { AlsoLong, Decided, None };
   Hangs reportedHangs = Hangs::AlsoLong;
   uint64_t hangPatience = 30'000;  // In states, for one such search.
+  // Where a thread seemed to hang, and that was not confirmed. One that can get there is only noted.
+  std::vector<Pc> excusedPlaces;
   std::vector<Site> lockSites;
   std::vector<bool> cutLoops;  // By pc.
 };
