@@ -43,6 +43,9 @@ void __druba_atomic_end(void);
 
 // Inside a section only. Unless `ready`, the thread is blocked before the section, which has no effect.
 void __druba_wait_until(int ready, enum druba_wait reason, const volatile void* object);
+// Outside a section only. Ends the step, in a loop that is meant to last. So that is no hang, although it has
+// a way out.
+void __druba_rest(void);
 
 // Marks are read and changed only inside a section on their object. A count of zero is no mark.
 unsigned __druba_mark(enum druba_mark kind, const volatile void* object);

@@ -167,6 +167,7 @@ enum class Primitive : uint8_t {
   AllocateAt,
   AllowInterrupts,
   Decline,
+  Rest,
   IsPrivate,
   SaveFrame,
   Unwind,

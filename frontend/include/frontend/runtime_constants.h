@@ -49,9 +49,6 @@ enum druba_wait {
   DRUBA_FOR_FUTEX,
   DRUBA_FOR_DESCRIPTOR,  // For any thread that reads, writes or closes one.
   DRUBA_FOR_SENDER,      // For any thread that sends it a signal.
-  // For a signal, which may come from outside. Such a wait is meant to last, so it is no deadlock and no
-  // hang.
-  DRUBA_FOR_OUTSIDE = 101,
 };
 
 // NOLINTEND(performance-enum-size,readability-identifier-naming)

@@ -211,11 +211,13 @@ int __druba_has_time_left(void) {
 void __druba_await_disturbance(void) {
   simplify_outside();
   __druba_sync_begin(&__druba_mail);
-  const uint64_t awaited = __druba_handled_signals & ~mask_of_call();
-  if (__druba_arrives_as_awaited(awaited)) {
-    call.disturbance = kArrivingSignal;
-  } else {
-    __druba_wait_until(__druba_is_disturbed(0), __druba_source_of(awaited), &__druba_mail);
+  while (!__druba_is_disturbed(0)) {
+    const uint64_t awaited = __druba_handled_signals & ~mask_of_call();
+    if (__druba_arrives_as_awaited(awaited)) {
+      call.disturbance = kArrivingSignal;
+      break;
+    }
+    __druba_await_mail(awaited);
   }
   __druba_sync_end();
 }

@@ -154,10 +154,21 @@ int __druba_arrives_from_outside(uint64_t set) {
   return __druba_injects(DRUBA_INJECT_SIGNAL) && (set & ~FAULTS) && __druba_inject(DRUBA_INJECT_SIGNAL);
 }
 
+// A wait for a signal is meant to last, unless the program has shown that it sends those signals itself.
+static int is_for_a_sender(uint64_t set) {
+  return SENDS_SIGNALS && set != 0 && !(set & (REQUESTS | ~__druba_mail.sent));
+}
+
 int __druba_arrives_as_awaited(uint64_t set) {
   if (!__druba_injects(DRUBA_INJECT_SIGNAL) || !(set & ~FAULTS)) return 0;
-  return __druba_source_of(set) == DRUBA_FOR_OUTSIDE ? (int)__druba_choose(2)
-                                                     : __druba_inject(DRUBA_INJECT_SIGNAL);
+  return is_for_a_sender(set) ? __druba_inject(DRUBA_INJECT_SIGNAL) : (int)__druba_choose(2);
+}
+
+void __druba_await_mail(uint64_t set) {
+  __druba_wait_until(!is_for_a_sender(set), DRUBA_FOR_SENDER, &__druba_mail);
+  __druba_sync_end();
+  __druba_rest();
+  __druba_sync_begin(&__druba_mail);
 }
 
 INLINE int lowest_of(uint64_t set) { return __builtin_ctzll(set) + 1; }
@@ -189,10 +200,4 @@ int __druba_take_signal(uint64_t set, enum reach reach, struct post* post) {
   remove_post(index);
   __druba_acquire(channel_of(recipient));
   return 1;
-}
-
-// A wait for a signal is meant to last, unless the program has shown that it sends those signals itself.
-enum druba_wait __druba_source_of(uint64_t set) {
-  if (SENDS_SIGNALS && set != 0 && !(set & (REQUESTS | ~__druba_mail.sent))) return DRUBA_FOR_SENDER;
-  return DRUBA_FOR_OUTSIDE;
 }

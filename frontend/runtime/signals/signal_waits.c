@@ -34,16 +34,18 @@ int sigpending(sigset_t* set) {
 
 static int take_or_wait(uint64_t set, int timed, struct post* post) {
   __druba_sync_begin(&__druba_mail);
-  const int found = __druba_take_signal(set, kAllSignals, post) ||
-                    (__druba_arrives_as_awaited(set) && __druba_take_signal(set, kOutsideSignal, post));
-  if (found) {
-    __druba_remark(post->is_from_outside ? "takes a signal from outside, " : "takes ",
-                   __druba_signal_name(post->number));
-  } else if (!IS_DISTURBED(timed)) {
-    __druba_wait_until(timed, __druba_source_of(set), &__druba_mail);
+  while (!__druba_take_signal(set, kAllSignals, post) &&
+         !(__druba_arrives_as_awaited(set) && __druba_take_signal(set, kOutsideSignal, post))) {
+    if (IS_DISTURBED(timed) || timed) {
+      __druba_sync_end();
+      return 0;
+    }
+    __druba_await_mail(set);
   }
+  __druba_remark(post->is_from_outside ? "takes a signal from outside, " : "takes ",
+                 __druba_signal_name(post->number));
   __druba_sync_end();
-  return found;
+  return 1;
 }
 
 // Returns the signal, or an error's negative. glibc tells of one from raise or pthread_kill as if from kill.

@@ -122,8 +122,9 @@ enum delivery __druba_deliver_signals(enum reach reach, uint64_t blocked);
 // Outside a section.
 void __druba_change_signal_mask(uint64_t mask);
 
-// Who could end a wait for the signals in the set.
-enum druba_wait __druba_source_of(uint64_t set);
+// Waits for a signal in the set, none of which is there. If it returns, it has begun a new section on the
+// mail, and the caller looks again.
+void __druba_await_mail(uint64_t set);
 
 // Outside a section, once SIGALRM may have become of use.
 void __druba_wake_timer(void);

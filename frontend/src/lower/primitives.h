@@ -64,6 +64,7 @@ inline constexpr std::array kPrimitives = std::to_array<PrimitiveInfo>({
     {"__druba_allocate_at", Primitive::AllocateAt, 3},
     {"__druba_allow_interrupts", Primitive::AllowInterrupts, 1},
     {"__druba_decline", Primitive::Decline, 0},
+    {"__druba_rest", Primitive::Rest, 0},
     {"__druba_is_private", Primitive::IsPrivate, 1},
     {"__druba_save_frame", Primitive::SaveFrame, 0},
     {"__druba_unwind", Primitive::Unwind, 5},

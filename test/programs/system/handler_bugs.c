@@ -30,6 +30,10 @@
 // run: safe -DCASE=ticking -DFIXED -check=hang
 // run: assertion -DCASE=short_sleep -inject=signal
 // run: safe -DCASE=short_sleep -inject=signal -DFIXED -check=hang
+// run: hang -DCASE=beside_a_waiter -check=hang
+// run: hang -DCASE=beside_a_waiter -check=hang -proof=closure
+// run: safe -DCASE=beside_a_waiter -check=hang -DFIXED
+// run: safe -DCASE=beside_a_waiter -check=hang -DFIXED -proof=closure
 // run: misuse -DCASE=stale_handle
 // run: safe -DCASE=passed_on -inject=signal
 // run: exit -DCASE=passed_on -inject=signal -check=exit
@@ -210,6 +214,21 @@ void short_sleep(void) {
   struct timespec left = {1, 0};
   IF_FIXED(while (nanosleep(&left, &left) != 0) assert(errno == EINTR));
   UNLESS_FIXED(assert(sleep(1) == 0));
+}
+
+static void* spin(void* unused) {
+  while (!low) {
+  }
+  return unused;
+}
+
+// A wait for a signal is no hang, and hides none.
+void beside_a_waiter(void) {
+  const sigset_t set = mask(SIG_BLOCK, SIGTERM);
+  start(spin);
+  IF_FIXED(low = 1);
+  int number;
+  sigwait(&set, &number);
 }
 
 void stale_handle(void) {

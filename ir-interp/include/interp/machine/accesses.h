@@ -177,9 +177,7 @@ Flow Accesses<S>::beginWeak(const Instruction& instruction, const Target& target
   if (target.isPrivate || target.constant) return Flow::Next;
   operation.isRelative = ordering_.isRelative(operation);
   if (!step_.runsEarly(operation)) {
-    // A handler may come first, so an interruptible thread cannot say what it will do next.
-    if (!claim(target, operation.bytes))
-      return step_.interruptible ? Flow::Pause : ordering_.pauseAt(operation);
+    if (!claim(target, operation.bytes)) return ordering_.pauseAt(operation);
   } else if (operation.order != MemoryOrder::NotAtomic && step_.listener.splitsAt(target, operation.bytes)) {
     step_.ranEarly = true;
   }

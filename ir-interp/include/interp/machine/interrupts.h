@@ -23,6 +23,7 @@ class Interrupts {
   void offer();
   Flow allow(const Instruction& instruction);
   Flow decline();
+  Flow rest();
 
  private:
   static constexpr ptrdiff_t kDeepestNesting = 8;
@@ -63,6 +64,15 @@ template <class S>
 Flow Interrupts<S>::decline() {
   if (!taken_) step_.unsupported(Gap::Model, "an interrupt is declined after its first step");
   return step_.reject();
+}
+
+// A turn of a wait for a signal from outside. The step ends after it, so that a turn is one that stutters.
+template <class S>
+Flow Interrupts<S>::rest() {
+  step_.outcome.traits |= kLoops | kRenews;
+  ++step_.outcome.instructions;
+  ++step_.pc;
+  return Flow::Pause;
 }
 
 }  // namespace druba

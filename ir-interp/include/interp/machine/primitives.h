@@ -144,6 +144,7 @@ auto Primitives<S>::primitive(const Instruction& instruction) -> Flow {
     case Primitive::IsThread: return threading_.isThread(instruction);
     case Primitive::AllowInterrupts: return interrupts_.allow(instruction);
     case Primitive::Decline: return interrupts_.decline();
+    case Primitive::Rest: return interrupts_.rest();
     case Primitive::IsPrivate:
       return flag(
           step_.isPrivate(step_.addresses.objectOf(step_.number(instruction, 0, Fault::Use::Address))));

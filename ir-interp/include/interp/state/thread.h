@@ -34,8 +34,9 @@ enum class WaitReason : uint8_t {
   Futex = DRUBA_FOR_FUTEX,
   Descriptor = DRUBA_FOR_DESCRIPTOR,
   Sender = DRUBA_FOR_SENDER,
-  Join = 100,  // The machine's own.
-  Harmless = DRUBA_FOR_OUTSIDE,
+  // The machine's own.
+  Join = 100,
+  Harmless = 101,
 };
 
 struct Mark {
