@@ -25,6 +25,13 @@ void __druba_test_cancellation(void) {
   if (is_cancelled) __druba_act_on_cancellation();
 }
 
+// A section starts a step.
+void __druba_let_cancellation_in(void) {
+  if (!__druba_cancellation.is_asynchronous || !is_cancellable()) return;
+  begin_mail();
+  __druba_sync_end();
+}
+
 // As since glibc 2.34, a thread that has ended and can be joined is no error.
 int pthread_cancel(pthread_t thread) {
   __druba_simplified(DRUBA_CANCELLATION_POINTS);
@@ -49,7 +56,7 @@ _Static_assert(PTHREAD_CANCEL_DISABLE == 1 && PTHREAD_CANCEL_ASYNCHRONOUS == 1, 
 // A request that becomes due by the change acts at once.
 INLINE int exchange_setting(_Bool* setting, int value, int* old) {
   if (value != 0 && value != 1) return EINVAL;
-  if (CANCELS) let_cancellation_in();
+  if (CANCELS) __druba_let_cancellation_in();
   if (old) *old = *setting;
   *setting = value;
   if (CANCELS) {

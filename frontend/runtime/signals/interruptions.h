@@ -54,12 +54,8 @@ int __druba_is_cancelled(void);
 // The others are called outside one. The first is for a request that is.
 _Noreturn void __druba_act_on_cancellation(void);
 void __druba_test_cancellation(void);
-
-// A volatile access starts a step. So asynchronous cancellation can come before a change that no other thread
-// sees.
-INLINE void let_cancellation_in(void) {
-  if (__druba_cancellation.is_asynchronous) (void)*(volatile _Bool*)&__druba_cancellation.is_asynchronous;
-}
+// Lets asynchronous cancellation come before a change that no other thread sees.
+void __druba_let_cancellation_in(void);
 
 // System calls.
 enum system_call {

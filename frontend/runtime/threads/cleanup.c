@@ -15,7 +15,7 @@ static _Thread_local unsigned cleanup_count;
 static _Thread_local unsigned pushed_by_glibc;
 
 void __druba_cleanup_pop(int execute) {
-  if (CANCELS) let_cancellation_in();
+  if (CANCELS) __druba_let_cancellation_in();
   const unsigned top = --cleanup_count;
   void (*const routine)(void*) = cleanups[top].routine;
   void* const argument = cleanups[top].argument;
@@ -32,7 +32,7 @@ static void run_pending_handlers(void) {
 }
 
 void __druba_cleanup_push(void (*routine)(void*), void* argument) {
-  if (CANCELS) let_cancellation_in();
+  if (CANCELS) __druba_let_cancellation_in();
   if (cleanup_count == kMaxCleanups) __druba_unsupported("more than 16 cleanup handlers in one thread");
   cleanups[cleanup_count].routine = routine;
   cleanups[cleanup_count++].argument = argument;

@@ -91,7 +91,7 @@ void __druba_outlive_main(void);
 
 INLINE _Noreturn void thread_exit(void* result) {
   if (CANCELS) {
-    let_cancellation_in();
+    __druba_let_cancellation_in();
     __druba_cancellation.is_too_late = 1;
     __druba_update_interrupts();
   }

@@ -7,6 +7,7 @@
 // run: deadlock -DCASE=before_the_push -proof=closure
 // run: deadlock -DCASE=before_the_push -memory=c11
 // run: safe -DCASE=before_the_push -DFIXED
+// run: assertion -DCASE=before_disabling
 // run: assertion -DCASE=half_done
 // run: assertion -DCASE=half_done -memory=tso
 // run: assertion -DCASE=half_done -proof=closure
@@ -93,6 +94,19 @@ static void* move(void* unused) {
 
 void half_done(void) {
   stop(start(move, NULL));
+  assert(taken == given);
+}
+
+static void* disable_late(void* unused) {
+  pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
+  taken++;
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+  given++;
+  return unused;
+}
+
+void before_disabling(void) {
+  stop(start(disable_late, NULL));
   assert(taken == given);
 }
 
