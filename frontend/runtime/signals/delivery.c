@@ -82,8 +82,16 @@ enum delivery __druba_deliver_signals(enum reach reach, uint64_t blocked) {
     } else {
       handler(post.number);
     }
-    begin_mail();
+    // The return needs no step of its own if no thread can tell: no signal is due, and none is shut out by
+    // it.
+    const int is_unseen =
+        !SENDS_SIGNALS && !(__druba_raised_signals & ~former) && !(former & ~__druba_signal_mask);
+    if (!is_unseen) begin_mail();
     __druba_remark("returns from the handler for ", __druba_signal_name(post.number));
+    if (is_unseen) {
+      __druba_signal_mask = former;
+      return first;
+    }
     __druba_set_signal_mask(blocked = former);
   }
   __druba_sync_end();
