@@ -8,6 +8,7 @@
 #include <array>
 
 #include "embedded.h"
+#include "passes/passes.h"
 
 namespace druba::ir {
 namespace {
@@ -123,6 +124,7 @@ std::vector<GlobalValue*> lateHelpers(Module& program) {
 llvm::Error linkRuntime(Module& program, std::unique_ptr<Module> runtime) {
   resolveRedirections(program, *runtime);
   lateHelpers(program);
+  if (llvm::Error error = denyUnusedModels(*runtime, program)) return error;
   return linkInto(program, std::move(runtime), llvm::Linker::LinkOnlyNeeded);
 }
 

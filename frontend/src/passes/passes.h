@@ -56,6 +56,9 @@ void markSimplifications(Function& function);
 
 // Removes each function and variable that `roots` do not lead to.
 void removeUnreachable(Module& module, ArrayRef<GlobalValue*> roots);
+// Before linking, answers those of the runtime's questions that are about models which the program cannot
+// lead to. The code that they guard is then neither read nor linked.
+llvm::Error denyUnusedModels(Module& runtime, const Module& program);
 // Answers the runtime's questions about what the program uses, and removes the code that this rules out.
 void answerUsageQueries(Module& module);
 // Gives each variadic function, and each call of one, a last parameter that points to the other arguments.
