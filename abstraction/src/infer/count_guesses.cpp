@@ -37,6 +37,7 @@ class CountGuesser {
 
   void findCounters(DataFlow& flow, const std::vector<Seed>& seeds, std::span<const CellId> candidates);
   std::set<Move> findMoves(const std::vector<Seed>& seeds);
+  std::optional<Point> pointOn(const Path& path, Point point) const;
   void guess(const std::vector<std::pair<size_t, int>>& parts, const std::set<Move>& moves);
   Wide numberAt(const Counter& counter, const FilledPart& shared, const Point& point);
 
@@ -88,15 +89,27 @@ void CountGuesser::findCounters(DataFlow& flow, const std::vector<Seed>& seeds,
   }
 }
 
+// The point with small inputs that take the path, if there are any.
+std::optional<Point> CountGuesser::pointOn(const Path& path, Point point) const {
+  constexpr std::array<uint64_t, 5> kInputs{0, 1, 2, 8, 64};
+  const size_t own = point.size();
+  for (const uint64_t value : std::span(kInputs).first(path.inputs.empty() ? 1 : kInputs.size())) {
+    point.resize(own);
+    for (const SymbolicInput& input : path.inputs) point.push_back(value & maskOf(input.bits));
+    if (terms_.evaluate(path.condition, point) != 0) return point;
+  }
+  return std::nullopt;
+}
+
 std::set<CountGuesser::Move> CountGuesser::findMoves(const std::vector<Seed>& seeds) {
   Skeletons& skeletons = system_.skeletons();
   std::set<Move> moves;
   absl::flat_hash_set<const Path*> taken;
   for (const Seed& seed : seeds) {
     for (const Path* path : system_.paths(seed.skeleton)) {
-      if (path->end != Path::End::Moves || taken.contains(path) ||
-          terms_.evaluate(path->condition, seed.point) == 0)
-        continue;
+      if (path->end != Path::End::Moves || taken.contains(path)) continue;
+      const std::optional<Point> point = pointOn(*path, seed.point);
+      if (!point) continue;
       taken.insert(path);
       const bool isFirst = path->slot == 0;
       Move move{counts_.positionOf(skeletons[seed.skeleton][path->slot + 1], isFirst),
@@ -105,7 +118,7 @@ std::set<CountGuesser::Move> CountGuesser::findMoves(const std::vector<Seed>& se
       const FilledPart before = skeletons.split(seed.skeleton)[0];
       const FilledPart after = skeletons.split(path->targets[0])[0];
       for (const Counter& counter : counters_)
-        move.changes.push_back(numberAt(counter, after, seed.point) - numberAt(counter, before, seed.point));
+        move.changes.push_back(numberAt(counter, after, *point) - numberAt(counter, before, *point));
       moves.insert(std::move(move));
     }
   }
@@ -122,6 +135,12 @@ void CountGuesser::guess(const std::vector<std::pair<size_t, int>>& parts, const
     for (const auto& [index, sign] : parts) length += sign * move.changes[index];
     return length;
   };
+  // Such a sum says no more than its parts do.
+  const auto partsOnlyRise = [&](const Move& move) {
+    return std::ranges::all_of(parts,
+                               [&](const auto& part) { return part.second * move.changes[part.first] >= 0; });
+  };
+  if (parts.size() > 1 && std::ranges::all_of(moves, partsOnlyRise)) return;
   // Gives false if the values do not settle, for then some cycle lowers the quantity without end.
   const auto relax = [&](auto&& improve) {
     for (size_t round = 0; round <= counts_.positions(); ++round) {

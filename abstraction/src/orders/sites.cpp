@@ -110,6 +110,7 @@ std::vector<OrderSite> orderSitesOf(const Program& program, const Checks& checks
 }
 
 Program withOrders(Program program, std::span<const OrderSite> sites, std::span<const Orders> orders) {
+  program.makeCrowdForm = nullptr;  // It would have the given orders.
   for (const auto [site, chosen] : llvm::zip_equal(sites, orders)) {
     if (chosen == site.given) continue;
     for (const Pc pc : site.copies) setOrders(program, pc, chosen);

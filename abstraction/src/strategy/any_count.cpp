@@ -130,8 +130,9 @@ class AnyCount {
 
   std::optional<Report> proveViews(uint64_t share) {
     if (!seeksClosure(options_.proofMode) || lacksViews()) return std::nullopt;
-    if (views_.empty() ||
-        (views_.size() < tuning::kViewWidths && views_.back()->prover().failedGenerations() > 0))
+    if (views_.empty() && program_.makeCrowdForm) crowdForm_ = program_.makeCrowdForm();
+    if (views_.empty() || (views_.size() < tuning::kViewWidths + (crowdForm_ ? 1 : 0) &&
+                           views_.back()->prover().failedGenerations() > 0))
       addViews();
     for (const std::unique_ptr<ProofEffort>& effort : views_) {
       if (effort->prover().failedGenerations() >= tuning::kViewGenerations) continue;
@@ -142,13 +143,16 @@ class AnyCount {
     return std::nullopt;
   }
 
+  // With a stand-in, the program as it is written gets the second try.
   void addViews() {
-    const auto width = static_cast<uint32_t>(views_.size()) + 2;
-    Rules rules = rules_;
+    const bool standsIn = crowdForm_ && views_.size() != 1;
+    const Program& program = standsIn ? *crowdForm_ : program_;
+    const uint32_t width = views_.size() < (crowdForm_ ? 2 : 1) ? 2 : 3;
+    Rules rules = standsIn ? rulesFor(program, options_) : rules_;
     rules.naming = Naming::Open;
     rules.commute = false;
     rules.threadLimit = width + 2;
-    views_.push_back(std::make_unique<ProofEffort>(program_, options_, budget_,
+    views_.push_back(std::make_unique<ProofEffort>(program, options_, budget_,
                                                    Prover::Task{std::move(rules), samplesFor(0), {}, width}));
   }
 
@@ -158,8 +162,11 @@ class AnyCount {
 
   bool viewsAreSpent() const {
     if (lacksViews()) return true;
-    return !views_.empty() &&
-           (views_.front()->needsWideCounters() || views_.front()->prover().isBeyondProof());
+    const auto isSpent = [](const std::unique_ptr<ProofEffort>& effort) {
+      return effort->needsWideCounters() || effort->prover().isBeyondProof();
+    };
+    const size_t forms = crowdForm_ ? 2 : 1;
+    return views_.size() >= forms && std::ranges::all_of(std::span(views_).first(forms), isSpent);
   }
 
   // Views do not show whom a thread waits for, nor whose handle it joins or detaches.
@@ -167,9 +174,9 @@ class AnyCount {
     Report report = effort.success();
     const bool constant = !wholeRuns_.countIsOpen();
     for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse, ViolationKind::Hang}) {
-      if (options_.checks.has(kind) && (kind != ViolationKind::Misuse || usesHandles()))
+      if (options_.checks.has(kind) && (kind != ViolationKind::Misuse || usesHandles(effort.program())))
         report.proof.boundedChecks.push_back(
-            {.kind = kind, .threads = proved_, .onlySearched = kind == ViolationKind::Hang && passedHangs_});
+            {.kind = kind, .threads = proved_, .onlySearched = (proved_ == 0 && !constant) || (kind == ViolationKind::Hang && passedHangs_)});
     }
     for (const std::string& assumption : countAssumptions_) {
       if (!report.proof.boundedChecks.empty() && !llvm::is_contained(report.proof.assumptions, assumption))
@@ -206,8 +213,8 @@ class AnyCount {
     return {.doubt = std::move(doubt), .stats = stats};
   }
 
-  bool usesHandles() const {
-    return std::ranges::any_of(program_.code, [](const Instruction& instruction) {
+  static bool usesHandles(const Program& program) {
+    return std::ranges::any_of(program.code, [](const Instruction& instruction) {
       const auto primitive = static_cast<Primitive>(instruction.detail);
       return instruction.op == Op::Primitive &&
              (primitive == Primitive::Join || primitive == Primitive::Detach);
@@ -250,6 +257,7 @@ class AnyCount {
   uint64_t work_ = 0;
   Statistics stats_;
   std::optional<Doubt> countDoubt_;
+  std::optional<Program> crowdForm_;
   std::vector<std::unique_ptr<ProofEffort>> views_;  // By width.
 };
 

@@ -14,6 +14,7 @@ class ProofEffort {
   ProofEffort(const Program& program, const VerifyOptions& options, Budget& budget, Prover::Task task);
 
   Prover::Status advance(uint64_t work);
+  const Program& program() const { return program_; }
   Prover& prover() { return prover_; }
   const Prover& prover() const { return prover_; }
   // Whether there is a proof on condition that some counters do not wrap, and a search will never see them

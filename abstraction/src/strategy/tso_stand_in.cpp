@@ -4,6 +4,7 @@ namespace druba {
 
 TsoStandIn::TsoStandIn(Program original, VerifyOptions underTso)
     : program(std::move(original)), options(std::move(underTso)) {
+  program.makeCrowdForm = nullptr;
   Checks& checks = options.checks;
   const bool volatileMayRace = checks.volatileIsAtomic() || !checks.has(ViolationKind::Race);
   for (Pc pc = 0; pc < program.code.size(); ++pc) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -151,6 +152,9 @@ struct Program {
   std::vector<SourceLocation> assertions;
   // The functions that some thread may call, and that have neither a body nor a model.
   std::vector<std::string> missingModels;
+  // Makes a stand-in for proofs by thread views, if the program has arrays of threads or hands memory to
+  // each. It has all the program's runs, or else meets something with no model; see passes/crowds/tables.h.
+  std::function<std::optional<Program>()> makeCrowdForm;
 
   const Function& operator[](FunctionId id) const { return functions[static_cast<uint32_t>(id)]; }
   const StaticObject& operator[](ObjectId id) const { return objects[static_cast<uint32_t>(id)]; }

@@ -73,6 +73,13 @@ INLINE void thread_begin(uint64_t signal_mask) {
   if (HANDLERS_INTERRUPT) __druba_update_interrupts();
 }
 
+// The threads of one table; see crowds.c.
+struct crowd {
+  int created, finished;
+};
+extern _Thread_local struct crowd* __druba_own_crowd;
+void __druba_crowd_enter(struct crowd* crowd);
+
 // The thread's function has returned `result`.
 INLINE _Noreturn void thread_return(void* result) {
   if (__druba_run_key_destructors) __druba_run_key_destructors();
@@ -83,6 +90,11 @@ INLINE _Noreturn void thread_return(void* result) {
   }
   if (KEEPS_RECORDS) __druba_drop_own_record();
   if (HAS_ROBUST_MUTEXES) __druba_abandon_robust_mutexes();
+  if (USES(__druba_crowd_enter) && __druba_own_crowd) {
+    __druba_sync_begin(__druba_own_crowd);
+    __druba_own_crowd->finished++;
+    __druba_sync_end();
+  }
   __druba_finish(result);
 }
 

@@ -10,6 +10,7 @@
 #include "link/missing_models.h"
 #include "link/read_input.h"
 #include "lower/lower.h"
+#include "passes/crowds/tables.h"
 #include "passes/passes.h"
 #include "predicate_mark.h"
 
@@ -111,9 +112,9 @@ void prepareForLowering(llvm::Module& module, const LoadOptions& options) {
   ir::inlineAtomicWrappers(module);
 }
 
-}  // namespace
+enum class Form : uint8_t { AsWritten, ForCrowds };
 
-llvm::Expected<Program> loadProgram(const LoadOptions& options) {
+llvm::Expected<Program> load(const LoadOptions& options, Form form) {
   llvm::LLVMContext context;
   auto files = readInputs(options, context);
   if (!files) return files.takeError();
@@ -130,19 +131,39 @@ llvm::Expected<Program> loadProgram(const LoadOptions& options) {
     ir::markAssertions(*function, assertions);
   }
 
+  const auto helpers = [&] {
+    std::vector<llvm::GlobalValue*> roots = ir::lateHelpers(**module);
+    if (form == Form::ForCrowds) llvm::append_range(roots, ir::tableHelpers(**module));
+    return roots;
+  };
+  helpers();  // Their declarations bring them in.
   if (llvm::Error error = ir::linkRuntime(**module, std::move(*runtime))) return error;
-  keepReachable(**start, ir::lateHelpers(**module));
+  keepReachable(**start, helpers());
   ir::answerUsageQueries(**module);
-  keepReachable(**start, ir::lateHelpers(**module));
+  keepReachable(**start, helpers());
   prepareForLowering(**module, options);
+  keepReachable(**start, helpers());
+  std::vector<ir::Table> tables = ir::findTables(**module);
+  const bool hasCrowdForm = form == Form::AsWritten && !tables.empty();
+  if (form == Form::ForCrowds) ir::replaceTables(std::move(tables));
   keepReachable(**start);
   auto program = lowerProgram(**start, assertions);
   if (!program) return program;
   program->fingerprint = fingerprint;
   program->missingModels = ir::missingModelsOf(**module);
   program->skipsAssertions = hasSkippedAssertions(**module);
+  if (!hasCrowdForm) return program;
+  // Few runs need it, so the files are read again. They may have changed since.
+  program->makeCrowdForm = [options, fingerprint]() -> std::optional<Program> {
+    std::optional<Program> standIn = llvm::expectedToStdOptional(load(options, Form::ForCrowds));
+    return standIn && standIn->fingerprint == fingerprint ? standIn : std::nullopt;
+  };
   return program;
 }
+
+}  // namespace
+
+llvm::Expected<Program> loadProgram(const LoadOptions& options) { return load(options, Form::AsWritten); }
 
 llvm::Expected<CheckedSource> compileForBuild(const InputFile& file) {
   llvm::LLVMContext context;

@@ -43,6 +43,7 @@ void NamesInUse::count(ObjectId object, int change) {
   if (mentions == 0) mentions_.erase(object);
 }
 
+// All but its private memory.
 void NamesInUse::countThread(uint32_t word, int change) {
   const auto countObject = [&](ObjectId object) { count(object, change); };
   codec_.unpack(word, thread_);
@@ -56,7 +57,6 @@ void NamesInUse::countThread(uint32_t word, int change) {
   }
   forEachAccess(footprints_, thread_.header.footprint,
                 [&](const Access& access) { countObject(access.object); });
-  memory_.recountMentions(0, thread_.header.memory, [&](ObjectId object, int) { countObject(object); });
   forEachLiveRegister(program_, thread_, [&](uint32_t depth, Register live) {
     forEachObjectIn(program_, thread_.registers[thread_.frames[depth].firstRegister + live].bits,
                     countObject);
@@ -67,11 +67,18 @@ void NamesInUse::scan(StateView state) {
   scanned_ = true;
   tried_ = {};
   taken_.clear();
-  memory_.recountMentions(counted_[0], state[0], [&](ObjectId object, int change) { count(object, change); });
+  const auto recount = [&](Memory::Root before, Memory::Root after) {
+    memory_.recountMentions(before, after, [&](ObjectId object, int change) { count(object, change); });
+  };
+  const auto memoryAt = [&](StateView words, size_t at) {
+    return at < words.size() ? codec_.header(words[at]).memory : 0;
+  };
+  recount(counted_[0], state[0]);
   for (size_t at = 1; at < std::max(state.size(), counted_.size()); ++at) {
     if (at < state.size() && at < counted_.size() && state[at] == counted_[at]) continue;
     if (at < counted_.size()) countThread(counted_[at], -1);
     if (at < state.size()) countThread(state[at], 1);
+    recount(memoryAt(counted_, at), memoryAt(state, at));
   }
   counted_.assign(state.begin(), state.end());
 }

@@ -18,6 +18,16 @@ class TrialRun {
   // False if the thread cannot move, except spuriously, into a failure or into a false assumption.
   bool step(uint32_t slot);
 
+  struct Point {
+    StateWords state;
+    SlotLabels labels;
+    Schedule schedule;
+  };
+  Point point() const { return {state_, labels_, schedule_}; }
+  void goBackTo(const Point& point) {
+    std::tie(state_, labels_, schedule_) = std::tie(point.state, point.labels, point.schedule);
+  }
+
   StateView state() const { return state_; }
   uint32_t threads() const { return threadCount(state_); }
   // These describe the last step that was tried.

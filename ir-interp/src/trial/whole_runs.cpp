@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "trial/few_of_many.h"
 #include "trial/trial_run.h"
 
 namespace druba {
@@ -56,6 +57,11 @@ class WholeRuns::Run {
     const uint32_t slot = waiting_.back();
     waiting_.pop_back();
     if (slot < trial_.threads()) takeTurn(slot);
+  }
+
+  // Once it has ended, goes back to where it made its last thread.
+  void retryAmongFew() {
+    if (lastBirth_ && failsAmongFew(trial_, *lastBirth_)) end_ = End::Failure;
   }
 
   End end() const { return end_; }
@@ -146,6 +152,8 @@ class WholeRuns::Run {
     mostThreads_ = std::max(mostThreads_, trial_.threads() - 1);
     const LoopKind loop = unpack(creator);
     if (++births_ <= Probe::kManyThreads || end_ != End::None) return;
+    // A longer schedule would cost more to copy than the step.
+    if (trial_.schedule().turns.size() <= kOpenRounds) lastBirth_ = trial_.point();
     if (loop == LoopKind::Open && isRecord) {
       if (births_ > kLargestPool || trial_.steps() > kStepsForPool) end_ = End::CreatesForEver;
     } else if ((loop == LoopKind::Open || loop == LoopKind::BoundedInOpen) && startsThirdBatch()) {
@@ -183,6 +191,7 @@ class WholeRuns::Run {
   std::vector<uint32_t> waiting_;  // The slots that have yet to take their turn in this round, last first.
   InternTable roundEnds_;
   std::map<std::vector<uint64_t>, unsigned> creations_;
+  std::optional<TrialRun::Point> lastBirth_;
   uint32_t rounds_ = 0;
   uint32_t births_ = 0;
   uint32_t mostThreads_ = 0;
@@ -227,6 +236,19 @@ void WholeRuns::startRun() {
   countIsOpen_ = fewer > Probe::kManyThreads && fewer + kFewer <= most;
 }
 
+void WholeRuns::confirm() {
+  const TrialRun& trial = run_->trial();
+  if (Replayed replayed = replaySchedule(program_, trial.failure().value_or(trial.schedule()), checks_);
+      replayed.violation && !strayUnlockCanEnd(program_, *replayed.violation, checks_)) {
+    violation_ = std::move(*replayed.violation);
+    status_ = Status::Violation;
+  } else {
+    trouble_ = {.gap = Gap::Limit,
+                .message = "a run with all threads seemed to fail, but that was not confirmed"};
+    status_ = Status::Unsupported;
+  }
+}
+
 void WholeRuns::judge() {
   const Run::End end = run_->end();
   TrialRun& trial = run_->trial();
@@ -240,18 +262,7 @@ void WholeRuns::judge() {
   }
   const bool deadlocks = checks_.has(ViolationKind::Deadlock) && end != Run::End::Failure &&
                          !trial.runner().deadlock(trial.state()).empty();
-  if (deadlocks || end == Run::End::Failure) {
-    if (Replayed replayed = replaySchedule(program_, trial.failure().value_or(trial.schedule()), checks_);
-        replayed.violation && !strayUnlockCanEnd(program_, *replayed.violation, checks_)) {
-      violation_ = std::move(*replayed.violation);
-      status_ = Status::Violation;
-    } else {
-      trouble_ = {.gap = Gap::Limit,
-                  .message = "a run with all threads seemed to fail, but that was not confirmed"};
-      status_ = Status::Unsupported;
-    }
-    return;
-  }
+  if (deadlocks || end == Run::End::Failure) return confirm();
   if (checks_.has(ViolationKind::Hang) && run_->hasSettled() &&
       !hasHalted(trial.runner().codec(), trial.state())) {
     if (Replayed replayed = replaySchedule(program_, trial.schedule(), checks_, false, hangProver_);
@@ -261,6 +272,8 @@ void WholeRuns::judge() {
       return;
     }
   }
+  if (runsPassed_ == 0 && !countIsOpen_) run_->retryAmongFew();
+  if (run_->end() == Run::End::Failure) return confirm();
   run_.reset();
   if (++runsPassed_ == kManners.size() || countIsOpen_) status_ = Status::Passed;
 }

@@ -40,6 +40,7 @@ class WholeRuns {
   class Run;
   void startRun();
   void judge();
+  void confirm();
 
   const Program& program_;
   Checks checks_;
