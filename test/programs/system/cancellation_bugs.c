@@ -11,7 +11,7 @@
 // run: assertion -DCASE=half_done
 // run: assertion -DCASE=half_done -memory=tso
 // run: assertion -DCASE=half_done -proof=closure
-// run: safe -DCASE=half_done -DFIXED
+// run: safe -DCASE=half_done -DFIXED -proof=closure
 // run: memory -DCASE=not_joined
 // run: safe -DCASE=not_joined -DFIXED -strict
 // run: misuse -DCASE=detached
