@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the time to the first bug beside ThreadSanitizer's repeated runs, and a hunt's speed beside the sweep's.
 
-Times are seconds of processor time, so a machine that is busy with other work changes them little. The exit status is
+Times are seconds of processor time, so a machine that is busy with other work changes them less. The exit status is
 1 if druba-cc calls a program with a bug safe, or fails.
 """
 import argparse
@@ -38,7 +38,7 @@ class Native:
 
 
 def pool_case(pool: Path, test: str) -> Case:
-    return Case(f'threadpool {test}', pool / 'tests' / f'{test}.c', [f'-I{pool / "src"}', str(pool / 'src/threadpool.c')])
+    return Case(f'threadpool {test}', pool / 'tests' / f'{test}.c', [f'-I{pool}/src', f'{pool}/src/threadpool.c'])
 
 
 def buggy_cases(options: argparse.Namespace) -> list[Case]:

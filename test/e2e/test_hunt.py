@@ -69,7 +69,8 @@ class Hunt(Case):
 
     def test_it_finds_a_hang(self) -> None:
         self.write('hang.c', '#include <pthread.h>\n_Atomic int go;\nvoid *wait(void *p) { while (!go) {} return p; }\n'
-                   'int main(void) { pthread_t t; pthread_create(&t, 0, wait, 0); go = 1; go = 0; pthread_join(t, 0); }')
+                   'int main(void) { pthread_t t; pthread_create(&t, 0, wait, 0);'
+                   ' go = 1; go = 0; pthread_join(t, 0); }')
         self.assertEqual(self.report('hang.c', '-hunt', '-check=hang', code=VIOLATION)['violation']['kind'], 'hang')
 
     def test_what_it_does_not_go_with(self) -> None:

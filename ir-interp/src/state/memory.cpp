@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "interp/state/names_in_use.h"
+#include "state/memory_copy.h"
 
 namespace druba {
 namespace {
@@ -263,6 +264,18 @@ Memory::Root Memory::adopt(const Memory& other, Root root) {
   std::array<uint32_t, 1 + (1U << kLevelBits)> words{old[0]};
   for (size_t at = 1; at < old.size(); ++at) words.at(at) = adopt(other, old[at]);
   return nodes_.intern(std::span(words).first(old.size()), shard_) << 1U;
+}
+
+Memory::Root copyMemory(const InternTable& from, Memory::Root root, InternTable& to) {
+  if (root == 0) return 0;
+  const std::span<const uint32_t> old = from[root >> 1U];
+  llvm::SmallVector<uint32_t, 18> words(old.begin(), old.end());
+  if (!isLeaf(root)) {
+    for (size_t at = 1; at < words.size(); ++at) words[at] = copyMemory(from, words[at], to);
+  } else if (static_cast<ObjectId>(words[0]) == ObjectId::None) {
+    words[2] = to.intern(from[words[2]]);  // The annex.
+  }
+  return to.intern({words.data(), words.size()}) << 1U | (root & 1U);
 }
 
 void Memory::forEachUsedKey(llvm::function_ref<void(uint64_t)> visit) const {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "state/memory_copy.h"
+
 namespace druba {
 namespace {
 
@@ -326,14 +328,15 @@ void OneWayStepper::makeRoom(StateWords& kept) {
 }
 
 void OneWayStepper::carryOver(Tables& to, StateWords& state) {
-  state[0] = to.memory.adopt(tables_->memory, state[0]);
+  const StateParts& from = tables_->system.parts();
+  state[0] = copyMemory(from.memory, state[0], to.system.parts().memory);
   for (uint32_t& word : std::span(state).subspan(1)) {
     tables_->codec.unpack(word, thread_);
     ThreadHeader& header = thread_.header;
-    header.memory = to.memory.adopt(tables_->memory, header.memory);
+    header.memory = copyMemory(from.memory, header.memory, to.system.parts().memory);
     if (header.footprint != FootprintId::Empty) {
-      header.footprint = FootprintId{to.system.parts().footprints.intern(
-          tables_->system.parts().footprints[static_cast<uint32_t>(header.footprint)])};
+      header.footprint = FootprintId{
+          to.system.parts().footprints.intern(from.footprints[static_cast<uint32_t>(header.footprint)])};
     }
     word = to.codec.pack(thread_);
   }
