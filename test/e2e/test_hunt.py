@@ -56,7 +56,7 @@ class Hunt(Case):
                                   cwd=self.folder, env=self.environment, stdout=subprocess.DEVNULL) as child:
                 _, status, usage = os.wait4(child.pid, 0)
             self.assertEqual(os.waitstatus_to_exitcode(status), UNKNOWN)
-            return usage.ru_maxrss
+            return int(usage.ru_maxrss)
 
         if 'DRUBA_SANITIZE:STRING=\n' not in (TOOL.parents[1] / 'CMakeCache.txt').read_text():
             self.skipTest('a sanitizer holds freed memory back')
@@ -88,7 +88,7 @@ class LongSchedules(Case):
 
     def test_threads_that_have_no_part_are_left_out(self) -> None:
         self.write('bystanders.c', BYSTANDERS)
-        for words in [[], *(['-hunt', '-jobs=1', f'-seed={seed}'] for seed in range(3))]:
+        for words in [['-jobs=1']] + [['-hunt', '-jobs=1', f'-seed={seed}'] for seed in range(3)]:
             self.assertEqual([turn['thread'] for turn in self.turns('bystanders.c', *words)], [0, 2], words)
 
     def test_thousands_of_turns_become_a_few(self) -> None:

@@ -76,7 +76,7 @@ class OneWayStepper {
  private:
   static constexpr uint64_t kTicksOfStep = 64;  // On the machine. One that is found in `recent` takes two.
   static constexpr uint64_t kMostMemoCredit = 4096;
-  static inline const unsigned kRecentBits = getenv("RB") ? atoi(getenv("RB")) : 16;
+  static constexpr unsigned kRecentBits = 16;
   static constexpr unsigned kHarmlessBits = 12;
   static constexpr uint8_t kHasOtherWays = 1U << 7U;  // Beside the traits.
 
