@@ -32,6 +32,7 @@ void PriorityRun::drawManner(const Plan& plan) {
   manner_.salt = dice_.any();
   manner_.oddOdds = dice_.oneIn(2) ? dice_.scale(2) : 8 * dice_.scale(8);
   manner_.drainOdds = dice_.scale(5);
+  manner_.crowd = 4 * dice_.scale(8);
 }
 
 PriorityRun::Status PriorityRun::advance(uint64_t work) {
@@ -142,6 +143,7 @@ void PriorityRun::reshape(uint32_t slot) {
     order_.insert(order_.begin() + static_cast<ptrdiff_t>(place), child);
     at_ += place <= at_ ? 1 : 0;
   }
+  if (outcome.born != 0 && threads > manner_.crowd && at_ < order_.size()) change();
   if (manner_.preempts || at_ >= order_.size()) at_ = 0;
 }
 
