@@ -31,7 +31,8 @@ void PriorityRun::drawManner(const Plan& plan) {
   manner_.stopOdds = dice_.oneIn(4) ? 2 * dice_.scale(4) : 0;
   manner_.salt = dice_.any();
   manner_.oddOdds = dice_.oneIn(2) ? dice_.scale(2) : 8 * dice_.scale(8);
-  manner_.drainOdds = dice_.scale(5);
+  const uint64_t drainOdds = 2 * dice_.scale(5);
+  manner_.drainOdds = stepper_.rules().checks.consistency() == Consistency::Tso ? drainOdds : 0;
   manner_.crowd = 4 * dice_.scale(8);
 }
 
@@ -69,17 +70,14 @@ PriorityRun::Status PriorityRun::advance(uint64_t work) {
 // Under TSO a thread that cannot go on drains its buffer, and any other does now and then.
 [[gnu::always_inline]] inline PriorityRun::Result PriorityRun::stepOf(uint32_t slot) {
   ++images_;
+  if (drainsDue_ == 0 && dice_.oneIn(manner_.drainOdds)) drainsDue_ = dice_.oneIn(2) ? 1 : UINT64_MAX;
   if (drainsDue_ != 0) [[unlikely]] {
     const Result result = stepper_.drain(slot);
     drainsDue_ = result.kind == Result::Kind::Moved && stepper_.outcome().drained ? drainsDue_ - 1 : 0;
     return result;
   }
   const Result result = stepper_.step(slot, dice_, manner_.oddOdds);
-  if (!result.passesBuffer) [[likely]]
-    return result;
-  if (result.kind == Result::Kind::Still) return stepper_.drain(slot);
-  if (dice_.oneIn(manner_.drainOdds)) drainsDue_ = dice_.oneIn(2) ? 1 : UINT64_MAX;
-  return result;
+  return result.passesBuffer && result.kind == Result::Kind::Still ? stepper_.drain(slot) : result;
 }
 
 // It takes no turn from the others.

@@ -61,7 +61,7 @@ class PriorityRun {
     uint64_t salt = 0;              // Picks those places.
     uint64_t crowd = 0;             // A thread that creates more than so many at one time drops.
     uint64_t oddOdds = 0;           // Of a step taking a random way.
-    uint64_t drainOdds = 0;         // Of a store buffer being drained after a step.
+    uint64_t drainOdds = 0;         // Of a store buffer being drained before a step.
   };
 
   void drawManner(const Plan& plan);

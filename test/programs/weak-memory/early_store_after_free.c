@@ -1,6 +1,7 @@
 // The block is freed once the flag is up, and written to after that.
 // run: memory -memory=sc
 // run: memory -memory=tso
+// run: memory -memory=tso -hunt
 // run: memory -memory=c11 -no-check=race
 // run: memory -memory=c11 -no-check=race -no-reduce=merge
 #include <pthread.h>
