@@ -23,7 +23,7 @@ void *heart(void *unused) {
 void *worker(void *backwards) {
   pthread_mutex_lock(backwards ? &second : &first);
 #if defined INPUT
-  assert(__VERIFIER_nondet_int() != 123456);
+  assert(__VERIFIER_nondet_int() < 1000);
 #elif defined SPURIOUS
   pthread_cond_wait(&never, backwards ? &second : &first);
   assert(0);
