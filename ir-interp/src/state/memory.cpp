@@ -252,20 +252,6 @@ Memory::Root Memory::assign(Root node, uint64_t key, Root leaf, unsigned shift) 
   return nodes_.intern(std::span(words).first(size), shard_) << 1U;
 }
 
-Memory::Root Memory::adopt(const Memory& other, Root root) {
-  if (root == 0) return 0;
-  if (isLeaf(root)) {
-    Content content = other.leafContent(root);
-    if (content.object == ObjectId::None)
-      content.bits[0] = nodes_.intern(other.nodes_[content.bits[0]], shard_);
-    return internLeaf(content);
-  }
-  const std::span<const uint32_t> old = other.nodes_[root >> 1U];
-  std::array<uint32_t, 1 + (1U << kLevelBits)> words{old[0]};
-  for (size_t at = 1; at < old.size(); ++at) words.at(at) = adopt(other, old[at]);
-  return nodes_.intern(std::span(words).first(old.size()), shard_) << 1U;
-}
-
 Memory::Root copyMemory(const InternTable& from, Memory::Root root, InternTable& to) {
   if (root == 0) return 0;
   const std::span<const uint32_t> old = from[root >> 1U];

@@ -61,9 +61,6 @@ class Memory {
   // by the bytes of an address, at any alignment.
   void recountMentions(Root from, Root to, llvm::function_ref<void(ObjectId, int)> count) const;
 
-  // The root here of the memory that is at `root` in another table.
-  Root adopt(const Memory& other, Root root);
-
   // The trie itself, for replaying a step's effect without running it. A leaf of zero is an initial chunk.
   Root leafAt(Root root, uint64_t key) const;
   Root withLeaf(Root root, uint64_t key, Root leaf) { return assign(root, key, leaf, 0); }
