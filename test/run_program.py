@@ -7,6 +7,7 @@ Each line `// run: EXPECTED FLAGS...` of a program is one run of druba-cc. EXPEC
 No result depends on the machine's speed: a line's own -timeout is replaced here, unless running out of time
 is the answer that the line expects. A `not-safe` line gets a fixed amount of work instead. The `safe` lines of its
 file must be proved within the same amount, so a proof that wrongly covered the broken form would be found in it.
+A file whose proofs take more gives each of these lines its own -max-work.
 """
 import argparse
 import json
@@ -31,6 +32,8 @@ def runs_of(program: Path) -> list[list[str]]:
 def limits(expected: str, flags: list[str], runs: list[list[str]]) -> list[str]:
     if expected == 'unknown' and any(flag.startswith('-timeout=') for flag in flags):
         return []
+    if any(flag.startswith('-max-work=') for flag in flags):
+        return [PATIENCE]
     is_yardstick = expected == 'safe' and any(other == 'not-safe' for other, *_ in runs)
     return [PATIENCE, WORK] if is_yardstick or expected == 'not-safe' else [PATIENCE]
 

@@ -84,6 +84,15 @@ class Fixes(Case):
         program = message('wide = 1', f'atomic_load_explicit(&wide, {RELAXED})', '_Atomic __int128 wide;')
         self.assertEqual(self.fixes(program, C11, '-w'), [(7, 'acquire')])
 
+    def test_an_atomic_that_takes_a_call(self) -> None:
+        program = message('large = (struct large){{1}}', f'atomic_load_explicit(&large, {RELAXED}).parts[0]',
+                          '_Atomic struct large { long parts[3]; } large;')
+        self.assertEqual(self.fixes(program, C11, '-w'), [(7, 'acquire')])
+
+    def test_a_volatile_flag_becomes_an_atomic(self) -> None:
+        self.assertEqual(self.fixes(message('flag = 1', 'flag', 'volatile int flag;'), C11),
+                         [(6, 'release'), (7, 'acquire')])
+
     def test_a_wrapper_or_macro_is_fixed_where_it_is_used(self) -> None:
         for wrapper in ['#define put(p, v, o) atomic_store_explicit(p, v, o)',
                         'static void put(atomic_int *p, int v, memory_order o) { atomic_store_explicit(p, v, o); }',
@@ -94,6 +103,8 @@ class Fixes(Case):
     def test_a_function_with_a_purpose_is_fixed_inside(self) -> None:
         publish = f'static void publish(atomic_int *flag) {{ atomic_store_explicit(flag, 1, {RELAXED}); }}'
         self.assertEqual(self.fixes(message('publish(&y)', 'y', publish), C11), [(5, 'release')])
+        release = f'void release(atomic_int *flag, int v) {{ atomic_store_explicit(flag, v, {RELAXED}); }}'
+        self.assertEqual(self.fixes(message('release(&y, 1); release(&y, 2)', 'y', release), C11), [(5, 'release')])
 
     def test_no_order_helps_a_fault_of_logic(self) -> None:
         self.assertEqual(self.fixes(MESSAGE.replace('(&x, 1,', '(&x, 0,'), C11), [])
@@ -131,6 +142,10 @@ class Weakening(Case):
         program = two_threads(f'atomic_store_explicit(&x, 1, {RELAXED}); y = 1; while (x) {{}}',
                               f'while (!y) {{}} atomic_store_explicit(&x, 0, {RELAXED});')
         self.assertEqual(orders_in(self.weakening(program)['orders']), [(6, 'release'), (6, 'relaxed'), (7, 'acquire')])
+
+    def test_what_has_no_order_to_edit_is_not_listed(self) -> None:
+        found = self.weakening(two_threads('__sync_fetch_and_add(seen, 1);', '__asm__ volatile("mfence" ::: "memory");'))
+        self.assertEqual((found['orders'], found['complete']), ([], True))
 
     def test_a_program_that_hangs_gets_no_list(self) -> None:
         found = self.weakening(two_threads('while (!x) {}', 'y = 1;'))

@@ -88,21 +88,26 @@ void suggestFixes(const Program& program, const VerifyOptions& options, const Ve
     tell();
   };
 
-  const bool isSequential = report.violation.schedule.consistency == Consistency::Sequential;
-  if (isSequential || descent.underSequentialConsistency().verdict == Verdict::Violation) {
-    report.violation.notes.push_back(
-        {{}, "the program fails under sequential consistency too, so no memory order will help"});
-    return tell();
-  }
+  const Report sequential = report.violation.schedule.consistency == Consistency::Sequential
+                                ? Report{.verdict = Verdict::Violation, .violation = {report.violation.kind}}
+                                : descent.underSequentialConsistency();
+  const bool failsAnyway = sequential.verdict == Verdict::Violation;
   const std::vector<Orders> given = descent.given();
+  // A volatile access may race under any model, until it is made atomic.
+  const bool mayHelp =
+      !failsAnyway || (sequential.violation.kind == ViolationKind::Race && llvm::is_contained(given, Orders{}));
   for (const Orders most : {Orders{MemoryOrder::AcquireRelease, MemoryOrder::Acquire},
                             Orders{MemoryOrder::SeqCst, MemoryOrder::SeqCst}}) {
     const std::vector<Orders> raised = raisedTo(descent, most);
-    if (raised == given || descent.attempt(raised).verdict != Verdict::Safe) continue;
+    if (!mayHelp || raised == given || descent.attempt(raised).verdict != Verdict::Safe) continue;
     offer();
     descent.aimAt(&given);
     return descent.descend(offer);
   }
+  if (!failsAnyway) return;
+  report.violation.notes.push_back(
+      {{}, "the program fails under sequential consistency too, so no memory order will help"});
+  tell();
 }
 
 void suggestWeakerOrders(const Program& program, const VerifyOptions& options, const VerifyVariant& verify,

@@ -11,7 +11,7 @@ Descent::Descent(const Program& program, VerifyOptions options, VerifyVariant ve
       options_(std::move(options)),
       onProgress_(std::exchange(options_.onProgress, nullptr)),
       verify_(std::move(verify)),
-      sites_(orderSitesOf(program, options_.checks)),
+      sites_(orderSitesOf(program)),
       untried_(sites_.size()) {
   options_.onReport = nullptr;
   options_.onDoubt = nullptr;

@@ -1,6 +1,7 @@
 #include "orders/sites.h"
 
 #include <llvm/ADT/STLExtras.h>
+#include <llvm/ADT/StringRef.h>
 
 #include <array>
 #include <map>
@@ -13,16 +14,42 @@ namespace {
 
 using enum MemoryOrder;
 
-// An atomic that is too wide for the bytecode is a section, with a Primitive::Ordered that has these
-// arguments.
-constexpr unsigned kKindArgument = 2;
-constexpr unsigned kOrderArgument = 3;
-constexpr unsigned kFailureArgument = 4;
-constexpr std::array kWideKinds{Op::Load, Op::Store, Op::Rmw, Op::CmpXchg};
 constexpr std::array kOrdersInC{Relaxed, Acquire, Acquire, Release, AcquireRelease, SeqCst};
 
-bool isWide(const Instruction& instruction) {
-  return instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == Primitive::Ordered;
+// An atomic that is too wide for the bytecode has its orders as the last arguments of a call.
+struct WideAtomic {
+  Op op = Op::Load;
+  unsigned orderArgument = 0;
+  bool hasFailureOrder = true;
+};
+
+uint64_t constantAt(const Program& program, const Instruction& call, unsigned index) {
+  return program.constants[~program.list(call)[index]].bits;
+}
+
+std::optional<WideAtomic> wideAtomicOf(const Program& program, const Instruction& call) {
+  constexpr std::array kKinds{Op::Load, Op::Store, Op::Rmw, Op::CmpXchg};
+  constexpr std::array kCalls{"__atomic_load", "__atomic_store", "__atomic_exchange", "__atomic_compare_exchange"};
+  if (call.op == Op::Primitive && static_cast<Primitive>(call.detail) == Primitive::Ordered)
+    return WideAtomic{kKinds.at(constantAt(program, call, 2)), 3};
+  if (call.op != Op::Call || isRegister(call.a)) return std::nullopt;
+  const ObjectId callee = program.addresses.objectOf(program.constants[~call.a].bits);
+  if (!program.isStatic(callee)) return std::nullopt;
+  const auto* const name = llvm::find(kCalls, program[callee].name);
+  if (name == kCalls.end()) return std::nullopt;
+  const Op op = kKinds.at(name - kCalls.begin());
+  const unsigned orders = op == Op::CmpXchg ? 2 : 1;
+  const auto count = static_cast<unsigned>(call.c);
+  const auto isOrder = [&](Operand each) { return !isRegister(each) && program.constants[~each].bits < kOrdersInC.size(); };
+  if (count < orders || !llvm::all_of(program.list(call).last(orders), isOrder)) return std::nullopt;
+  return WideAtomic{op, count - orders, op == Op::CmpXchg};
+}
+
+bool hasNoOrderToEdit(const Program& program, const SourceLocation& at) {
+  llvm::StringRef text = program.files[at.file].text;
+  for (uint32_t line = 1; line < at.line; ++line) text = text.split('\n').second;
+  text = text.substr(std::max(at.column, 1U) - 1);
+  return text.starts_with("__sync_") || text.starts_with("__asm") || text.starts_with("asm");
 }
 
 bool coversOrder(MemoryOrder order, MemoryOrder other) {
@@ -31,15 +58,11 @@ bool coversOrder(MemoryOrder order, MemoryOrder other) {
 
 OrderSite siteAt(const Program& program, Pc pc) {
   const Instruction& instruction = program.code[pc];
-  if (!isWide(instruction))
-    return {instruction.op, {instruction.order, instruction.failureOrder}, program.locations[pc]};
-  const auto argument = [&](unsigned index) {
-    return program.constants[~program.list(instruction)[index]].bits;
-  };
-  const Op op = kWideKinds.at(argument(kKindArgument));
-  return {op,
-          {kOrdersInC.at(argument(kOrderArgument)),
-           op == Op::CmpXchg ? kOrdersInC.at(argument(kFailureArgument)) : NotAtomic},
+  const std::optional<WideAtomic> wide = wideAtomicOf(program, instruction);
+  if (!wide) return {instruction.op, {instruction.order, instruction.failureOrder}, program.locations[pc]};
+  const auto order = [&](unsigned index) { return kOrdersInC.at(constantAt(program, instruction, index)); };
+  return {wide->op,
+          {order(wide->orderArgument), wide->op == Op::CmpXchg ? order(wide->orderArgument + 1) : NotAtomic},
           program.locations[pc]};
 }
 
@@ -52,10 +75,12 @@ void setArgument(Program& program, const Instruction& call, unsigned index, Memo
 
 void setOrders(Program& program, Pc pc, Orders orders) {
   Instruction& instruction = program.code[pc];
-  if (isWide(instruction)) {
-    setArgument(program, instruction, kOrderArgument, orders.success);
-    setArgument(program, instruction, kFailureArgument,
-                orders.failure == NotAtomic ? orders.success : orders.failure);
+  if (const std::optional<WideAtomic> wide = wideAtomicOf(program, instruction)) {
+    setArgument(program, instruction, wide->orderArgument, orders.success);
+    if (wide->hasFailureOrder) {
+      setArgument(program, instruction, wide->orderArgument + 1,
+                  orders.failure == NotAtomic ? orders.success : orders.failure);
+    }
   } else if (instruction.op == Op::Fence && orders.success == Relaxed) {
     instruction = {.op = Op::Jump, .b = static_cast<Operand>(pc + 1)};
   } else {
@@ -84,8 +109,9 @@ std::vector<Orders> OrderSite::choices() const {
   return all;
 }
 
-std::vector<OrderSite> orderSitesOf(const Program& program, const Checks& checks) {
-  const bool volatileMayRace = checks.volatileIsAtomic() || !checks.has(ViolationKind::Race);
+std::vector<OrderSite> orderSitesOf(const Program& program) {
+  const auto isUsers = [&](Pc pc) { return !program[program.functionAt[pc]].library && program.locations[pc].line != 0; };
+  const auto isWide = [&](const Instruction& instruction) { return wideAtomicOf(program, instruction).has_value(); };
   using PlaceKey = std::tuple<uint32_t, uint32_t, uint32_t>;
   const auto keyOf = [&](Pc pc) {
     const SourceLocation& at = program.locations[pc];
@@ -93,16 +119,17 @@ std::vector<OrderSite> orderSitesOf(const Program& program, const Checks& checks
   };
   std::set<PlaceKey> ofWide;
   for (Pc pc = 0; pc < program.code.size(); ++pc) {
-    if (isWide(program.code[pc])) ofWide.insert(keyOf(pc));
+    if (isUsers(pc) && isWide(program.code[pc])) ofWide.insert(keyOf(pc));
   }
   std::map<std::tuple<PlaceKey, Op, Orders>, OrderSite> sites;
   for (Pc pc = 0; pc < program.code.size(); ++pc) {
     const Instruction& instruction = program.code[pc];
-    if (program[program.functionAt[pc]].library || program.locations[pc].line == 0) continue;
-    const bool isVolatile = (instruction.flags & kVolatile) != 0 && volatileMayRace;
+    if (!isUsers(pc)) continue;
+    const bool isVolatile = (instruction.flags & kVolatile) != 0;
     if (!isWide(instruction) && !instruction.isAtomic() && !isVolatile) continue;
     // The orders of the accesses within a section have no effect.
     if (!isWide(instruction) && ofWide.contains(keyOf(pc))) continue;
+    if (hasNoOrderToEdit(program, program.locations[pc])) continue;
     const OrderSite site = siteAt(program, pc);
     sites.try_emplace({keyOf(pc), site.op, site.given}, site).first->second.copies.push_back(pc);
   }

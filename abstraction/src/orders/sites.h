@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "frontend/program.h"
-#include "interp/findings.h"
 
 namespace druba {
 
@@ -29,8 +28,8 @@ struct OrderSite {
   std::vector<Orders> choices() const;
 };
 
-// In the order of the source. Volatile accesses count where they may race.
-std::vector<OrderSite> orderSitesOf(const Program& program, const Checks& checks);
+// In the order of the source. Volatile accesses count, as they could be made atomic.
+std::vector<OrderSite> orderSitesOf(const Program& program);
 
 // `orders` has one entry for each site.
 Program withOrders(Program program, std::span<const OrderSite> sites, std::span<const Orders> orders);

@@ -149,6 +149,7 @@ class AnyCount {
     const Program& program = standsIn ? *crowdForm_ : program_;
     const uint32_t width = views_.size() < (crowdForm_ ? 2 : 1) ? 2 : 3;
     Rules rules = standsIn ? rulesFor(program, options_) : rules_;
+    if (standsIn) rules.checks.set(ViolationKind::Memory, true);
     rules.naming = Naming::Open;
     rules.commute = false;
     rules.threadLimit = width + 2;

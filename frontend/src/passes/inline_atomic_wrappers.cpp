@@ -1,5 +1,5 @@
 // A wrapper is a function that only applies an atomic operation to whatever cell it is given, such as
-// `load_acquire(p)`. Its caller chooses the order, so the caller's line is the one to show and to edit.
+// `load_acquire(p)`. Its caller chooses the order, by an argument or by the name, so the caller's line is the one to show and to edit.
 //
 // LLVM's inliner also folds what it copies, and so could drop a fault. This one only copies.
 #include <llvm/ADT/SetVector.h>
@@ -21,11 +21,24 @@ constexpr unsigned kDeepestWrapping = 6;
 
 bool saysAtomic(StringRef name) { return name.contains_insensitive("atomic"); }
 
-bool saysOrder(StringRef name) {
-  constexpr std::array<StringRef, 8> kWords{"relaxed", "rlx", "acquire", "acq",
-                                            "release", "rel", "cst",     "sc"};
-  return llvm::any_of(llvm::split(name, '_'),
-                      [&](StringRef word) { return llvm::is_contained(kWords, word); });
+llvm::AtomicOrdering orderingOf(const Instruction& atomic) {
+  if (const auto* load = dyn_cast<LoadInst>(&atomic)) return load->getOrdering();
+  if (const auto* store = dyn_cast<StoreInst>(&atomic)) return store->getOrdering();
+  if (const auto* update = dyn_cast<llvm::AtomicRMWInst>(&atomic)) return update->getOrdering();
+  if (const auto* fence = dyn_cast<llvm::FenceInst>(&atomic)) return fence->getOrdering();
+  return cast<llvm::AtomicCmpXchgInst>(atomic).getSuccessOrdering();
+}
+
+// A lock is acquired and released too, whatever its orders are.
+bool saysOrder(StringRef name, llvm::AtomicOrdering order) {
+  using enum llvm::AtomicOrdering;
+  const auto says = [&](StringRef word, StringRef shorter) {
+    return llvm::any_of(llvm::split(name, '_'), [&](StringRef each) { return each == word || each == shorter; });
+  };
+  if (name.contains("lock")) return false;
+  if (order == SequentiallyConsistent) return says("cst", "sc");
+  if (order == Monotonic) return says("relaxed", "rlx");
+  return order == Release ? says("release", "rel") : says("acquire", "acq");
 }
 
 // A struct counts if it only boxes an atomic, as in many libraries. A lock with one member does not.
@@ -79,7 +92,7 @@ bool isWrapper(Function& function) {
   if (!keepsToGivenCells) return false;
   if (saysAtomic(function.getName())) return true;
   return atomics.size() == 1 && !calls && llvm::none_of(first.operand_values(), llvm::IsaPred<Constant>) &&
-         (saysOrder(function.getName()) || function.hasNUsesOrMore(2));
+         saysOrder(function.getName(), orderingOf(first));
 }
 
 void copyInPlaceOf(CallInst& call, Function& wrapper) {

@@ -64,6 +64,29 @@ bool isOnlyJoined(const Instruction& load) {
          });
 }
 
+// Whether the bits of an address have no say in what happens, but for where its accesses go.
+bool isOnlyAccessed(const Value& address, bool mayBeReturned, llvm::DenseSet<const Value*>& seen) {
+  const auto takesPlainly = [](StringRef model) {
+    return model.starts_with("pthread_mutex_") || model.starts_with("pthread_cond_") || model.starts_with("sem_") ||
+           llvm::is_contained({"__druba_copy", "__druba_fill", "__druba_move", "__druba_read_string"}, model);
+  };
+  return !seen.insert(&address).second || llvm::all_of(address.uses(), [&](const llvm::Use& use) {
+    const auto* user = cast<Instruction>(use.getUser());
+    if (isa<llvm::GetElementPtrInst, PHINode, llvm::SelectInst>(user)) return isOnlyAccessed(*user, mayBeReturned, seen);
+    if (isa<llvm::ReturnInst>(user)) return mayBeReturned;
+    if (const auto* comparison = dyn_cast<llvm::ICmpInst>(user))
+      return llvm::any_of(comparison->operand_values(), llvm::IsaPred<llvm::ConstantPointerNull>);
+    if (const auto* call = dyn_cast<CallInst>(user)) {
+      const Function* callee = call->getCalledFunction();
+      if (callee == nullptr || callee->isDeclaration() || use.getOperandNo() >= callee->arg_size()) return false;
+      return isLibrary(*callee) ? takesPlainly(callee->getName())
+                                : isOnlyAccessed(*callee->getArg(use.getOperandNo()), false, seen);
+    }
+    return isa<LoadInst, StoreInst, llvm::AtomicRMWInst, llvm::AtomicCmpXchgInst>(user) &&
+           use.getOperandNo() == (isa<StoreInst>(user) ? 1 : 0);
+  });
+}
+
 class TableReader {
  public:
   TableReader(Value& base, Function& owner)
@@ -141,8 +164,11 @@ class TableReader {
         return fits(layout_.getPointerSize()) && !table_.isRequest;
       }
       table_.arguments.push_back(use);
+      // Each copy of a slot starts an object of its own, and so has the low bits of the first slot's address.
+      llvm::DenseSet<const Value*> seen;
       return use.operand->getOperandNo() == kSlotArgument && fits(1) && start->arg_size() == 1 &&
-             start->getArg(0)->getType()->isPointerTy();
+             start->getArg(0)->getType()->isPointerTy() &&
+             (table_.isRequest || isOnlyAccessed(*start->getArg(0), true, seen));
     }
     if ((callsModel(user, "free") && isa<CallInst>(table_.base)) ||
         isIntrinsic(user, llvm::Intrinsic::lifetime_end)) {
