@@ -71,7 +71,7 @@ class ProgramStepper::Implementation final : Ways {
     // Once a state has been let pass, no search rules hangs out. Those that come to no end must not take
     // over.
     constexpr uint64_t kFreeSteps = 100'000;
-    constexpr uint64_t kStepsPerState = 16;
+    constexpr uint64_t kStepsPerState = 4;
     constexpr uint64_t kShortPatience = 1000;
     if (!hangSearch_) return false;
     const Rules& rules = system_.rules_;
