@@ -7,6 +7,7 @@
 #include "explain/search_report.h"
 #include "interp/search/vacuity.h"
 #include "strategy/hang_prover.h"
+#include "strategy/hunt.h"
 #include "strategy/shares.h"
 
 namespace druba {
@@ -88,7 +89,7 @@ std::optional<Report> FixedCount::takeTurns() {
   const bool first = search_.explorer().size() == 0;
   const uint64_t before = search_.images();
   if (!first) search_.startExhausting(expectedImages(), likelyFinite());
-  std::optional<Report> verdict = judge(hunt(), false);
+  std::optional<Report> verdict = judge(widen(), false);
   const uint64_t searched = search_.images() - before;
   if (first && !verdict && !exhausted_) {
     // The profile has yet to tell whether the states have an end.
@@ -96,6 +97,7 @@ std::optional<Report> FixedCount::takeTurns() {
     verdict = judge(search_.finishExhausting(), true);
   }
   if (!verdict && seeksClosure(mode)) verdict = prove(searched);
+  if (!verdict && !exhausted_ && !(first && likelyFinite())) verdict = hunt(searched);
   if (!first && !verdict && !exhausted_) verdict = judge(search_.finishExhausting(), true);
   if (verdict || exhausted_) search_.stopExhausting();
   states_ = shares::nextStates(states_, likelyFinite());
@@ -110,13 +112,26 @@ uint64_t FixedCount::expectedImages() const {
 }
 
 // The searches that are good at finding bugs.
-SearchResult FixedCount::hunt() {
+SearchResult FixedCount::widen() {
   const uint64_t before = search_.images();
   const SearchResult result = search_.widen(states_);
   if (result != SearchResult::Paused || !options_.reductions.random) return result;
   const uint64_t images = shares::ofRandomSearch(search_.images() - before);
   randomImages_ += images;
   return search_.runAtRandom(images);
+}
+
+// A count that is only one of many leaves this to the whole program.
+std::optional<Report> FixedCount::hunt(uint64_t searched) {
+  if (!options_.reductions.random || search_.rules().threadLimit || butForHangs_) return std::nullopt;
+  const uint64_t work = shares::ofHunt(searched, hunted_, likelyFinite());
+  hunted_ += work;
+  if (!hunt_) hunt_ = huntBeside(program_, search_.rules(), options_, budget_);
+  std::optional<Violation> violation = hunt_->run(work);
+  if (!violation) return std::nullopt;
+  Report found = report(Verdict::Violation);
+  found.violation = std::move(*violation);
+  return found;
 }
 
 std::optional<Report> FixedCount::judge(SearchResult result, bool ofExhaustion) {
@@ -232,7 +247,9 @@ std::optional<Report> FixedCount::prove(uint64_t searched) {
 uint64_t FixedCount::shareOfProof(uint64_t searched) const {
   const Prover& prover = effort_->prover();
   const bool sampled = search_.system().encounters().sampledInput;
-  return shares::ofProof({.isOnlyHope = exhausted_ || isForced(options_.proofMode),
+  // The search then has no end, and its steps get dearer as the history grows.
+  const bool lagsForEver = hasLongHistory() && prover.failedGenerations() < tuning::kGenerationsAfterSearch;
+  return shares::ofProof({.isOnlyHope = exhausted_ || lagsForEver || isForced(options_.proofMode),
                           .isNeeded = (prover.seemsUnbounded() && !ends_) || sampled || hasLongHistory(),
                           .failedGenerations = prover.failedGenerations(),
                           .work = prover.work(),
@@ -322,6 +339,7 @@ Report FixedCount::report(Verdict verdict) const {
   result.stats.states = search_.mostStates();
   result.stats.images = search_.allImages();
   if (effort_) result.stats.solverQueries = effort_->prover().statistics().solverQueries;
+  if (hunt_) addFigures(hunt_->figures(), result.stats);
   return result;
 }
 

@@ -10,6 +10,7 @@
 #include "strategy/any_count.h"
 #include "strategy/fixed_count.h"
 #include "strategy/hang_prover.h"
+#include "strategy/hunt.h"
 
 namespace druba {
 namespace {
@@ -60,6 +61,7 @@ Report testWithinBounds(const Program& program, const VerifyOptions& options, Bu
 }
 
 Report decide(const Program& program, const VerifyOptions& options, Budget& budget, Conclude conclude) {
+  if (options.hunt) return huntOnAllCores(program, options, budget, conclude);
   if (options.rounds || options.delays) return testWithinBounds(program, options, budget, conclude);
   const Probe probed = probe(program, options.checks);
   if (probed.manyThreads) return verifyAnyCount(program, options, budget, probed, conclude);
@@ -69,7 +71,23 @@ Report decide(const Program& program, const VerifyOptions& options, Budget& budg
   }
 }
 
-// The report has been handed over by now, so that a limit cannot cost the violation.
+// For these two the report has been handed over, so that a limit cannot cost the violation.
+void shorten(const Program& program, const VerifyOptions& options, Report& report) {
+  if (report.verdict != Verdict::Violation) return;
+  Budget budget = budgetFor(options);
+  std::optional<Violation> shorter =
+      shortened(program, report.violation, options.checks, budget, makeHangProver());
+  if (!shorter) return;
+  // Those that the search added come last, and have no place.
+  const auto isGeneral = [](const Note& note) { return note.place.line == 0; };
+  auto told = std::ranges::count_if(shorter->notes, isGeneral);
+  for (const Note& note : report.violation.notes) {
+    if (isGeneral(note) && told-- <= 0) shorter->notes.push_back(note);
+  }
+  report.violation = std::move(*shorter);
+  if (options.onReport) options.onReport(report);
+}
+
 void tellInFull(const Program& program, const VerifyOptions& options, Violation& violation) {
   if (!options.fullSchedule || violation.leftOut == 0) return;
   if (Replayed whole = replaySchedule(program, violation.schedule, options.checks, true, makeHangProver());
@@ -85,7 +103,7 @@ Report verifyAsGiven(const Program& program, const VerifyOptions& options) {
   VerifyOptions searched = options;
   if (options.checks.consistency() == Consistency::C11 && isSequentialUnderC11(program, options.checks))
     searched.checks.setConsistency(Consistency::Sequential);
-  Report report = decide(program, searched, budget, [&](Report found) {
+  return decide(program, searched, budget, [&](Report found) {
     if (found.verdict == Verdict::Safe && found.proof.vacuous && options.refusesVacuous) {
       found = {
           .doubt =
@@ -99,17 +117,19 @@ Report verifyAsGiven(const Program& program, const VerifyOptions& options) {
     if (options.onReport) options.onReport(found);
     return found;
   });
-  tellInFull(program, options, report.violation);
-  return report;
 }
 
 }  // namespace
 
 Report verify(const Program& program, const VerifyOptions& options) {
   Report report = verifyAsGiven(program, options);
+  shorten(program, options, report);
+  tellInFull(program, options, report.violation);
+  VerifyOptions proving = options;
+  proving.hunt = false;
   const Consistency memory = options.checks.consistency();
   if (report.verdict == Verdict::Violation && memory != Consistency::Sequential && options.suggestsOrders)
-    suggestFixes(program, options, verifyAsGiven, report);
+    suggestFixes(program, proving, verifyAsGiven, report);
   if (report.verdict == Verdict::Safe && memory == Consistency::C11 && options.weaken)
     suggestWeakerOrders(program, options, verifyAsGiven, report);
   return report;

@@ -111,7 +111,7 @@ void ProgramSearch::setSamples(InputSamples samples) {
 void ProgramSearch::keepStores(uint32_t count) {
   rules_.keptStores = count;
   rules_.withDistances = CellSet(program_, false);
-  rules_.hasRelativeCells = false;
+  rules_.hasRelativeCells = rules_.readsEagerly = false;
   restart();
 }
 

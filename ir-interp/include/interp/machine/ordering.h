@@ -143,7 +143,10 @@ Flow Ordering<S>::settleFor(const Operation& operation) {
 
 template <class S>
 Flow Ordering<S>::pauseAt(const Operation& operation) {
-  if (operation.isRelative && operation.kind == Operation::Kind::Load) model_->awaitLoad(operation.target);
+  // A signal handler could come first, and need the old stores.
+  if (operation.isRelative && operation.kind == Operation::Kind::Load && step_.settings.readsEagerly &&
+      !step_.interruptible)
+    model_->awaitLoad(operation.target);
   return Flow::Pause;
 }
 
