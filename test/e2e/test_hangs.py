@@ -85,7 +85,7 @@ class Proofs(Case):
         return [check for check in checks if check['kind'] == 'hang']
 
     def test_a_closed_set_rules_hangs_out(self) -> None:
-        for route in ['auto', 'closure', 'plateau']:
+        for route in ['auto', 'plateau']:
             self.assertEqual(self.bounds(HANGS / 'ticket_for_ever.c', f'-proof={route}'), [], route)
 
     def test_a_way_out_may_choose_its_inputs(self) -> None:

@@ -10,8 +10,14 @@ atomic_int word, beat;
 void *ticker(void *arg) {
   for (;;) beat = !beat;
 }
-int main(void) {
-  pthread_t thread;
-  pthread_create(&thread, 0, ticker, 0);
+void *spinner(void *arg) {
   for (int seen = 0; atomic_compare_exchange_weak(&word, &seen, 0);) {}
+  word = 1;
+  return arg;
+}
+int main(void) {
+  pthread_t t[2];
+  pthread_create(&t[0], 0, spinner, 0);
+  pthread_create(&t[1], 0, ticker, 0);
+  pthread_exit(0);
 }
