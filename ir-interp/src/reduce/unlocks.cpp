@@ -46,7 +46,10 @@ void UnlockMerging::checkNearLock(const Access& access, bool inSection) const {
   });
 }
 
+// A finished thread has nothing left to protect once it drops its footprint. If it kept one, it would seem
+// able to move for ever, and those that wait for its locks would not seem stuck.
 void UnlockMerging::watchHeldLocks(AccessLog& watched) const {
+  if (step_.thread.header.status == ThreadStatus::Finished && step_.log.accesses().empty()) return;
   forEachHeldLock([&](const Target& lock) {
     watched.add({lock.object,
                  Access::kAtomic | Access::kReleased | Access::kLingers,
