@@ -60,7 +60,7 @@ class Reports(Case):
     def test_it_names_only_what_the_loop_reads(self) -> None:
         violation = self.hang(HANGS / 'backoff.c', '-DBUG')
         self.assertEqual(violation['message'], "hang: left#1 can never leave this loop, in which it reads 'b'")
-        self.assertEqual(violation['notes'][-1]['text'], "right#2 can never leave this loop, in which it reads 'a'")
+        self.assertEqual(violation['notes'][1]['text'], "right#2 can never leave this loop, in which it reads 'a'")
 
     def test_the_trace_replays(self) -> None:
         for name, *flags in [('backoff.c', '-DBUG'), ('lost_wakeup.c', '-DBUG'), ('ticket_for_ever.c', '-DBUG'),
