@@ -16,11 +16,13 @@ bool isRunning(const ThreadCodec& codec, uint32_t word) {
 
 }  // namespace
 
-// Threads that each create the next can go round as a loop does.
+// Threads that each create the next can go round as a loop does. On such a cycle some also leave the state,
+// so that step counts as a turn.
 Way Way::of(const Outcome& outcome, uint32_t slot, StateView next) {
   if (outcome.kind != Outcome::Kind::Moved) return {End::EndsRun, {}, outcome.traits};
-  const auto traits = static_cast<uint8_t>(outcome.traits | (outcome.born != 0 ? kLoops : 0));
-  return {End::Moves, next, traits, outcome.left ? slot : outcome.joined};
+  const uint32_t removed = outcome.left ? slot : outcome.joined;
+  return {End::Moves, next, static_cast<uint8_t>(outcome.traits | (removed != Outcome::kNoSlot ? kLoops : 0)),
+          removed};
 }
 
 bool hasHalted(const ThreadCodec& codec, StateView state) {

@@ -125,9 +125,18 @@ Replayed replayStrides(const Program& program, const std::vector<Stride>& stride
     return end;
   });
   if (!replayed.violation && replayed.misfit.empty() && search.checks.has(ViolationKind::Hang)) {
-    for (const Schedule& longer : settled(program, rules, schedule)) {
-      if (Replayed hung = replaySchedule(program, longer, search.checks, false, prover); hung.violation)
-        return hung;
+    const auto hangAfter = [&](const Schedule& start) {
+      for (const Schedule& longer : settled(program, rules, start)) {
+        if (Replayed hung = replaySchedule(program, longer, search.checks, false, prover); hung.violation)
+          return hung;
+      }
+      return Replayed();
+    };
+    if (Replayed hung = hangAfter(schedule); hung.violation) return hung;
+    if (schedule.consistency == Consistency::C11) {
+      for (const Schedule& other : withOneHeldBack(program, rules, schedule)) {
+        if (Replayed hung = hangAfter(other); hung.violation) return hung;
+      }
     }
   }
   if (!replayed.violation || steps > kTidyingSteps) return replayed;

@@ -36,6 +36,15 @@ class RoundRobin {
     return true;
   }
 
+  // A few rounds in which one thread stands still. False as for run().
+  bool runWithout(uint32_t thread) {
+    constexpr unsigned kRounds = 32;
+    for (unsigned rounds = 0; rounds < kRounds; ++rounds) {
+      if (!round(thread)) return false;
+    }
+    return true;
+  }
+
   // From here on the steps only repeat, or seem to.
   size_t cycleStart() const {
     if (cycleStart_) return *cycleStart_;
@@ -80,10 +89,10 @@ class RoundRobin {
 
   const Program& program() const { return run_.system().program(); }
 
-  bool round() {
+  bool round(std::optional<uint32_t> held = std::nullopt) {
     StepRunner& runner = run_.runner();
     for (uint32_t slot = 0; slot < threadCount(state_); ++slot) {
-      if (!mayMove(runner.codec(), state_, slot)) continue;
+      if (labels_[slot] == held || !mayMove(runner.codec(), state_, slot)) continue;
       bool goesOn = true;
       std::vector<Event> recorded;
       runner.machine().record(&recorded);
@@ -291,6 +300,27 @@ std::vector<Schedule> settled(const Program& program, const Rules& rules, const 
       }
     }
     if (end == taken.size()) break;
+  }
+  return schedules;
+}
+
+std::vector<Schedule> withOneHeldBack(const Program& program, Rules rules, const Schedule& schedule) {
+  constexpr uint32_t kMostHeld = 8;
+  std::vector<Schedule> schedules;
+  for (uint32_t slot = 0; slot < kMostHeld;) {
+    PlainRun run(program, rules);
+    const bool isFollowed = run.follow(schedule, nullptr).kind == PlainRun::End::Kind::Complete;
+    if (isFollowed && slot >= threadCount(run.state())) break;
+    RoundRobin rounds(run);
+    if (isFollowed && rounds.runWithout(run.labels()[slot])) {
+      Schedule& longer = schedules.emplace_back(schedule);
+      for (const RoundRobin::Taken& step : rounds.taken()) extend(longer, step.thread, step.choices);
+    } else if (const Withdrawal& withdrawal = run.runner().machine().trouble().withdrawal;
+               withdrawal.kind == Withdrawal::Kind::History) {
+      rules.learn(withdrawal);
+      continue;
+    }
+    ++slot;
   }
   return schedules;
 }

@@ -30,6 +30,10 @@ Rules rulesForHang(const Program& program, Rules rules, const Schedule& schedule
 // The schedule, continued until its threads have been round their last loops. The shorter ones come first.
 std::vector<Schedule> settled(const Program& program, const Rules& rules, const Schedule& schedule);
 
+// Under C11 a search makes stores early, so a thread may seem stuck on one that the schedule has yet to make.
+// Gives the schedule continued by all threads but one, for each of the first few.
+std::vector<Schedule> withOneHeldBack(const Program& program, Rules rules, const Schedule& schedule);
+
 // `run` has followed the schedule.
 std::optional<Hang> confirmHang(PlainRun& run, const Schedule& schedule, const HangProver& prover);
 

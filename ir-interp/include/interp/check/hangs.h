@@ -71,7 +71,7 @@ class HangSearch {
   HangSearch(const ThreadCodec& codec, Ways& ways, uint8_t shunned, InternTable& live, Shard shard = {})
       : codec_(codec), ways_(ways), shunned_(shunned), live_(live), shard_(shard) {}
 
-  // Whether some thread can go on with no loop and no new thread. Such steps come to an end, at a state that
+  // Whether some thread can go on with no loop and none leaving. Such steps come to an end, at a state that
   // answers for this one.
   bool canPassOn(StateView state);
   // Each gives up after about `patience` states.
