@@ -8,7 +8,7 @@
 // That is exact while the owner uses no other slot, joins in the order of creation, and ends the table's life
 // only when no thread can use it. The stand-in checks each of these as it runs, and meets something with no
 // model if one fails, so its proof covers them too. A thread that reaches past its slot, or lets it outlive
-// itself, faults.
+// itself, faults, so the proof must check memory even if the user does not.
 #pragma once
 
 #include <optional>
