@@ -82,8 +82,16 @@ enum delivery __druba_deliver_signals(enum reach reach, uint64_t blocked) {
     } else {
       handler(post.number);
     }
-    begin_mail();
+    // The return needs no step of its own if no thread can tell: no signal is due, and none is shut out by
+    // it.
+    const int is_unseen =
+        !SENDS_SIGNALS && !(__druba_raised_signals & ~former) && !(former & ~__druba_signal_mask);
+    if (!is_unseen) begin_mail();
     __druba_remark("returns from the handler for ", __druba_signal_name(post.number));
+    if (is_unseen) {
+      __druba_signal_mask = former;
+      return first;
+    }
     __druba_set_signal_mask(blocked = former);
   }
   __druba_sync_end();
@@ -198,14 +206,26 @@ void __druba_doze(void) {
   __druba_sync_end();
 }
 
+// The section keeps the choice out of the schedule's inputs.
+int __druba_has_time_left(void) {
+  __druba_simplified(DRUBA_TIME_LEFT);
+  begin_mail();
+  const int has_time = !__druba_choose(2);
+  __druba_remark(has_time ? "wakes with all of its time left" : "wakes with no time left", NULL);
+  __druba_sync_end();
+  return has_time;
+}
+
 void __druba_await_disturbance(void) {
   simplify_outside();
   __druba_sync_begin(&__druba_mail);
-  const uint64_t awaited = __druba_handled_signals & ~mask_of_call();
-  if (__druba_arrives_as_awaited(awaited)) {
-    call.disturbance = kArrivingSignal;
-  } else {
-    __druba_wait_until(__druba_is_disturbed(0), __druba_source_of(awaited), &__druba_mail);
+  while (!__druba_is_disturbed(0)) {
+    const uint64_t awaited = __druba_handled_signals & ~mask_of_call();
+    if (__druba_arrives_as_awaited(awaited)) {
+      call.disturbance = kArrivingSignal;
+      break;
+    }
+    __druba_await_mail(awaited);
   }
   __druba_sync_end();
 }

@@ -54,12 +54,8 @@ int __druba_is_cancelled(void);
 // The others are called outside one. The first is for a request that is.
 _Noreturn void __druba_act_on_cancellation(void);
 void __druba_test_cancellation(void);
-
-// A volatile access starts a step. So asynchronous cancellation can come before a change that no other thread
-// sees.
-INLINE void let_cancellation_in(void) {
-  if (__druba_cancellation.is_asynchronous) (void)*(volatile _Bool*)&__druba_cancellation.is_asynchronous;
-}
+// Lets asynchronous cancellation come before a change that no other thread sees.
+void __druba_let_cancellation_in(void);
 
 // System calls.
 enum system_call {
@@ -105,15 +101,15 @@ INLINE int is_sleep_interrupted(void) {
   return IS_INTERRUPTED(kCancellationPoint, __druba_doze(), kFails);
 }
 
-// As that, and it tells what is left.
+// After one that is: whether all of its time is left, or else none.
+int __druba_has_time_left(void);
+
+// Whether a sleep is cut short, and with how much left.
 INLINE int is_interrupted_with_rest(const struct timespec* duration, struct timespec* remaining) {
   if (!HAS_DISTURBANCES) return 0;
   const struct timespec whole = remaining ? *duration : (struct timespec){0, 0};
   if (!is_sleep_interrupted()) return 0;
-  if (remaining) {
-    __druba_simplified(DRUBA_TIME_LEFT);
-    *remaining = __druba_choose(2) ? (struct timespec){0, 0} : whole;
-  }
+  if (remaining) *remaining = __druba_has_time_left() ? whole : (struct timespec){0, 0};
   return 1;
 }
 
