@@ -27,6 +27,12 @@ bool mattersUnder(Consistency memory, Landmark landmark) {
   return landmark != Landmark::of(Simplification::DRAINING_CALLS) || memory == Consistency::Tso;
 }
 
+bool uses(const Program& program, Primitive primitive) {
+  return std::ranges::any_of(program.code, [&](const Instruction& instruction) {
+    return instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == primitive;
+  });
+}
+
 const char* modelOf(const Proof& proof) {
   if (proof.memory == Consistency::Tso) return "x86-TSO, and a compiler that reorders no accesses";
   if (proof.memory == Consistency::C11) return "the C11 memory model, with no load buffering (RC11)";
@@ -96,6 +102,9 @@ void noteChecks(const Program& program, const VerifyOptions& options, Proof& pro
   if (!options.checks.triesSpurious())
     first.emplace_back("no spurious wake-ups or failures of a weak compare-and-swap (-no-spurious)");
   proof.assumptions.insert(proof.assumptions.begin(), first.begin(), first.end());
+  // The check takes such a thread's join for a wait that is meant to last.
+  if (options.checks.has(ViolationKind::Hang) && uses(program, Primitive::AllowInterrupts) && uses(program, Primitive::Join))
+    proof.assumptions.emplace_back("no thread that a signal or a cancellation can interrupt hangs in a loop that joins threads");
   if (program.skipsAssertions)
     proof.assumptions.emplace_back("the assertions that NDEBUG removes need no check");
 }

@@ -228,7 +228,7 @@ class AnyCount {
     const Budget::Limit limit = budget_.exceeded();
     doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, options_, budget_.wasRefused());
     if (!views_.empty()) views_.front()->explain(doubt);
-    if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
+    if (countDoubt_ && proved_ < 2 && !crowdForm_ && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
     if (options_.checks.consistency() == Consistency::C11)
       doubt.notes.push_back({{}, "under C11, such a proof needs every atomic to be seq_cst"});

@@ -204,7 +204,8 @@ MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& oper
   return {.isNewest = index + 1 == location.stores, .distance = location.stores - 1 - index};
 }
 
-void Model::awaitLoad(const Target& target) { mover().nextLoad = addressOf(target); }
+// The load could not be made between two stores of an atomic block.
+void Model::awaitLoad(const Target& target) { if (!state_.features.atomicBlocks) mover().nextLoad = addressOf(target); }
 
 // A thread that is about to load a counter could have read any of its stores before this step, and so need not
 // read an old one after it; see reduce/early_accesses.h.

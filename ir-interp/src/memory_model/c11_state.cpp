@@ -37,6 +37,7 @@ Features::Features(const Program& program) {
     const bool counts = isFence ? !program[program.functionAt[pc]].library : instruction.op != Op::Load;
     seqCst = seqCst || (isSeqCst && counts) || isWide;
     fences = fences || isFence;
+    atomicBlocks = atomicBlocks || (instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == Primitive::AtomicBegin);
     seqCstFences = seqCstFences || (isSeqCst && isFence);
   }
   seqCstFences = seqCstFences && seqCst;

@@ -128,6 +128,7 @@ struct Features {
   bool seqCst = false;
   bool seqCstFences = false;
   bool fences = false;
+  bool atomicBlocks = false;
 };
 
 struct State {

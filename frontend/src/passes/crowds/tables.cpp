@@ -145,7 +145,8 @@ class TableReader {
 
   bool sort(Table::Use use) {
     Instruction& user = use.user();
-    if (user.getFunction() != table_.owner) return false;
+    // A join is replaced, so its result cannot be kept as an index.
+    if (user.getFunction() != table_.owner || (use.index != nullptr && callsModel(*use.index, "pthread_join"))) return false;
     const bool isBase = use.index == nullptr && use.offset == 0;
     if (use.index == nullptr) use.constantIndex = use.offset / table_.slotSize;
     use.offset -= use.constantIndex * table_.slotSize;
@@ -197,7 +198,11 @@ class TableReader {
                return isa<llvm::ReturnInst>(use.user()) || avoidsHandle(use);
              });
     };
-    return llvm::all_of(table_.handles, isAtHandle) && llvm::all_of(table_.handleLoads, isAtHandle) &&
+    // Every slot that is passed on must have a handle.
+    const auto setsHandle = [&](const Table::Use& passed) {
+      return llvm::any_of(table_.handles, [&](const Table::Use& use) { return &use.user() == &passed.user(); });
+    };
+    return llvm::all_of(table_.arguments, setsHandle) && llvm::all_of(table_.handles, isAtHandle) && llvm::all_of(table_.handleLoads, isAtHandle) &&
            llvm::all_of(table_.accesses, avoidsHandle) && llvm::all_of(table_.arguments, threadAvoidsHandle);
   }
 

@@ -1,0 +1,19 @@
+// A counter that starts again does not only rise.
+// run: assertion -memory=c11 -assume-no-overflow -proof=closure -no-fixes
+#include <assert.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#define LD(p, o) atomic_load_explicit(p, memory_order_##o)
+#define ST(p, v, o) atomic_store_explicit(p, v, memory_order_##o)
+#define ADD(p, v, o) atomic_fetch_add_explicit(p, v, memory_order_##o)
+atomic_uint count;
+void *up(void *arg) { for (;;) { unsigned now = LD(&count, relaxed); ST(&count, now == 40 ? 0 : now + 1, relaxed); } }
+int main(void) {
+  pthread_t t;
+  pthread_create(&t, 0, up, 0);
+  for (;;) {
+    unsigned first = LD(&count, relaxed), second = LD(&count, relaxed);
+    assert(first <= second);
+  }
+}
