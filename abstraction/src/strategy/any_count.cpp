@@ -149,6 +149,7 @@ class AnyCount {
     const Program& program = standsIn ? *crowdForm_ : program_;
     const uint32_t width = views_.size() < (crowdForm_ ? 2 : 1) ? 2 : 3;
     Rules rules = standsIn ? rulesFor(program, options_) : rules_;
+    if (standsIn) rules.checks.set(ViolationKind::Memory, true);
     rules.naming = Naming::Open;
     rules.commute = false;
     rules.threadLimit = width + 2;
@@ -227,7 +228,7 @@ class AnyCount {
     const Budget::Limit limit = budget_.exceeded();
     doubt = limit == Budget::Limit::None ? Doubt{} : doubtAtLimit(limit, options_, budget_.wasRefused());
     if (!views_.empty()) views_.front()->explain(doubt);
-    if (countDoubt_ && proved_ < 2 && !viewsAreSpent()) doubt = *countDoubt_;
+    if (countDoubt_ && proved_ < 2 && !crowdForm_ && !viewsAreSpent()) doubt = *countDoubt_;
     if (doubt.reason.empty()) doubt.reason = "there is no proof for any number of threads";
     if (options_.checks.consistency() == Consistency::C11)
       doubt.notes.push_back({{}, "under C11, such a proof needs every atomic to be seq_cst"});
