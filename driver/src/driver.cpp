@@ -57,17 +57,17 @@ int print(const Options& options, Expected<std::string> text) {
 
 int runAsVerifier(const Options& options, Clock::time_point start) {
   if (Error error = checkOutputs(options)) return refuse(options, std::move(error));
-  const auto report = [&](const Outcome& outcome) { return publish(options, outcome, STDOUT_FILENO); };
+  const auto report = [&](const RunOutcome& outcome) { return publish(options, outcome, STDOUT_FILENO); };
   const std::vector<Input> inputs = inputsOf(options);
-  if (Error error = checkInputs(options, inputs)) return report(Outcome::of(std::move(error)));
+  if (Error error = checkInputs(options, inputs)) return report(RunOutcome::of(std::move(error)));
   if (hasInput(inputs, Input::Kind::Pushdown))
     return report(verifyModel(options, inputs.front().path, start));
 
   const bool linked = hasInput(inputs, Input::Kind::Foreign);
   Expected<std::vector<InputFile>> files = linked ? linkedFilesOf(options) : sourceFilesOf(options);
-  if (!files) return report(Outcome::of(files.takeError()));
+  if (!files) return report(RunOutcome::of(files.takeError()));
   if (options.dumpBytecode) return print(options, bytecodeListing(options, std::move(*files)));
-  Outcome outcome = verifyProgram(options, std::move(*files), start);
+  RunOutcome outcome = verifyProgram(options, std::move(*files), start);
   if (linked) outcome.report.proof.assumptions.emplace_back(kLinkAssumption);
   if (!options.buildTargets.empty())
     outcome.report.proof.assumptions.emplace_back(

@@ -14,8 +14,8 @@ namespace {
 using llvm::StringRef;
 using namespace std::chrono_literals;
 
-Outcome failing() {
-  Outcome outcome{
+RunOutcome failing() {
+  RunOutcome outcome{
       .sources = {{"a.c", "\xEF\xBB\xBFint t;\r\n\tl = t;  /* caf\xE9 */\r\n\t/*\xC3\xA9*/ assert(l);\r\n"}}};
   outcome.report.verdict = Verdict::Violation;
   outcome.report.violation = {.message = "assertion failed: l",
@@ -26,8 +26,8 @@ Outcome failing() {
   return outcome;
 }
 
-Outcome proved() {
-  Outcome outcome;
+RunOutcome proved() {
+  RunOutcome outcome;
   outcome.report.verdict = Verdict::Safe;
   outcome.report.proof = {.method = Proof::Method::Closure,
                           .checks = {ViolationKind::Assertion, ViolationKind::Misuse},
@@ -69,7 +69,7 @@ TEST(TextReport, ShowsAViolationInCompilerStyle) {
 }
 
 TEST(TextReport, CutsTheMiddleOutOfWhatIsLong) {
-  Outcome outcome = failing();
+  RunOutcome outcome = failing();
   outcome.report.violation.trace.resize(1000, {0, {}, "x" + std::string(500, '.') + "end"});
   const std::string text = textReport(outcome, {});
   EXPECT_TRUE(StringRef(text).contains("920 steps left out"));
@@ -79,19 +79,18 @@ TEST(TextReport, CutsTheMiddleOutOfWhatIsLong) {
 }
 
 TEST(TextReport, SaysWhatAProofCovers) {
-  EXPECT_EQ(
-      textReport(proved(), {.explain = true}),
-      "SAFE for main and any number of threads, every schedule, runs of any length\n"
-      "  checked        assertions, thread API\n"
-      "                 deadlock only for up to 3 threads\n"
-      "  not checked    leaks, weak memory\n"
-      "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
-      "  assumed        sequential consistency\n"
-      "  proof          1,700 abstract states, closed under all 11 steps; 1 disrespectful\n"
-      "  hidden         s, l\n"
-      "  observed       s == l (yours), c != '0'\n"
-      "  disrespectful  a.c:7  s++\n"
-      "  next time      -pred 's == l' -pred 'c != '\\''0'\\'''\n");
+  EXPECT_EQ(textReport(proved(), {.explain = true}),
+            "SAFE for main and any number of threads, every schedule, runs of any length\n"
+            "  checked        assertions, thread API\n"
+            "                 deadlock only for up to 3 threads\n"
+            "  not checked    leaks, weak memory\n"
+            "                 alignment, aliasing, and orders of evaluation other than Clang's\n"
+            "  assumed        sequential consistency\n"
+            "  proof          1,700 abstract states, closed under all 11 steps; 1 disrespectful\n"
+            "  hidden         s, l\n"
+            "  observed       s == l (yours), c != '0'\n"
+            "  disrespectful  a.c:7  s++\n"
+            "  next time      -pred 's == l' -pred 'c != '\\''0'\\'''\n");
 }
 
 TEST(TextReport, TellsAProofPlainlyByDefault) {
@@ -102,7 +101,7 @@ TEST(TextReport, TellsAProofPlainlyByDefault) {
 }
 
 TEST(TextReport, SaysHowFarAnUnknownGot) {
-  Outcome outcome = Outcome::without(Verdict::Unknown, "out of time");
+  RunOutcome outcome = RunOutcome::without(Verdict::Unknown, "out of time");
   outcome.report.doubt.advice = {"wait"};
   outcome.report.doubt.provedThreads = 1;
   outcome.report.stats = {.rounds = 2, .delays = 1, .states = 5, .seconds = 1.5};
@@ -114,7 +113,7 @@ TEST(TextReport, SaysHowFarAnUnknownGot) {
 }
 
 TEST(TextReport, SourceCannotSteerTheTerminal) {
-  Outcome outcome = failing();
+  RunOutcome outcome = failing();
   outcome.sources[0].text = "\033[2J\n\033[2J\n\033[2J\n";
   outcome.report.violation.message = "\033[2J";
   EXPECT_FALSE(StringRef(textReport(outcome, {})).contains('\033'));
@@ -131,12 +130,12 @@ TEST(JsonReport, HasThePartThatBelongsToTheVerdict) {
   EXPECT_EQ(at(safe, "proof/checks"), "[\"assertion\",\"misuse\"]");
   EXPECT_EQ(at(safe, "stats/abstract_states"), "1700");
   EXPECT_EQ(at(safe, "reason"), "absent");
-  EXPECT_EQ(at(jsonReport(Outcome::without(Verdict::Error, "caf\xE9 \"\xED\xA0\x80")), "reason"),
+  EXPECT_EQ(at(jsonReport(RunOutcome::without(Verdict::Error, "caf\xE9 \"\xED\xA0\x80")), "reason"),
             "\"café \\\"í\u00A0\uFFFD\"");
 }
 
 TEST(SarifReport, HasAFlowForEachThreadAndCountsCodePoints) {
-  Outcome outcome = failing();
+  RunOutcome outcome = failing();
   outcome.report.violation.notes[0].place.file = "/else where/é.c";
   const std::string result = at(sarifReport(outcome), "runs/0/results/0");
   EXPECT_EQ(at(result, "locations/0/physicalLocation/region/startColumn"), "8");
@@ -145,13 +144,13 @@ TEST(SarifReport, HasAFlowForEachThreadAndCountsCodePoints) {
   EXPECT_EQ(at(result, "codeFlows/0/threadFlows/0/locations/0/executionOrder"), "2");
   EXPECT_EQ(at(result, "codeFlows/0/threadFlows/1/id"), "\"worker#1\"");
   EXPECT_EQ(at(sarifReport(proved()), "runs/0/results"), "[]");
-  EXPECT_EQ(at(sarifReport(Outcome::without(Verdict::Error, "no")), "runs/0/results"), "absent");
+  EXPECT_EQ(at(sarifReport(RunOutcome::without(Verdict::Error, "no")), "runs/0/results"), "absent");
 }
 
 TEST(Supervisor, AnswersForAJobThatHangs) {
   std::promise<void> release;
   const auto now = std::chrono::steady_clock::now();
-  const Outcome outcome =
+  const RunOutcome outcome =
       supervise({.start = now, .grace = 10ms}, {.deadline = now},
                 [released = release.get_future().share()](const VerifyOptions&, const HandIn&) {
                   released.wait();
@@ -166,8 +165,8 @@ TEST(Supervisor, AnswersForAJobThatHangs) {
 TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
   if (LLVM_ADDRESS_SANITIZER_BUILD || LLVM_THREAD_SANITIZER_BUILD) GTEST_SKIP() << "the trap is off";
   const auto crash = [] {
-    const Outcome outcome =
-        supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> Outcome { std::abort(); });
+    const RunOutcome outcome =
+        supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> RunOutcome { std::abort(); });
     llvm::errs() << outcome.report.doubt.reason;
     std::_Exit(static_cast<int>(outcome.report.verdict));
   };
@@ -175,8 +174,8 @@ TEST(SupervisorDeathTest, ACrashIsNoVerdict) {
 }
 
 TEST(Supervisor, AnExceptionIsNoVerdict) {
-  const Outcome outcome =
-      supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> Outcome { throw std::bad_alloc(); });
+  const RunOutcome outcome =
+      supervise({}, {}, [](const VerifyOptions&, const HandIn&) -> RunOutcome { throw std::bad_alloc(); });
   EXPECT_EQ(outcome.report.verdict, Verdict::Unknown);
   EXPECT_THAT(outcome.report.doubt.reason, testing::HasSubstr("-max-memory was not reached"));
 }

@@ -121,16 +121,16 @@ Expected<std::vector<InputFile>> filesOf(const Options& options, std::vector<Car
 
 // A program that links may still be beyond the front end, as when its `main` is in C++. That leaves it
 // unverified, which is no error unless the user's own options may be the cause.
-Outcome verifyLinked(const Options& options, std::vector<CarriedUnit> units) {
+RunOutcome verifyLinked(const Options& options, std::vector<CarriedUnit> units) {
   Expected<std::vector<InputFile>> files = filesOf(options, std::move(units));
-  const auto unverified = [](Outcome outcome) {
+  const auto unverified = [](RunOutcome outcome) {
     outcome.report.verdict = Verdict::Unknown;
     outcome.report.doubt.advice.emplace_back(
         "verify a harness of the program's C files alone, and link this one with -no-verify");
     return outcome;
   };
-  if (!files) return unverified(Outcome::of(files.takeError()));
-  Outcome outcome = verifyProgram(options, std::move(*files), std::chrono::steady_clock::now());
+  if (!files) return unverified(RunOutcome::of(files.takeError()));
+  RunOutcome outcome = verifyProgram(options, std::move(*files), std::chrono::steady_clock::now());
   outcome.report.proof.assumptions.emplace_back(kLinkAssumption);
   if (outcome.report.verdict == Verdict::Error && options.predicates.empty() && options.entry.empty() &&
       options.replay.empty()) {
@@ -146,7 +146,7 @@ int judge(Options options, const std::string& path, std::vector<CarriedUnit> uni
        {&outputs.json, &outputs.sarif, &outputs.html, &outputs.certificate, &outputs.trace})
     *output = llvm::join(llvm::split(*output, "{program}"), llvm::sys::path::filename(path));
   if (Error error = checkOutputs(options)) return refuse(options, std::move(error));
-  const Outcome outcome = verifyLinked(options, std::move(units));
+  const RunOutcome outcome = verifyLinked(options, std::move(units));
   const int code = publish(options, outcome, STDERR_FILENO);
   const std::string name = "'" + printable(path) + "'";
   if (code == static_cast<int>(Verdict::Unknown) && !options.failOnUnknown && !outcome.interrupted) {

@@ -25,7 +25,7 @@ std::set<std::string> filesShown(const Report& report) {
   return files;
 }
 
-void writeSources(JsonWriter& json, const Outcome& outcome) {
+void writeSources(JsonWriter& json, const RunOutcome& outcome) {
   const SourceLines lines(outcome);
   std::set<std::string> files = filesShown(outcome.report);
   files.erase("");
@@ -35,7 +35,7 @@ void writeSources(JsonWriter& json, const Outcome& outcome) {
   });
 }
 
-void writePageData(JsonWriter& json, const Outcome& outcome) {
+void writePageData(JsonWriter& json, const RunOutcome& outcome) {
   writeReportMembers(json, outcome);
   json.text("headline", headline(outcome));
   json.objects("facts", factsOf(outcome, Detail::Technical), [&](const Fact& fact) {
@@ -60,7 +60,7 @@ void writePageData(JsonWriter& json, const Outcome& outcome) {
 
 }  // namespace
 
-std::string htmlReport(const Outcome& outcome) {
+std::string htmlReport(const RunOutcome& outcome) {
   const std::string data = JsonWriter::document(0, [&](JsonWriter& json) { writePageData(json, outcome); });
   // Without a '<', nothing in the user's text can end the script element or open a comment.
   const std::string inert = llvm::join(llvm::split(data, '<'), "\\u003c");

@@ -122,7 +122,7 @@ void writeStatistics(JsonWriter& json, const Statistics& stats) {
 
 }  // namespace
 
-void writeReportMembers(JsonWriter& json, const Outcome& outcome) {
+void writeReportMembers(JsonWriter& json, const RunOutcome& outcome) {
   const Report& report = outcome.report;
   json.attribute("version", kReportVersion);
   json.text("verdict", nameOf(report.verdict));
@@ -140,7 +140,7 @@ void writeReportMembers(JsonWriter& json, const Outcome& outcome) {
   json.attributeObject("stats", [&] { writeStatistics(json, report.stats); });
 }
 
-std::string jsonReport(const Outcome& outcome) {
+std::string jsonReport(const RunOutcome& outcome) {
   return JsonWriter::document(2, [&](JsonWriter& json) { writeReportMembers(json, outcome); });
 }
 

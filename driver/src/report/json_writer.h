@@ -43,6 +43,6 @@ class JsonWriter : public llvm::json::OStream {
 };
 
 // The members of the JSON report, which the HTML page embeds too.
-void writeReportMembers(JsonWriter& json, const Outcome& outcome);
+void writeReportMembers(JsonWriter& json, const RunOutcome& outcome);
 
 }  // namespace druba

@@ -2,16 +2,18 @@
 
 namespace druba {
 
-Outcome Outcome::without(Verdict verdict, std::string reason) {
-  Outcome outcome;
+RunOutcome RunOutcome::without(Verdict verdict, std::string reason) {
+  RunOutcome outcome;
   outcome.report.verdict = verdict;
   outcome.report.doubt.reason = std::move(reason);
   return outcome;
 }
 
-Outcome Outcome::of(llvm::Error error) { return without(Verdict::Error, llvm::toString(std::move(error))); }
+RunOutcome RunOutcome::of(llvm::Error error) {
+  return without(Verdict::Error, llvm::toString(std::move(error)));
+}
 
-SourceLines::SourceLines(const Outcome& outcome) {
+SourceLines::SourceLines(const RunOutcome& outcome) {
   for (const SourceFile& file : outcome.sources) {
     std::vector<llvm::StringRef> lines;
     llvm::StringRef rest = file.text;

@@ -21,7 +21,7 @@ struct Subject {
   Checks checks;
 };
 
-struct Outcome {
+struct RunOutcome {
   Report report;
   std::vector<SourceFile> sources;
   Subject subject;
@@ -29,14 +29,14 @@ struct Outcome {
   bool interrupted = false;  // By the user.
 
   // A verdict of unknown or error.
-  static Outcome without(Verdict verdict, std::string reason);
-  static Outcome of(llvm::Error error);
+  static RunOutcome without(Verdict verdict, std::string reason);
+  static RunOutcome of(llvm::Error error);
 };
 
 // The lines of an outcome's sources, which must outlive it.
 class SourceLines {
  public:
-  explicit SourceLines(const Outcome& outcome);
+  explicit SourceLines(const RunOutcome& outcome);
 
   // Without their ends; none if the file is not known.
   llvm::ArrayRef<llvm::StringRef> of(llvm::StringRef file) const;

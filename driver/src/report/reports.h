@@ -13,9 +13,9 @@ struct TextStyle {
   bool explain = false;
 };
 
-std::string textReport(const Outcome& outcome, TextStyle style);
-std::string jsonReport(const Outcome& outcome);
-std::string sarifReport(const Outcome& outcome);
-std::string htmlReport(const Outcome& outcome);
+std::string textReport(const RunOutcome& outcome, TextStyle style);
+std::string jsonReport(const RunOutcome& outcome);
+std::string sarifReport(const RunOutcome& outcome);
+std::string htmlReport(const RunOutcome& outcome);
 
 }  // namespace druba

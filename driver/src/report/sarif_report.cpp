@@ -42,7 +42,7 @@ std::string percentEncoded(StringRef path) {
 // Writes one outcome as a SARIF log of one run. Paths under the current directory are relative to it.
 class SarifWriter {
  public:
-  SarifWriter(JsonWriter& json, const Outcome& outcome) : json_(json), outcome_(outcome), lines_(outcome) {
+  SarifWriter(JsonWriter& json, const RunOutcome& outcome) : json_(json), outcome_(outcome), lines_(outcome) {
     llvm::SmallString<128> directory;
     std::ignore = llvm::sys::fs::current_path(directory);
     root_ = directory.str().rtrim('/').str() + "/";
@@ -195,14 +195,14 @@ class SarifWriter {
   }
 
   JsonWriter& json_;
-  const Outcome& outcome_;
+  const RunOutcome& outcome_;
   SourceLines lines_;
   std::string root_;
 };
 
 }  // namespace
 
-std::string sarifReport(const Outcome& outcome) {
+std::string sarifReport(const RunOutcome& outcome) {
   return JsonWriter::document(1, [&](JsonWriter& json) { SarifWriter(json, outcome).write(); });
 }
 

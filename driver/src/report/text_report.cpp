@@ -48,7 +48,8 @@ std::string withSingleSpaces(StringRef text) {
 // Writes one outcome for a person at a terminal. All text of the user's passes through printable().
 class TextWriter {
  public:
-  TextWriter(const Outcome& outcome, TextStyle style) : outcome_(outcome), lines_(outcome), style_(style) {}
+  TextWriter(const RunOutcome& outcome, TextStyle style)
+      : outcome_(outcome), lines_(outcome), style_(style) {}
 
   std::string write() {
     switch (outcome_.report.verdict) {
@@ -189,7 +190,7 @@ class TextWriter {
     for (const std::string& advice : doubt.advice) diagnostic({}, kCyan, "note", advice);
   }
 
-  const Outcome& outcome_;
+  const RunOutcome& outcome_;
   SourceLines lines_;
   TextStyle style_;
   std::string text_;
@@ -197,6 +198,8 @@ class TextWriter {
 
 }  // namespace
 
-std::string textReport(const Outcome& outcome, TextStyle style) { return TextWriter(outcome, style).write(); }
+std::string textReport(const RunOutcome& outcome, TextStyle style) {
+  return TextWriter(outcome, style).write();
+}
 
 }  // namespace druba

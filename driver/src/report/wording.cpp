@@ -31,7 +31,7 @@ std::string bounds(const Statistics& stats) {
   return llvm::formatv("round {0}, delay {1}", stats.rounds, stats.delays);
 }
 
-std::vector<std::string> checked(const Outcome& outcome) {
+std::vector<std::string> checked(const RunOutcome& outcome) {
   const Proof& proof = outcome.report.proof;
   std::vector<std::string> topics;
   for (const ViolationKind kind : proof.checks) {
@@ -54,7 +54,7 @@ std::vector<std::string> checked(const Outcome& outcome) {
   return lines;
 }
 
-std::vector<std::string> notChecked(const Outcome& outcome) {
+std::vector<std::string> notChecked(const RunOutcome& outcome) {
   const Proof& proof = outcome.report.proof;
   if (outcome.pushdown) return {};
   std::vector<std::string> topics;
@@ -170,7 +170,7 @@ std::vector<std::string> weakerOrders(const Proof& proof) {
   return lines;
 }
 
-std::vector<Fact> proofFacts(const Outcome& outcome, Detail detail) {
+std::vector<Fact> proofFacts(const RunOutcome& outcome, Detail detail) {
   const Report& report = outcome.report;
   std::vector<Fact> facts{{"checked", checked(outcome)},
                           {"not checked", notChecked(outcome)},
@@ -279,7 +279,7 @@ std::string threadName(const Violation& violation, uint32_t thread) {
   return thread < violation.threads.size() ? violation.threads[thread] : "thread#" + std::to_string(thread);
 }
 
-std::string headline(const Outcome& outcome) {
+std::string headline(const RunOutcome& outcome) {
   const Report& report = outcome.report;
   if (report.verdict == Verdict::Violation) return report.violation.message;
   if (report.verdict != Verdict::Safe) return StringRef(report.doubt.reason).rtrim().str();
@@ -297,7 +297,7 @@ std::vector<Note> orderNotes(const Proof& proof) {
   return notes;
 }
 
-std::vector<Fact> factsOf(const Outcome& outcome, Detail detail) {
+std::vector<Fact> factsOf(const RunOutcome& outcome, Detail detail) {
   if (outcome.pushdown) detail = Detail::Technical;  // Those who write such models know the method.
   std::vector<Fact> facts;
   if (outcome.report.verdict == Verdict::Safe) facts = proofFacts(outcome, detail);

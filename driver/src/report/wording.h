@@ -41,7 +41,7 @@ std::string printable(llvm::StringRef text);
 std::string threadName(const Violation& violation, uint32_t thread);
 
 // What follows the verdict's name on a report's first line.
-std::string headline(const Outcome& outcome);
+std::string headline(const RunOutcome& outcome);
 
 // A labelled entry in the summary of a SAFE or UNKNOWN verdict.
 struct Fact {
@@ -52,7 +52,7 @@ enum class Detail : uint8_t {
   Plain,
   Technical,  // In the terms of the method: rounds, delays, abstract states and disrespectful steps.
 };
-std::vector<Fact> factsOf(const Outcome& outcome, Detail detail = Detail::Plain);
+std::vector<Fact> factsOf(const RunOutcome& outcome, Detail detail = Detail::Plain);
 
 // What -weaken has to say of single lines.
 std::vector<Note> orderNotes(const Proof& proof);

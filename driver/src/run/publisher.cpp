@@ -20,7 +20,7 @@ constexpr std::array<StringRef, 9> kSourceExtensions = {".c",   ".h",    ".i",  
                                                         ".pds", ".init", ".spec", ".prp"};
 
 // A file is written for every verdict, so that an earlier run's proof is never left to stand for this one.
-std::string certificateOf(const Outcome& outcome) {
+std::string certificateOf(const RunOutcome& outcome) {
   const Report& report = outcome.report;
   if (report.verdict != Verdict::Safe) {
     return "; There is no proof: the verdict is " + nameOf(report.verdict).str() +
@@ -34,7 +34,7 @@ std::string certificateOf(const Outcome& outcome) {
          "; repeats the search without its reductions.\n";
 }
 
-std::string traceOf(const Outcome& outcome) {
+std::string traceOf(const RunOutcome& outcome) {
   if (outcome.report.verdict != Verdict::Violation) return "";
   return formatTrace({outcome.subject, outcome.report.violation.schedule});
 }
@@ -42,7 +42,7 @@ std::string traceOf(const Outcome& outcome) {
 struct Output {
   StringRef option;
   std::string path;
-  std::string (*render)(const Outcome&);  // Nothing is written if this is empty.
+  std::string (*render)(const RunOutcome&);  // Nothing is written if this is empty.
 };
 
 std::vector<Output> outputsOf(const Options& options) {
@@ -76,7 +76,7 @@ bool isInput(const Options& options, const Output& output) {
   return llvm::any_of(inputs, [&](const std::string& input) { return isSameFile(output.path, input); });
 }
 
-void complain(const Options& options, const Outcome& outcome) {
+void complain(const Options& options, const RunOutcome& outcome) {
   writeToStandardError(textReport(
       outcome, {wantsColour(options, STDERR_FILENO), options.verify.fullSchedule, options.explain}));
 }
@@ -123,7 +123,7 @@ Error checkOutputs(const Options& options) {
   return Error::success();
 }
 
-int publish(const Options& options, const Outcome& outcome, int descriptor) {
+int publish(const Options& options, const RunOutcome& outcome, int descriptor) {
   const std::vector<Output> outputs = outputsOf(options);
   Error failures = Error::success();
   if (outcome.report.verdict == Verdict::Error || descriptor == STDERR_FILENO) {
@@ -137,7 +137,7 @@ int publish(const Options& options, const Outcome& outcome, int descriptor) {
   for (const Output& output : outputs) {
     // The JSON report comes last, so that its verdict agrees with the exit code.
     if (output.option == "-json" && failures) {
-      const Outcome failed = Outcome::of(std::move(failures));
+      const RunOutcome failed = RunOutcome::of(std::move(failures));
       llvm::consumeError(writeFile(output.path, jsonReport(failed)));
       complain(options, failed);
       return static_cast<int>(Verdict::Error);
@@ -146,12 +146,12 @@ int publish(const Options& options, const Outcome& outcome, int descriptor) {
     if (!content.empty()) failures = llvm::joinErrors(std::move(failures), writeFile(output.path, content));
   }
   if (!failures) return static_cast<int>(outcome.report.verdict);
-  complain(options, Outcome::of(std::move(failures)));
+  complain(options, RunOutcome::of(std::move(failures)));
   return static_cast<int>(Verdict::Error);
 }
 
 int refuse(const Options& options, Error error) {
-  const Outcome outcome = Outcome::of(std::move(error));
+  const RunOutcome outcome = RunOutcome::of(std::move(error));
   complain(options, outcome);
   // If this fails too, the first error is still the one to report.
   if (!options.outputs.json.empty() && !isInput(options, {"-json", options.outputs.json})) {

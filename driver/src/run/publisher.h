@@ -14,7 +14,7 @@ llvm::Error checkOutputs(const Options& options);
 
 // Writes the text report to `descriptor` (an error always to standard error) and each output that the options
 // ask for. Returns the exit code.
-int publish(const Options& options, const Outcome& outcome, int descriptor);
+int publish(const Options& options, const RunOutcome& outcome, int descriptor);
 
 // For an error in the command line: of the outputs, only the JSON report is written.
 int refuse(const Options& options, llvm::Error error);

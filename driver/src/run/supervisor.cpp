@@ -34,13 +34,13 @@ constexpr const char* kClearLine = "\r\033[K";
 struct Mailbox {
   std::mutex mutex;
   std::condition_variable delivered;
-  std::optional<Outcome> outcome;
-  std::optional<Outcome> early;
+  std::optional<RunOutcome> outcome;
+  std::optional<RunOutcome> early;
   Progress progress;
   Doubt doubt;
   std::atomic<bool> interrupted = false;
 
-  void deliver(Outcome result) {
+  void deliver(RunOutcome result) {
     const std::lock_guard lock(mutex);
     outcome = std::move(result);
     delivered.notify_one();
@@ -81,7 +81,7 @@ uint64_t residentBytes() {
 // LLVM would go on to exit with 1, which means a violation.
 void onFatalError(void* mailbox, const char* reason, bool /*crashDiagnostics*/) {
   static_cast<Mailbox*>(mailbox)->deliver(
-      Outcome::without(Verdict::Error, std::string("LLVM gave up: ") + reason));
+      RunOutcome::without(Verdict::Error, std::string("LLVM gave up: ") + reason));
   for (;;) pause();
 }
 
@@ -89,9 +89,9 @@ Doubt internalFailure(const std::string& cause) {
   return {.reason = kInternalFailure + cause, .advice = {"please report this as a fault of druba-cc"}};
 }
 
-Outcome attempt(const Job& job, const VerifyOptions& options, Mailbox& mailbox) {
+RunOutcome attempt(const Job& job, const VerifyOptions& options, Mailbox& mailbox) {
   try {
-    return job(options, [&](Outcome early) {
+    return job(options, [&](RunOutcome early) {
       const std::lock_guard lock(mailbox.mutex);
       mailbox.early = std::move(early);
     });
@@ -104,7 +104,7 @@ Outcome attempt(const Job& job, const VerifyOptions& options, Mailbox& mailbox) 
   }
 }
 
-Outcome abandoned(const Mailbox& mailbox, Doubt doubt) {
+RunOutcome abandoned(const Mailbox& mailbox, Doubt doubt) {
   const Progress& progress = mailbox.progress;
   doubt.notes = mailbox.doubt.notes;
   llvm::append_range(doubt.advice, mailbox.doubt.advice);
@@ -157,8 +157,8 @@ class ProgressLine {
   bool shown_ = false;
 };
 
-Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOptions& options,
-              const Interrupts& interrupts) {
+RunOutcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOptions& options,
+                 const Interrupts& interrupts) {
   ProgressLine line(supervision);
   Clock::time_point deadline = options.deadline;
   std::unique_lock lock(mailbox.mutex);
@@ -187,7 +187,7 @@ Outcome await(Mailbox& mailbox, const Supervision& supervision, const VerifyOpti
 
 }  // namespace
 
-Outcome supervise(const Supervision& supervision, VerifyOptions options, Job job) {
+RunOutcome supervise(const Supervision& supervision, VerifyOptions options, Job job) {
   const auto mailbox = std::make_shared<Mailbox>();
   options.interrupted = &mailbox->interrupted;
   options.onProgress = [mailbox](const Progress& progress) {
@@ -208,7 +208,7 @@ Outcome supervise(const Supervision& supervision, VerifyOptions options, Job job
     mailbox->deliver(attempt(job, options, *mailbox));
   }).detach();
 
-  Outcome outcome = await(*mailbox, supervision, options, interrupts);
+  RunOutcome outcome = await(*mailbox, supervision, options, interrupts);
   outcome.interrupted = mailbox->interrupted;
   outcome.report.stats.seconds = std::chrono::duration<double>(Clock::now() - supervision.start).count();
   return outcome;

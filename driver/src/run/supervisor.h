@@ -17,12 +17,12 @@ struct Supervision {
 };
 
 // A job may hand in an outcome early, to stand if it then overruns a limit.
-using HandIn = std::function<void(Outcome)>;
-using Job = std::function<Outcome(const VerifyOptions&, const HandIn&)>;
+using HandIn = std::function<void(RunOutcome)>;
+using Job = std::function<RunOutcome(const VerifyOptions&, const HandIn&)>;
 
 // Runs `job` on a thread of its own, with `options` plus the hooks for progress and Ctrl-C. If the job
 // crashes, or overruns the deadline or the memory limit, it is left behind and the verdict is unknown; so the
 // job must own all that it uses.
-Outcome supervise(const Supervision& supervision, VerifyOptions options, Job job);
+RunOutcome supervise(const Supervision& supervision, VerifyOptions options, Job job);
 
 }  // namespace druba

@@ -59,8 +59,8 @@ Expected<SavedTrace> readTraceFor(const std::string& path, const Subject& subjec
 
 // Fills in the outcome's report, by a search or from the trace at `tracePath`.
 template <class System>
-Outcome decide(const System& system, Outcome outcome, const std::string& tracePath, VerifyOptions options,
-               const HandIn& handIn) {
+RunOutcome decide(const System& system, RunOutcome outcome, const std::string& tracePath,
+                  VerifyOptions options, const HandIn& handIn) {
   if (tracePath.empty()) {
     options.onReport = [&](const Report& report) {
       outcome.report = report;
@@ -70,13 +70,13 @@ Outcome decide(const System& system, Outcome outcome, const std::string& tracePa
     return outcome;
   }
   Expected<SavedTrace> trace = readTraceFor(tracePath, outcome.subject);
-  if (!trace) return Outcome::of(trace.takeError());
+  if (!trace) return RunOutcome::of(trace.takeError());
   options.checks = outcome.subject.checks = trace->subject.checks;
   outcome.report = replay(system, trace->schedule, options);
   return outcome;
 }
 
-Outcome withinLimits(const Options& options, Clock::time_point start, Job job) {
+RunOutcome withinLimits(const Options& options, Clock::time_point start, Job job) {
   VerifyOptions verify = options.verify;
   verify.certificate = !options.outputs.certificate.empty();
   verify.deadline = start + std::chrono::duration_cast<Clock::duration>(
@@ -85,35 +85,35 @@ Outcome withinLimits(const Options& options, Clock::time_point start, Job job) {
 }
 
 // Only to quote from, so a file that is too large is left out.
-void addSource(Outcome& outcome, const std::string& path) {
+void addSource(RunOutcome& outcome, const std::string& path) {
   outcome.sources.push_back(
       {path, llvm::expectedToStdOptional(readText(path, kMostQuotedModelMegabytes)).value_or("")});
 }
 
 }  // namespace
 
-Outcome verifyProgram(const Options& options, std::vector<InputFile> files, Clock::time_point start) {
+RunOutcome verifyProgram(const Options& options, std::vector<InputFile> files, Clock::time_point start) {
   auto job = [load = loadOptionsOf(options, std::move(files)), trace = options.replay](
                  const VerifyOptions& verify, const HandIn& handIn) {
     Expected<Program> program = loadProgram(load);
-    if (!program) return Outcome::of(program.takeError());
+    if (!program) return RunOutcome::of(program.takeError());
     const Subject subject{program->fingerprint, setupOf(load), verify.checks};
     return decide(*program, {.sources = program->files, .subject = subject}, trace, verify, handIn);
   };
   return withinLimits(options, start, std::move(job));
 }
 
-Outcome verifyModel(const Options& options, const std::string& path, Clock::time_point start) {
+RunOutcome verifyModel(const Options& options, const std::string& path, Clock::time_point start) {
   const std::optional<std::string> target =
       options.target.empty() ? std::nullopt : std::optional(options.target);
   return withinLimits(
       options, start,
       [path, target, trace = options.replay](const VerifyOptions& verify, const HandIn& handIn) {
         if (verify.hunt)
-          return Outcome::without(Verdict::Error, "-hunt is for C programs, not pushdown models");
+          return RunOutcome::without(Verdict::Error, "-hunt is for C programs, not pushdown models");
         Expected<PushdownModel> model = loadPushdown(path, target);
-        if (!model) return Outcome::of(model.takeError());
-        Outcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
+        if (!model) return RunOutcome::of(model.takeError());
+        RunOutcome outcome{.subject = {model->fingerprint, "", verify.checks}, .pushdown = true};
         addSource(outcome, path);
         if (target) addSource(outcome, *target);
         return decide(*model, std::move(outcome), trace, verify, handIn);

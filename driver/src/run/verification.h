@@ -11,10 +11,10 @@
 namespace druba {
 
 // These run under the options' limits, with the time counted from `start`.
-Outcome verifyProgram(const Options& options, std::vector<InputFile> files,
-                      std::chrono::steady_clock::time_point start);
-Outcome verifyModel(const Options& options, const std::string& path,
-                    std::chrono::steady_clock::time_point start);
+RunOutcome verifyProgram(const Options& options, std::vector<InputFile> files,
+                         std::chrono::steady_clock::time_point start);
+RunOutcome verifyModel(const Options& options, const std::string& path,
+                       std::chrono::steady_clock::time_point start);
 
 llvm::Expected<std::string> bytecodeListing(const Options& options, std::vector<InputFile> files);
 

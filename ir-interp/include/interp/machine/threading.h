@@ -211,8 +211,8 @@ auto Threading<S>::join(const Instruction& instruction) -> Flow {
 }
 
 // The check for hangs cannot tell whom an interruptible thread joins, so it is told that the wait is meant to
-// last. That hides nothing: if the other thread never ends, it runs for ever as it is meant to, or hangs
-// itself, or is in a cycle of joins, which is a deadlock or gives EDEADLK.
+// last. If the other thread never ends, it runs for ever as it is meant to, or hangs itself, or is in a cycle
+// of joins. If it does end, this hides a hang in a loop around the join, and the verdict says so.
 template <class S>
 Flow Threading<S>::waitToJoin(uint32_t identity) {
   if (!step_.interruptible || !step_.settings.checks.has(ViolationKind::Hang) ||
