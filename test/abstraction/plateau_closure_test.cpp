@@ -44,7 +44,7 @@ class TicketAtAPlateau : public testing::Test {
     GivenPredicates given(system);
     const std::vector<Seed> seeds;
     const ProofContext context{system, flow, given, finder, seeds};
-    PlateauClosure closure(context, {.given = {program.predicates.size(), Interval{0, 1}}}, true);
+    PlateauClosure closure(context, {.given = {program.predicates.size(), Interval{0, 1}}}, false);
     for (uint32_t id = 0; id < states; ++id) {
       const Filled filled = abstracted(id);
       closure.add({filled.skeleton, valuesAt(terms, filled, {})});

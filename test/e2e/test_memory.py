@@ -56,6 +56,10 @@ class StaleReads(Case):
             self.assertEqual('race' in proof['checks'], memory == 'c11')
             self.assertEqual('store buffer' in ' '.join(proof['assumptions']), memory == 'tso')
 
+    def test_a_non_temporal_store_is_named(self) -> None:
+        self.write('a.c', two_threads('__builtin_nontemporal_store(1, seen);', ''))
+        self.assertIn('a non-temporal store is ordered like any other', self.druba('a.c', '-memory=tso').stdout)
+
     def test_harnesses_of_other_checkers(self) -> None:
         self.write('g.c', '#include <genmc.h>\nvoid *f(void *a) { return a; }\n'
                    'int main(void) { __VERIFIER_join(__VERIFIER_spawn(f, 0)); }')

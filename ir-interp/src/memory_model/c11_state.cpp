@@ -34,10 +34,13 @@ Features::Features(const Program& program) {
         instruction.order == MemoryOrder::SeqCst || instruction.failureOrder == MemoryOrder::SeqCst;
     const bool isWide =
         instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == Primitive::Ordered;
-    const bool counts = isFence ? !program[program.functionAt[pc]].library : instruction.op != Op::Load;
+    const Function& function = program[program.functionAt[pc]];
+    const bool counts =
+        isFence ? !function.library || function.name == "atomic_thread_fence" : instruction.op != Op::Load;
     seqCst = seqCst || (isSeqCst && counts) || isWide;
     fences = fences || isFence;
-    atomicBlocks = atomicBlocks || (instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == Primitive::AtomicBegin);
+    atomicBlocks = atomicBlocks || (instruction.op == Op::Primitive &&
+                                    static_cast<Primitive>(instruction.detail) == Primitive::AtomicBegin);
     seqCstFences = seqCstFences || (isSeqCst && isFence);
   }
   seqCstFences = seqCstFences && seqCst;

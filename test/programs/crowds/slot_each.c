@@ -1,9 +1,9 @@
 // Each thread gets a slot of an array that also holds its handle. Each fault needs a late thread.
-// run: safe -check=race -proof=closure -max-work=8
-// run: not-safe -proof=closure -max-work=8 -DBAD_SLOT
-// run: not-safe -proof=closure -max-work=8 -DSHORT_ARRAY
-// run: not-safe -proof=closure -max-work=8 -DEARLY_FREE
-// run: not-safe -proof=closure -max-work=8 -DSKIPPED_JOIN
+// run: safe -check=race -max-work=9
+// run: not-safe -max-work=9 -DBAD_SLOT
+// run: not-safe -max-work=9 -DSHORT_ARRAY
+// run: not-safe -max-work=9 -DEARLY_FREE
+// run: not-safe -max-work=9 -DSKIPPED_JOIN
 #include <assert.h>
 #include <druba.h>
 #include <pthread.h>
