@@ -31,22 +31,29 @@ class TicketAtAPlateau : public testing::Test {
     profile.take(search.system(), 600, 1);
     profile.hideGrowing();
     Counters counters(terms);
-    SymbolicSystem system(search.system(), cells, counters, terms, {});
-    const auto abstracted = [&](uint32_t id) {
+    const auto abstracted = [&](SymbolicSystem& system, uint32_t id) {
       StateWords state;
       search.explorer().state(StateId{id}, state);
       return system.abstract(state).front();
     };
+    // The steps show which temporaries hold hidden values too.
+    for (uint32_t hidden = 0; std::exchange(hidden, cells.hiddenCount()) != cells.hiddenCount();) {
+      SymbolicSystem trial(search.system(), cells, counters, terms, {});
+      for (uint32_t id = 0; id < kStates; ++id) trial.paths(abstracted(trial, id).skeleton);
+    }
+    SymbolicSystem system(search.system(), cells, counters, terms, {});
     DataFlow flow(system);
     for (uint32_t id = 0; id < kStates; ++id) {
-      for (const Path* path : system.paths(abstracted(id).skeleton)) flow.see(*path);
+      for (const Path* path : system.paths(abstracted(system, id).skeleton)) flow.see(*path);
     }
     GivenPredicates given(system);
     const std::vector<Seed> seeds;
     const ProofContext context{system, flow, given, finder, seeds};
-    PlateauClosure closure(context, {.given = {program.predicates.size(), Interval{0, 1}}}, false);
+    Observations observations;
+    observations.given.assign(program.predicates.size(), Interval{0, 1});
+    PlateauClosure closure(context, observations, false);
     for (uint32_t id = 0; id < states; ++id) {
-      const Filled filled = abstracted(id);
+      const Filled filled = abstracted(system, id);
       closure.add({filled.skeleton, valuesAt(terms, filled, {})});
     }
     const bool closed = closure.isClosed(UINT32_MAX) == true;

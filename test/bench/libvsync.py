@@ -26,7 +26,8 @@ SUITES = [
     ('bitmap', 'BITMAP', ''),
     ('listset', 'LISTSET_COARSE LISTSET_FINE LISTSET_LAZY LISTSET_LF LISTSET_OPT', NO_SMR),
     ('mpsc', 'MPSC', '_GNU_SOURCE NTHREADS=3 VMEM_LIB_ALLOC_TRACKING_OFF'),
-    ('priority_queue', ' '.join(f'VQUEUE_PRIO_{name}_BASED' for name in ('HEAP', 'SKIPLIST', 'STACK_ARRAY', 'STACK_TREE')),
+    ('priority_queue',
+     ' '.join(f'VQUEUE_PRIO_{name}_BASED' for name in ('HEAP', 'SKIPLIST', 'STACK_ARRAY', 'STACK_TREE')),
      f'{NO_SMR} {STACK} VQUEUE_PRIO_TESTING VSKIPLIST_MAX_HEIGHT=2 SKIPLIST_ONE_HEIGHT'),
     ('simpleht', 'SIMPLEHT', ''),
     ('skiplist', 'LOCK_FREE_SKIPLIST', f'{NO_SMR} VSKIPLIST_MAX_HEIGHT=2'),
@@ -76,7 +77,8 @@ class Bench:
 
     def noted(self, harness: Harness, way: str, answer: Answer) -> Answer:
         with self.log.open('a') as log:
-            print(harness.name, way, answer.verdict, f'{answer.usage.cpu_seconds:.2f}', answer.detail, sep='\t', file=log)
+            print(harness.name, way, answer.verdict, f'{answer.usage.cpu_seconds:.2f}', answer.detail,
+                  sep='\t', file=log)
         return answer
 
     def ours(self, harness: Harness, *flags: str) -> Answer:
@@ -91,7 +93,8 @@ class Bench:
 
 def ratios(slower: list[Answer], faster: list[Answer]) -> list[float]:
     """Of the harnesses that both prove."""
-    return [a.usage.cpu_seconds / b.usage.cpu_seconds for a, b in zip(slower, faster) if a.verdict == b.verdict == 'safe']
+    return [a.usage.cpu_seconds / b.usage.cpu_seconds
+            for a, b in zip(slower, faster) if a.verdict == b.verdict == 'safe']
 
 
 def compare_models(bench: Bench) -> None:
@@ -114,16 +117,21 @@ def compare_models(bench: Bench) -> None:
         runs.append(answers := [bench.ours(harness, *flags) for harness in bench.harnesses])
         gains = ratios(peer, answers)
         caught = sum(bench.ours(harness, *flags, RELAXED).verdict == 'violation' for harness in broken)
-        print_row(f'`{" ".join(flags)}`', *counts(answers),
-                  *([len(gains), f'{statistics.geometric_mean(gains):.1f}', f'{min(gains):.2f}', caught] if gains else '----'))
+        cells: list[object] = ['-'] * 4
+        if gains:
+            cells = [len(gains), f'{statistics.geometric_mean(gains):.1f}', f'{min(gains):.2f}', caught]
+        print_row(f'`{" ".join(flags)}`', *counts(answers), *cells)
     costs = ratios(runs[1], runs[0])
     print(f'\nHangs cost {statistics.geometric_mean(costs):.2f} times as much, and at most {max(costs):.2f}.\n')
 
 
 def compare_costs(bench: Bench) -> None:
     print_heading('options', 'against', 'harnesses', 'times as long', 'at most')
-    for flags, base in [(C11, ['-check=race']), (['-check=hang'], [])]:
-        costs = ratios(*([bench.ours(harness, '-DVSYNC_SC', *each) for harness in bench.harnesses] for each in (flags, base)))
+    pairs: list[tuple[list[str], list[str]]] = [(C11, ['-check=race']), (['-check=hang'], [])]
+    for flags, base in pairs:
+        dearer, cheaper = ([bench.ours(harness, '-DVSYNC_SC', *each) for harness in bench.harnesses]
+                           for each in (flags, base))
+        costs = ratios(dearer, cheaper)
         print_row(f'`{" ".join(flags)}`', f'`{" ".join(base)}`' if base else 'no options', len(costs),
                   f'{statistics.geometric_mean(costs):.2f}', f'{max(costs):.2f}')
 
@@ -160,7 +168,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         prelude = Path(folder, 'prelude.h')
         prelude.write_text(PRELUDE)
-        chosen = [each for each in harnesses_in(options.libvsync.resolve(), prelude) if re.search(options.only, each.name)]
+        chosen = [each for each in harnesses_in(options.libvsync.resolve(), prelude)
+                  if re.search(options.only, each.name)]
         for table in options.tables:
             TABLES[table](Bench(options.tool, options.genmc, chosen, options.seconds, options.log))
 

@@ -7,7 +7,6 @@ number of threads, and prints a Markdown table.
 import argparse
 import json
 import shlex
-import statistics
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -47,7 +46,7 @@ def main() -> None:
     print('| --- | --: | --: | --: |')
     for name in ROUTES:
         queries = sum(row[name]['stats']['solver_queries'] for row in both)
-        seconds = statistics.fsum(row[name]['stats']['seconds'] for row in both)
+        seconds = sum(row[name]['stats']['seconds'] for row in both)
         print(f'| {name} | {sum(is_closure(row[name]) for row in rows)} | {queries:,} | {seconds:.2f} |')
 
 

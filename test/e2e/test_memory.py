@@ -24,8 +24,9 @@ def message(store: str, load: str, before: str = '') -> str:
 
 
 MESSAGE = message(f'atomic_store_explicit(&y, 1, {RELAXED})', f'atomic_load_explicit(&y, {RELAXED})')
-BUFFERING = two_threads(*(f'atomic_store_explicit(&{own}, 1, memory_order_release); seen[{index}] = {other};'
-                          for index, (own, other) in enumerate(['xy', 'yx'])), after='assert(seen[0] || seen[1]);')
+BUFFERING = two_threads('atomic_store_explicit(&x, 1, memory_order_release); seen[0] = y;',
+                        'atomic_store_explicit(&y, 1, memory_order_release); seen[1] = x;',
+                        after='assert(seen[0] || seen[1]);')
 
 
 def orders_in(notes: Any) -> list[tuple[int, str]]:
@@ -89,8 +90,9 @@ class Fixes(Case):
         self.assertEqual(self.fixes(program, C11, '-w'), [(7, 'acquire')])
 
     def test_an_atomic_that_takes_a_call(self) -> None:
-        program = message('large = (struct large){{1}}', f'atomic_load_explicit(&large, {RELAXED}).parts[0]',
-                          '_Atomic struct large { long parts[3]; } large;')
+        program = message('large = (struct large){{1}}',
+                          f'(copy = atomic_load_explicit(&large, {RELAXED}), copy.parts[0])',
+                          '_Atomic struct large { long parts[3]; } large; struct large copy;')
         self.assertEqual(self.fixes(program, C11, '-w'), [(7, 'acquire')])
 
     def test_a_volatile_flag_becomes_an_atomic(self) -> None:
@@ -148,7 +150,7 @@ class Weakening(Case):
         self.assertEqual(orders_in(self.weakening(program)['orders']), [(6, 'release'), (6, 'relaxed'), (7, 'acquire')])
 
     def test_what_has_no_order_to_edit_is_not_listed(self) -> None:
-        found = self.weakening(two_threads('__sync_fetch_and_add(seen, 1);', '__asm__ volatile("mfence" ::: "memory");'))
+        found = self.weakening(two_threads('__sync_fetch_and_add(seen, 1);', '__asm__("mfence" ::: "memory");'))
         self.assertEqual((found['orders'], found['complete']), ([], True))
 
     def test_a_program_that_hangs_gets_no_list(self) -> None:

@@ -70,7 +70,7 @@ class Plateaus(Case):
     def test_no_other_proof_names_a_plateau(self) -> None:
         for mode, closed_under in [('closure', 'all'), ('search', None)]:
             with self.subTest(mode):
-                words = [self.TICKET if closed_under else 'counter.c', f'-proof={mode}']
+                words: list[Path | str] = [self.TICKET if closed_under else 'counter.c', f'-proof={mode}']
                 report = self.report(*words)
                 self.assertEqual(report['proof'].get('closed_under'), closed_under)
                 self.assertNotIn('plateau', report['proof'])
@@ -78,7 +78,7 @@ class Plateaus(Case):
                 self.assertNotIn('plateau', self.druba(*words, '-explain').stdout)
 
     def test_following_the_advice_leads_to_a_proof(self) -> None:
-        words = [self.TICKET, '-proof=plateau', '-no-mine', '-pred=s==l']
+        words: list[Path | str] = [self.TICKET, '-proof=plateau', '-no-mine', '-pred=s==l']
         report = self.report(*words, code=UNKNOWN)
         self.assertEqual(report['line'], 26)
         self.assertIn("-pred 't == s'", report['advice'][0])

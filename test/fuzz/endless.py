@@ -48,7 +48,8 @@ def load(draw: random.Random, cell: str) -> str:
 
 
 def thread(name: str, rounds: str, body: str) -> str:
-    return f'void *{name}(void *arg) {{\n  unsigned v = 0;\n  REPEAT({rounds}) {{\n    {body}\n  }}\n  return arg;\n}}\n'
+    loop = f'REPEAT({rounds}) {{\n    {body}\n  }}'
+    return f'void *{name}(void *arg) {{\n  unsigned v = 0;\n  {loop}\n  return arg;\n}}\n'
 
 
 def generate(draw: random.Random) -> str:
@@ -72,7 +73,8 @@ def generate(draw: random.Random) -> str:
     elif draw.random() < 0.4:
         reading += f'if (a == {load(draw, first)}) assert({draw.choice([f"b <= a + {slack}", f"a <= b + {slack}"])});'
     else:
-        reading += f'assert({draw.choice([f"a <= b + {slack}", f"a <= b + {slack}", "a >= v", f"b <= a + {slack}"])}); v = a;'
+        claim = draw.choice([f'a <= b + {slack}', f'a <= b + {slack}', 'a >= v', f'b <= a + {slack}'])
+        reading += f'assert({claim}); v = a;'
     names = draw.sample(['writer', 'reader'], 2)
     return HEAD + thread('writer', 'ROUNDS', body) + thread('reader', '3', reading) + MAIN % tuple(names)
 

@@ -103,8 +103,10 @@ void noteChecks(const Program& program, const VerifyOptions& options, Proof& pro
     first.emplace_back("no spurious wake-ups or failures of a weak compare-and-swap (-no-spurious)");
   proof.assumptions.insert(proof.assumptions.begin(), first.begin(), first.end());
   // The check takes such a thread's join for a wait that is meant to last.
-  if (options.checks.has(ViolationKind::Hang) && uses(program, Primitive::AllowInterrupts) && uses(program, Primitive::Join))
-    proof.assumptions.emplace_back("no thread that a signal or a cancellation can interrupt hangs in a loop that joins threads");
+  if (options.checks.has(ViolationKind::Hang) && uses(program, Primitive::AllowInterrupts) &&
+      uses(program, Primitive::Join))
+    proof.assumptions.emplace_back(
+        "no thread that a signal or a cancellation can interrupt hangs in a loop that joins threads");
   if (program.skipsAssertions)
     proof.assumptions.emplace_back("the assertions that NDEBUG removes need no check");
 }

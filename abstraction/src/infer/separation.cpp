@@ -64,7 +64,8 @@ class Separator {
     constexpr size_t kMostPredicates = 4;
     if (terms_.evaluate(atom, witness_) == terms_.evaluate(atom, failure_.point)) return false;
     const std::optional<Pattern> pattern = generalise(terms_, atom, skeletons_.roles(path_.source));
-    if (!pattern || offered_.size() == kMostPredicates || llvm::is_contained(offered_, *pattern)) return false;
+    if (!pattern || offered_.size() == kMostPredicates || llvm::is_contained(offered_, *pattern))
+      return false;
     offered_.push_back(*pattern);
     if (!observeByConcreteStates(*pattern)) observe({*pattern});
     return true;
@@ -91,8 +92,7 @@ class Separator {
     if (range.span <= kSmall || !context_.flow.isSigned(compared->roles.front().cell)) return false;
     const uint64_t end = static_cast<uint64_t>(high > -(low + 1) ? low : high + 1) & maskOf(width);
     const TermId side = terms_.binary(Op::Slt, compared->term, terms_.constant(end, width));
-    if (const std::optional<Pattern> pattern = generalise(terms_, side, compared->roles))
-      observe({*pattern});
+    if (const std::optional<Pattern> pattern = generalise(terms_, side, compared->roles)) observe({*pattern});
     return false;
   }
 

@@ -10,8 +10,8 @@
 namespace druba {
 
 struct Separation {
-  // From the failing assertion or branch if that gives any, else from the step's precondition. A term that stays
-  // small in the concrete states is observed with all its values.
+  // From the failing assertion or branch if that gives any, else from the step's precondition. A term that
+  // stays small in the concrete states is observed with all its values.
   std::vector<Observation> observations;
   std::vector<Pattern> predicates;  // The same as truth values, less those that α has.
   // If the witness itself can fail or leave the set, the inputs that it takes. No predicate helps then.

@@ -94,8 +94,8 @@ void suggestFixes(const Program& program, const VerifyOptions& options, const Ve
   const bool failsAnyway = sequential.verdict == Verdict::Violation;
   const std::vector<Orders> given = descent.given();
   // A volatile access may race under any model, until it is made atomic.
-  const bool mayHelp =
-      !failsAnyway || (sequential.violation.kind == ViolationKind::Race && llvm::is_contained(given, Orders{}));
+  const bool mayHelp = !failsAnyway || (sequential.violation.kind == ViolationKind::Race &&
+                                        llvm::is_contained(given, Orders{}));
   for (const Orders most : {Orders{MemoryOrder::AcquireRelease, MemoryOrder::Acquire},
                             Orders{MemoryOrder::SeqCst, MemoryOrder::SeqCst}}) {
     const std::vector<Orders> raised = raisedTo(descent, most);

@@ -29,7 +29,8 @@ uint64_t constantAt(const Program& program, const Instruction& call, unsigned in
 
 std::optional<WideAtomic> wideAtomicOf(const Program& program, const Instruction& call) {
   constexpr std::array kKinds{Op::Load, Op::Store, Op::Rmw, Op::CmpXchg};
-  constexpr std::array kCalls{"__atomic_load", "__atomic_store", "__atomic_exchange", "__atomic_compare_exchange"};
+  constexpr std::array kCalls{"__atomic_load", "__atomic_store", "__atomic_exchange",
+                              "__atomic_compare_exchange"};
   if (call.op == Op::Primitive && static_cast<Primitive>(call.detail) == Primitive::Ordered)
     return WideAtomic{kKinds.at(constantAt(program, call, 2)), 3};
   if (call.op != Op::Call || isRegister(call.a)) return std::nullopt;
@@ -40,7 +41,9 @@ std::optional<WideAtomic> wideAtomicOf(const Program& program, const Instruction
   const Op op = kKinds.at(name - kCalls.begin());
   const unsigned orders = op == Op::CmpXchg ? 2 : 1;
   const auto count = static_cast<unsigned>(call.c);
-  const auto isOrder = [&](Operand each) { return !isRegister(each) && program.constants[~each].bits < kOrdersInC.size(); };
+  const auto isOrder = [&](Operand each) {
+    return !isRegister(each) && program.constants[~each].bits < kOrdersInC.size();
+  };
   if (count < orders || !llvm::all_of(program.list(call).last(orders), isOrder)) return std::nullopt;
   return WideAtomic{op, count - orders, op == Op::CmpXchg};
 }
@@ -110,8 +113,12 @@ std::vector<Orders> OrderSite::choices() const {
 }
 
 std::vector<OrderSite> orderSitesOf(const Program& program) {
-  const auto isUsers = [&](Pc pc) { return !program[program.functionAt[pc]].library && program.locations[pc].line != 0; };
-  const auto isWide = [&](const Instruction& instruction) { return wideAtomicOf(program, instruction).has_value(); };
+  const auto isUsers = [&](Pc pc) {
+    return !program[program.functionAt[pc]].library && program.locations[pc].line != 0;
+  };
+  const auto isWide = [&](const Instruction& instruction) {
+    return wideAtomicOf(program, instruction).has_value();
+  };
   using PlaceKey = std::tuple<uint32_t, uint32_t, uint32_t>;
   const auto keyOf = [&](Pc pc) {
     const SourceLocation& at = program.locations[pc];

@@ -177,7 +177,9 @@ class AnyCount {
     for (const ViolationKind kind : {ViolationKind::Deadlock, ViolationKind::Misuse, ViolationKind::Hang}) {
       if (options_.checks.has(kind) && (kind != ViolationKind::Misuse || usesHandles(effort.program())))
         report.proof.boundedChecks.push_back(
-            {.kind = kind, .threads = proved_, .onlySearched = (proved_ == 0 && !constant) || (kind == ViolationKind::Hang && passedHangs_)});
+            {.kind = kind,
+             .threads = proved_,
+             .onlySearched = (proved_ == 0 && !constant) || (kind == ViolationKind::Hang && passedHangs_)});
     }
     for (const std::string& assumption : countAssumptions_) {
       if (!report.proof.boundedChecks.empty() && !llvm::is_contained(report.proof.assumptions, assumption))

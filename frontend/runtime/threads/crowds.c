@@ -1,9 +1,9 @@
-// What stands in for a table of threads or of their arguments, in a proof for any number of threads. The front end
-// makes the calls; passes/crowds/tables.h has the argument.
+// What stands in for a table of threads or of their arguments, in a proof for any number of threads. The
+// front end makes the calls; passes/crowds/tables.h has the argument.
 #include "threads/thread.h"
 
-// Private to the thread that has the table. The slots below `next` are in use by other threads, and the threads of
-// those below `joined` were joined.
+// Private to the thread that has the table. The slots below `next` are in use by other threads, and the
+// threads of those below `joined` were joined.
 struct table {
   int is_open, capacity, next, joined;
 };
@@ -52,12 +52,14 @@ void __druba_table_read_handle(const struct table* table, int index) {
 }
 
 void __druba_table_expect_joined(const struct table* table) {
-  require(table->joined == table->next, "an end of memory that threads may still use, for any number of them");
+  require(table->joined == table->next,
+          "an end of memory that threads may still use, for any number of them");
 }
 
 // Before the creation.
 void __druba_crowd_add(struct crowd* crowd, const pthread_attr_t* attributes) {
-  require(!attributes || !__druba_starts_detached(attributes), "a table of detached threads, for any number of them");
+  require(!attributes || !__druba_starts_detached(attributes),
+          "a table of detached threads, for any number of them");
   __druba_sync_begin(crowd);
   crowd->created++;
   __druba_sync_end();
@@ -65,8 +67,8 @@ void __druba_crowd_add(struct crowd* crowd, const pthread_attr_t* attributes) {
 
 void __druba_crowd_enter(struct crowd* crowd) { __druba_own_crowd = crowd; }
 
-// A join may return at any time, but the last one only once all have finished. A thread that knows a handle may
-// make a join fail, which is a violation unless a check is dropped.
+// A join may return at any time, but the last one only once all have finished. A thread that knows a handle
+// may make a join fail, which is a violation unless a check is dropped.
 int __druba_crowd_join(struct crowd* crowd, struct table* table, int index, void** result) {
   require(!CANCELS && !HANDLERS_INTERRUPT, "a join that can be interrupted, for any number of threads");
   require(!USES(pthread_self) || (__druba_checks(DRUBA_MISUSE) && __druba_checks(DRUBA_DEADLOCK)),

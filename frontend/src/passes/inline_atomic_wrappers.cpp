@@ -1,5 +1,6 @@
 // A wrapper is a function that only applies an atomic operation to whatever cell it is given, such as
-// `load_acquire(p)`. Its caller chooses the order, by an argument or by the name, so the caller's line is the one to show and to edit.
+// `load_acquire(p)`. Its caller chooses the order, by an argument or by the name, so the caller's line is the
+// one to show and to edit.
 //
 // LLVM's inliner also folds what it copies, and so could drop a fault. This one only copies.
 #include <llvm/ADT/SetVector.h>
@@ -33,7 +34,8 @@ llvm::AtomicOrdering orderingOf(const Instruction& atomic) {
 bool saysOrder(StringRef name, llvm::AtomicOrdering order) {
   using enum llvm::AtomicOrdering;
   const auto says = [&](StringRef word, StringRef shorter) {
-    return llvm::any_of(llvm::split(name, '_'), [&](StringRef each) { return each == word || each == shorter; });
+    return llvm::any_of(llvm::split(name, '_'),
+                        [&](StringRef each) { return each == word || each == shorter; });
   };
   if (name.contains("lock")) return false;
   if (order == SequentiallyConsistent) return says("cst", "sc");

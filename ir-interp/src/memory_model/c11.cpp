@@ -205,10 +205,12 @@ MemoryModel::Placement Model::placeInHistory(Agent& agent, const Operation& oper
 }
 
 // The load could not be made between two stores of an atomic block.
-void Model::awaitLoad(const Target& target) { if (!state_.features.atomicBlocks) mover().nextLoad = addressOf(target); }
+void Model::awaitLoad(const Target& target) {
+  if (!state_.features.atomicBlocks) mover().nextLoad = addressOf(target);
+}
 
-// A thread that is about to load a counter could have read any of its stores before this step, and so need not
-// read an old one after it; see reduce/early_accesses.h.
+// A thread that is about to load a counter could have read any of its stores before this step, and so need
+// not read an old one after it; see reduce/early_accesses.h.
 void Model::rise(const Location& location, uint64_t amount) {
   for (Store& store : std::span(state_.stores).subspan(location.firstStore, location.stores - 1))
     store.value.front().bits += amount;

@@ -1,7 +1,7 @@
 // The writer runs for ever, and the reader may lag by any number of stores.
 // run: safe -memory=c11 -DORDER=memory_order_seq_cst
 // run: race -memory=c11 -DORDER=memory_order_relaxed
-// run: assertion -memory=c11 -DORDER=memory_order_seq_cst -DLAG
+// run: assertion -memory=c11 -DORDER=memory_order_seq_cst -DLAG -no-fixes
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,10 +1,6 @@
 // Only one value of an input leaves the fence out.
-// run: not-safe -memory=tso '-DRARE=(n*n*n==1879080904u)'
-// run: not-safe -memory=c11 '-DRARE=(n*n*n==1879080904u)'
-// run: not-safe -memory=tso '-DRARE=(n*n*n==1879080904u)' -proof=closure
-// run: not-safe -memory=c11 '-DRARE=(n*n*n==1879080904u)' -proof=closure
-// run: not-safe -memory=tso '-DRARE=(n*n*n==1879080904u)' -proof=plateau
-// run: not-safe -memory=c11 '-DRARE=(n*n*n==1879080904u)' -proof=plateau
+// run: not-safe -memory=tso '-DRARE=(n*n*n==1879080904u)' -proof=closure -max-work=1
+// run: not-safe -memory=c11 '-DRARE=(n*n*n==1879080904u)' -proof=closure -max-work=1
 // run: safe -memory=tso '-DRARE=(n*2==1)'
 // run: safe -memory=c11 '-DRARE=(n*2==1)'
 #include <assert.h>

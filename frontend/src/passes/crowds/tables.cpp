@@ -67,18 +67,21 @@ bool isOnlyJoined(const Instruction& load) {
 // Whether the bits of an address have no say in what happens, but for where its accesses go.
 bool isOnlyAccessed(const Value& address, bool mayBeReturned, llvm::DenseSet<const Value*>& seen) {
   const auto takesPlainly = [](StringRef model) {
-    return model.starts_with("pthread_mutex_") || model.starts_with("pthread_cond_") || model.starts_with("sem_") ||
+    return model.starts_with("pthread_mutex_") || model.starts_with("pthread_cond_") ||
+           model.starts_with("sem_") ||
            llvm::is_contained({"__druba_copy", "__druba_fill", "__druba_move", "__druba_read_string"}, model);
   };
   return !seen.insert(&address).second || llvm::all_of(address.uses(), [&](const llvm::Use& use) {
     const auto* user = cast<Instruction>(use.getUser());
-    if (isa<llvm::GetElementPtrInst, PHINode, llvm::SelectInst>(user)) return isOnlyAccessed(*user, mayBeReturned, seen);
+    if (isa<llvm::GetElementPtrInst, PHINode, llvm::SelectInst>(user))
+      return isOnlyAccessed(*user, mayBeReturned, seen);
     if (isa<llvm::ReturnInst>(user)) return mayBeReturned;
     if (const auto* comparison = dyn_cast<llvm::ICmpInst>(user))
       return llvm::any_of(comparison->operand_values(), llvm::IsaPred<llvm::ConstantPointerNull>);
     if (const auto* call = dyn_cast<CallInst>(user)) {
       const Function* callee = call->getCalledFunction();
-      if (callee == nullptr || callee->isDeclaration() || use.getOperandNo() >= callee->arg_size()) return false;
+      if (callee == nullptr || callee->isDeclaration() || use.getOperandNo() >= callee->arg_size())
+        return false;
       return isLibrary(*callee) ? takesPlainly(callee->getName())
                                 : isOnlyAccessed(*callee->getArg(use.getOperandNo()), false, seen);
     }
@@ -146,7 +149,9 @@ class TableReader {
   bool sort(Table::Use use) {
     Instruction& user = use.user();
     // A join is replaced, so its result cannot be kept as an index.
-    if (user.getFunction() != table_.owner || (use.index != nullptr && callsModel(*use.index, "pthread_join"))) return false;
+    if (user.getFunction() != table_.owner ||
+        (use.index != nullptr && callsModel(*use.index, "pthread_join")))
+      return false;
     const bool isBase = use.index == nullptr && use.offset == 0;
     if (use.index == nullptr) use.constantIndex = use.offset / table_.slotSize;
     use.offset -= use.constantIndex * table_.slotSize;
@@ -200,10 +205,12 @@ class TableReader {
     };
     // Every slot that is passed on must have a handle.
     const auto setsHandle = [&](const Table::Use& passed) {
-      return llvm::any_of(table_.handles, [&](const Table::Use& use) { return &use.user() == &passed.user(); });
+      return llvm::any_of(table_.handles,
+                          [&](const Table::Use& use) { return &use.user() == &passed.user(); });
     };
-    return llvm::all_of(table_.arguments, setsHandle) && llvm::all_of(table_.handles, isAtHandle) && llvm::all_of(table_.handleLoads, isAtHandle) &&
-           llvm::all_of(table_.accesses, avoidsHandle) && llvm::all_of(table_.arguments, threadAvoidsHandle);
+    return llvm::all_of(table_.arguments, setsHandle) && llvm::all_of(table_.handles, isAtHandle) &&
+           llvm::all_of(table_.handleLoads, isAtHandle) && llvm::all_of(table_.accesses, avoidsHandle) &&
+           llvm::all_of(table_.arguments, threadAvoidsHandle);
   }
 
   const llvm::DataLayout& layout_;
