@@ -25,7 +25,9 @@ class TicketAtAPlateau : public testing::Test {
 
   // Whether the abstraction of the search's first states is closed.
   bool isClosed(uint32_t states) {
-    search.widen(kStates);
+    search.widen(kStates);  // To learn where the threads meet.
+    search.renewExplorer(/*exactBounds=*/true).searchWithin(14, 8);
+    const auto reached = static_cast<uint32_t>(search.explorer().size());
     Cells cells(program);
     ValueProfile profile(program, cells, 48);
     profile.take(search.system(), 600, 1);
@@ -39,11 +41,11 @@ class TicketAtAPlateau : public testing::Test {
     // The steps show which temporaries hold hidden values too.
     for (uint32_t hidden = 0; std::exchange(hidden, cells.hiddenCount()) != cells.hiddenCount();) {
       SymbolicSystem trial(search.system(), cells, counters, terms, {});
-      for (uint32_t id = 0; id < kStates; ++id) trial.paths(abstracted(trial, id).skeleton);
+      for (uint32_t id = 0; id < reached; ++id) trial.paths(abstracted(trial, id).skeleton);
     }
     SymbolicSystem system(search.system(), cells, counters, terms, {});
     DataFlow flow(system);
-    for (uint32_t id = 0; id < kStates; ++id) {
+    for (uint32_t id = 0; id < reached; ++id) {
       for (const Path* path : system.paths(abstracted(system, id).skeleton)) flow.see(*path);
     }
     GivenPredicates given(system);
@@ -52,7 +54,7 @@ class TicketAtAPlateau : public testing::Test {
     Observations observations;
     observations.given.assign(program.predicates.size(), Interval{0, 1});
     PlateauClosure closure(context, observations, false);
-    for (uint32_t id = 0; id < states; ++id) {
+    for (uint32_t id = 0; id < std::min(states, reached); ++id) {
       const Filled filled = abstracted(system, id);
       closure.add({filled.skeleton, valuesAt(terms, filled, {})});
     }
@@ -73,7 +75,7 @@ class TicketAtAPlateau : public testing::Test {
 };
 
 TEST_F(TicketAtAPlateau, OnlyTheTwoIncrementsAreDisrespectful) {
-  EXPECT_TRUE(isClosed(kStates));
+  EXPECT_TRUE(isClosed(UINT32_MAX));
   EXPECT_EQ(disrespectful, (std::set<uint32_t>{26, 33}));
 }
 
