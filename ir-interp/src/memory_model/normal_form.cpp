@@ -13,7 +13,8 @@ Bits knownToAll(State& state) {
     Bits seen = agent.current.seen;
     const Agent* awaited = &agent;
     for (size_t left = state.agents.size(); left != 0 && awaited->awaited != 0; --left) {
-      if ((awaited = state.find(awaited->awaited)) == nullptr) break;
+      awaited = state.find(awaited->awaited);
+      if (awaited == nullptr) break;
       seen |= awaited->current.seen;
     }
     known &= seen;
