@@ -51,11 +51,6 @@ Prover::Status Prover::advance(uint64_t work) {
              : !attempt_  ? gatherSeeds()
              : wantsSeeds ? addSearchedSeeds()
                           : step();
-    if (getenv("DBG") && settings_.system.viewWidth)
-      fprintf(stderr, "gen %u w %u work %lu att %d hidden %u seeds %zu st %d %s %u\n", generation_,
-              settings_.system.viewWidth, work_, !!attempt_, cells_ ? cells_->hiddenCount() : 0,
-              states_.size(), (int)status, doubt_ ? doubt_->reason.c_str() : "",
-              doubt_ ? doubt_->place.line : 0);  // DBG
     budget_.spend(work_ - before);
   }
   return status;

@@ -114,12 +114,6 @@ void Saturation::startOtherLines(uint64_t work) {
 
 Saturation::Status Saturation::fail(Line& line) {
   const Closure::Failure& failure = line.closure->failure();
-  if (getenv("DBG") && settings_.system.viewWidth)
-    fprintf(stderr, "  FAIL kind %d line %u eq %d counts %zu ref %u mined %zu set %zu skel %zu work %lu %s\n",
-            (int)failure.kind, system_.program().locations[failure.path->trouble.pc].line,
-            line.closure->observations().onlyEquations, line.closure->observations().counts.size(),
-            line.refinements, line.closure->observations().mined.size(), (size_t)line.closure->set().size(),
-            (size_t)system_.skeletons().size(), line.work, failure.path->trouble.message.c_str());  // DBG
   if (noteWithdrawal(failure)) return Status::Stale;
   if (line.closure->observations().onlyEquations) {
     if (failure.kind == Closure::Failure::Kind::BreaksCount || !line.closure->observations().mined.empty())
@@ -130,9 +124,6 @@ Saturation::Status Saturation::fail(Line& line) {
     return Status::Working;
   }
   if (failure.kind == Closure::Failure::Kind::BreaksCount) {
-    if (getenv("DBG"))
-      fprintf(stderr, "  FAIL broke %u pc %u slot %u\n", failure.count, failure.path->pc,
-              failure.path->slot);  // DBG
     Observations fewer = line.closure->observations();
     std::erase(fewer.counts, failure.count);
     restart(line, std::move(fewer));
