@@ -27,12 +27,6 @@ bool mattersUnder(Consistency memory, Landmark landmark) {
   return landmark != Landmark::of(Simplification::DRAINING_CALLS) || memory == Consistency::Tso;
 }
 
-bool uses(const Program& program, Primitive primitive) {
-  return std::ranges::any_of(program.code, [&](const Instruction& instruction) {
-    return instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == primitive;
-  });
-}
-
 const char* modelOf(const Proof& proof) {
   if (proof.memory == Consistency::Tso) return "x86-TSO, and a compiler that reorders no accesses";
   if (proof.memory == Consistency::C11) return "the C11 memory model, with no load buffering (RC11)";
@@ -73,6 +67,12 @@ void noteLandmarks(const Program& program, const VerifyOptions& options, std::sp
   if (llvm::is_contained(landmarks, Landmark{Landmark::Kind::Summary}))
     proof.hidden.emplace_back("(the order of older stores)");
   if (options.checks.has(ViolationKind::Assertion)) proof.unreached = unreachedAssertions(program, landmarks);
+}
+
+bool uses(const Program& program, Primitive primitive) {
+  return std::ranges::any_of(program.code, [&](const Instruction& instruction) {
+    return instruction.op == Op::Primitive && static_cast<Primitive>(instruction.detail) == primitive;
+  });
 }
 
 bool mayBeVacuous(std::span<const Landmark> landmarks) {

@@ -16,4 +16,6 @@ bool mayBeVacuous(std::span<const Landmark> landmarks);
 // Once the bounded checks are known.
 void noteChecks(const Program& program, const VerifyOptions& options, Proof& proof);
 
+bool uses(const Program& program, Primitive primitive);
+
 }  // namespace druba

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "explain/coverage.h"
 #include "explain/growth.h"
 #include "explain/search_report.h"
 #include "interp/trial/whole_runs.h"
@@ -217,11 +218,7 @@ class AnyCount {
   }
 
   static bool usesHandles(const Program& program) {
-    return std::ranges::any_of(program.code, [](const Instruction& instruction) {
-      const auto primitive = static_cast<Primitive>(instruction.detail);
-      return instruction.op == Op::Primitive &&
-             (primitive == Primitive::Join || primitive == Primitive::Detach);
-    });
+    return uses(program, Primitive::Join) || uses(program, Primitive::Detach);
   }
 
   Report unknown() const {

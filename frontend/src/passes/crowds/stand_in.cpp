@@ -223,10 +223,6 @@ class StandIn {
   Value* address_ = nullptr;  // For comparisons with null.
 };
 
-bool isUsedBy(ArrayRef<Table::Use> uses, const Instruction& creation) {
-  return llvm::any_of(uses, [&](const Table::Use& use) { return &use.user() == &creation; });
-}
-
 // Each place that creates threads gets its own copy of their function.
 void replaceCreation(CallInst& creation, std::deque<StandIn>& standIns) {
   llvm::ValueToValueMapTy values;

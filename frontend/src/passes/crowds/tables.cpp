@@ -204,10 +204,7 @@ class TableReader {
              });
     };
     // Every slot that is passed on must have a handle.
-    const auto setsHandle = [&](const Table::Use& passed) {
-      return llvm::any_of(table_.handles,
-                          [&](const Table::Use& use) { return &use.user() == &passed.user(); });
-    };
+    const auto setsHandle = [&](const Table::Use& passed) { return isUsedBy(table_.handles, passed.user()); };
     return llvm::all_of(table_.arguments, setsHandle) && llvm::all_of(table_.handles, isAtHandle) &&
            llvm::all_of(table_.handleLoads, isAtHandle) && llvm::all_of(table_.accesses, avoidsHandle) &&
            llvm::all_of(table_.arguments, threadAvoidsHandle);
@@ -246,14 +243,15 @@ bool canTellWhenUnused(const Table& table, const std::vector<Table>& tables) {
   });
   if (table.ends.empty() && (!returns || isa<CallInst>(table.base))) return true;
   return llvm::all_of(table.arguments, [&](const Table::Use& argument) {
-    return llvm::any_of(tables, [&](const Table& other) {
-      return llvm::any_of(other.handles,
-                          [&](const Table::Use& handle) { return &handle.user() == &argument.user(); });
-    });
+    return llvm::any_of(tables, [&](const Table& other) { return isUsedBy(other.handles, argument.user()); });
   });
 }
 
 }  // namespace
+
+bool isUsedBy(ArrayRef<Table::Use> uses, const Instruction& creation) {
+  return llvm::any_of(uses, [&](const Table::Use& use) { return &use.user() == &creation; });
+}
 
 bool callsModel(const Value& value, StringRef name) {
   const auto* call = dyn_cast<CallInst>(&value);

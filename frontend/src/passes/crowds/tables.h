@@ -44,6 +44,7 @@ struct Table {
   std::vector<Instruction*> ends;  // Calls of free, and ends of the lifetime.
 };
 
+bool isUsedBy(ArrayRef<Table::Use> uses, const Instruction& creation);
 bool callsModel(const Value& value, StringRef name);
 
 // Locals must have been promoted.
